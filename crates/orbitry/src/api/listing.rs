@@ -1,0 +1,1 @@
+//! The verbs `list`, `sample`, `canon`, `rank` and `unrank`.

@@ -1,0 +1,74 @@
+//! The cycle type of a permutation: a partition, kept as lengths with multiplicities.
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{Factorial, Pow};
+use smallvec::SmallVec;
+
+use super::number::gcd;
+
+/// Pairs (length, multiplicity) by increasing length, with no multiplicity zero.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct CycleType(SmallVec<[(u64, u64); 6]>);
+
+impl CycleType {
+    /// The type of the identity on n points.
+    pub fn identity(n: u64) -> CycleType {
+        CycleType::from_iter([(1, n)])
+    }
+
+    pub fn parts(&self) -> &[(u64, u64)] {
+        &self.0
+    }
+
+    /// The number of points.
+    pub fn size(&self) -> u64 {
+        self.0.iter().map(|(length, count)| length * count).sum()
+    }
+
+    /// The number of cycles.
+    pub fn cycles(&self) -> u64 {
+        self.0.iter().map(|(_, count)| count).sum()
+    }
+
+    /// The number of cycles of this length.
+    pub fn multiplicity(&self, length: u64) -> u64 {
+        self.0.iter().find(|part| part.0 == length).map_or(0, |part| part.1)
+    }
+
+    /// Adds `count` cycles of this length.
+    pub fn add(&mut self, length: u64, count: u64) {
+        if count == 0 {
+            return;
+        }
+        match self.0.binary_search_by_key(&length, |part| part.0) {
+            Ok(i) => self.0[i].1 += count,
+            Err(i) => self.0.insert(i, (length, count)),
+        }
+    }
+
+    /// The type of the k-th power.
+    pub fn power(&self, k: u64) -> CycleType {
+        let split = |&(length, count): &(u64, u64)| (length / gcd(length, k), count * gcd(length, k));
+        self.0.iter().map(split).collect()
+    }
+
+    /// z = Π length^m · m!, the order of the centralizer in the symmetric group.
+    pub fn centralizer_order(&self) -> Natural {
+        self.0.iter().map(|&(length, m)| Natural::from(length).pow(m) * Natural::factorial(m)).product()
+    }
+
+    pub fn is_even(&self) -> bool {
+        (self.size() - self.cycles()).is_multiple_of(2)
+    }
+}
+
+impl FromIterator<(u64, u64)> for CycleType {
+    /// From pairs (length, multiplicity) in any order, with repeats and zeros allowed.
+    fn from_iter<I: IntoIterator<Item = (u64, u64)>>(parts: I) -> CycleType {
+        let mut cycle_type = CycleType::default();
+        for (length, count) in parts {
+            cycle_type.add(length, count);
+        }
+        cycle_type
+    }
+}

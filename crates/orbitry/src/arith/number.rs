@@ -1,0 +1,68 @@
+//! Elementary number theory on machine words.
+
+use malachite::base::num::arithmetic::traits::Gcd;
+use malachite::base::num::factorization::traits::Factor;
+
+pub fn gcd(a: u64, b: u64) -> u64 {
+    a.gcd(b)
+}
+
+/// The least common multiple of two positive numbers, if it fits.
+pub fn lcm(a: u64, b: u64) -> Option<u64> {
+    (a / gcd(a, b)).checked_mul(b)
+}
+
+/// The primes that divide n ≥ 1, in increasing order, with their exponents.
+pub fn factor(n: u64) -> Vec<(u64, u32)> {
+    if n == 1 {
+        return Vec::new();
+    }
+    let mut factors: Vec<_> = n.factor().into_iter().map(|(p, e)| (p, u32::from(e))).collect();
+    factors.sort_unstable();
+    factors
+}
+
+/// The divisors of n ≥ 1, in increasing order.
+pub fn divisors(n: u64) -> Vec<u64> {
+    let mut divisors = vec![1];
+    for (p, exponent) in factor(n) {
+        for i in 0..divisors.len() * exponent as usize {
+            divisors.push(divisors[i] * p);
+        }
+    }
+    divisors.sort_unstable();
+    divisors
+}
+
+/// Euler's φ(n), for n ≥ 1.
+pub fn totient(n: u64) -> u64 {
+    factor(n).into_iter().fold(n, |phi, (p, _)| phi / p * (p - 1))
+}
+
+/// Möbius's μ(n), for n ≥ 1.
+pub fn moebius(n: u64) -> i64 {
+    factor(n).into_iter().map(|(_, exponent)| if exponent == 1 { -1 } else { 0 }).product()
+}
+
+/// An estimate of log₂ n!, by Stirling's formula.
+pub fn log2_factorial(n: f64) -> f64 {
+    if n < 2.0 {
+        0.0
+    } else {
+        n * (n / std::f64::consts::E).log2() + (std::f64::consts::TAU * n).log2() / 2.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn divisor_sums() {
+        for n in 1..300 {
+            assert_eq!(divisors(n), (1..=n).filter(|d| n % d == 0).collect::<Vec<_>>());
+            assert_eq!(divisors(n).into_iter().map(totient).sum::<u64>(), n);
+            assert_eq!(divisors(n).into_iter().map(moebius).sum::<i64>(), i64::from(n == 1));
+        }
+    }
+}

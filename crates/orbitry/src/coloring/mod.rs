@@ -1,0 +1,3 @@
+//! Colorings up to a group.
+
+pub mod listing;

@@ -1,0 +1,4 @@
+//! Permutation groups.
+
+#[derive(Debug)]
+pub struct Group;

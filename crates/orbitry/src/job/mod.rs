@@ -1,0 +1,148 @@
+//! The one interface of long work: threads, progress, cancellation and cost.
+
+mod cost;
+mod units;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+pub(crate) use cost::Cost;
+pub(crate) use units::Units;
+
+use crate::error::{Error, Result};
+
+/// More threads than this are a slip of the hand.
+const MAX_THREADS: usize = 4096;
+
+type Observer = dyn Fn(&Progress<'_>) + Send + Sync;
+
+/// How a computation runs. Clones share their cancellation, so one thread can stop another's work.
+///
+/// ```
+/// use orbitry::Job;
+///
+/// let job = Job::new().threads(2)?.on_progress(|p| eprintln!("{}: {}/{}", p.stage, p.done, p.total));
+/// job.clone().cancel();
+/// assert!(job.is_cancelled());
+/// # Ok::<(), orbitry::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Job {
+    cancelled: Arc<AtomicBool>,
+    pool: Option<Arc<rayon::ThreadPool>>,
+    observer: Option<Arc<Observer>>,
+    forced: bool,
+}
+
+/// How far a stage of a job has come. A stage reports `done == total` when it ends.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// What is being done, in a few words meant for people.
+    pub stage: &'a str,
+    /// The steps done so far.
+    pub done: u64,
+    /// The steps of the whole stage, which take about the same time each.
+    pub total: u64,
+}
+
+impl Job {
+    /// A job that uses every core, reports nothing, and refuses work beyond the machine's means.
+    pub fn new() -> Job {
+        Job::default()
+    }
+
+    /// Uses this many threads.
+    pub fn threads(mut self, threads: usize) -> Result<Job> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::input(format!("the number of threads must be from 1 to {MAX_THREADS}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        self.pool = Some(Arc::new(pool.map_err(|e| Error::system(format!("cannot start threads: {e}")))?));
+        Ok(self)
+    }
+
+    /// Starts work even where its estimate is over a day or over the machine's memory.
+    pub fn force(mut self, force: bool) -> Job {
+        self.forced = force;
+        self
+    }
+
+    /// Calls `observer` as the work advances, from any of the job's threads.
+    pub fn on_progress(mut self, observer: impl Fn(&Progress<'_>) + Send + Sync + 'static) -> Job {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Makes the work of this job and its clones end soon, with [`crate::ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Job::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// Fails once the job is cancelled. Engines call it at least every few milliseconds.
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// Runs `work` on the job's threads. Every public verb goes through here.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        self.check()?;
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    /// Begins a stage of `total` steps, which ends when the result is dropped.
+    pub(crate) fn stage<'a>(&'a self, name: &'a str, total: u64) -> Stage<'a> {
+        let stage = Stage { job: self, name, total, done: AtomicU64::new(0) };
+        stage.report(0);
+        stage
+    }
+
+    /// This job for a small computation within a larger one: the same threads and cancellation, but no
+    /// progress, and no part in shards or checkpoints.
+    pub(crate) fn inner(&self) -> Job {
+        Job { observer: None, ..self.clone() }
+    }
+}
+
+impl std::fmt::Debug for Job {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Job").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()
+    }
+}
+
+/// A stage in progress, which threads share.
+pub(crate) struct Stage<'a> {
+    job: &'a Job,
+    name: &'a str,
+    total: u64,
+    done: AtomicU64,
+}
+
+impl Stage<'_> {
+    /// Records `steps` more steps, and fails if the job is cancelled.
+    pub fn advance(&self, steps: u64) -> Result<()> {
+        self.report(self.done.fetch_add(steps, Ordering::Relaxed).saturating_add(steps));
+        self.job.check()
+    }
+
+    fn report(&self, done: u64) {
+        if let Some(observer) = &self.job.observer {
+            observer(&Progress { stage: self.name, done: done.min(self.total), total: self.total });
+        }
+    }
+}
+
+impl Drop for Stage<'_> {
+    fn drop(&mut self) {
+        self.report(self.total);
+    }
+}

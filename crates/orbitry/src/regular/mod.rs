@@ -1,0 +1,1 @@
+//! Regular families of permutations.

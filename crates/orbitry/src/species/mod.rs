@@ -1,0 +1,5 @@
+//! Species.
+
+pub mod listing;
+pub mod sizes;
+pub mod system;

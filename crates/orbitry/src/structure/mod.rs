@@ -1,0 +1,4 @@
+//! Operations and relations by signature.
+
+#[derive(Debug)]
+pub struct Signature;

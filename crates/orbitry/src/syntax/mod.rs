@@ -1,0 +1,3 @@
+//! Text to expressions.
+
+pub mod ast;
