@@ -1,1 +1,3 @@
 //! The verbs `list`, `sample`, `canon`, `rank` and `unrank`.
+
+pub use crate::listing::Value;
