@@ -1,4 +1,189 @@
 //! Permutation groups.
 
-#[derive(Debug)]
-pub struct Group;
+mod action;
+mod chain;
+mod generators;
+mod index;
+mod orbits;
+mod order;
+mod perm;
+mod random;
+mod solid;
+#[cfg(test)]
+pub mod tests;
+
+use std::sync::{Arc, OnceLock};
+
+pub use chain::{Level, StabChain};
+pub use generators::MAX_EXPLICIT_DEGREE;
+pub use index::CycleIndex;
+use malachite::Natural;
+pub use orbits::orbits;
+pub use perm::Perm;
+pub use solid::{Mesh, Part, Solid};
+
+use crate::error::{Error, Result};
+use crate::job::Job;
+
+/// The largest degree of any group, so that sums of a few degrees fit a machine word.
+pub const MAX_DEGREE: u64 = 1 << 60;
+/// How deeply constructions may nest.
+const MAX_DEPTH: usize = 200;
+
+/// How a group was built. This also fixes the numbering of its points, here from 0.
+#[derive(Debug, Clone)]
+pub enum GroupKind {
+    /// Every generator has the given degree.
+    Generated {
+        degree: usize,
+        generators: Vec<Perm>,
+    },
+    Trivial(u64),
+    Cyclic(u64),
+    Dihedral(u64),
+    Alternating(u64),
+    Symmetric(u64),
+    /// Cells row by row. Only a square board has quarter turns.
+    Grid {
+        rows: u64,
+        columns: u64,
+        reflections: bool,
+    },
+    /// Cells row by row.
+    Torus {
+        rows: u64,
+        columns: u64,
+    },
+    /// A vertex's coordinates are the bits of its number.
+    Hypercube(u64),
+    /// Numbered as in [`Solid::mesh`].
+    Solid {
+        solid: Solid,
+        part: Part,
+        reflections: bool,
+    },
+    /// The first group's points, then the second's.
+    Sum(Arc<Group>, Arc<Group>),
+    /// Pairs in lexicographic order.
+    Product(Arc<Group>, Arc<Group>),
+    /// Copies of the first group, one after another, permuted by the second.
+    Wreath(Arc<Group>, Arc<Group>),
+    /// The subsets of one size in lexicographic order, or all subsets as bit masks.
+    OnSubsets(Arc<Group>, Option<u64>),
+    /// Tuples, repeats allowed, in lexicographic order.
+    OnTuples(Arc<Group>, u64),
+}
+
+impl GroupKind {
+    /// The number of points, if it fits.
+    fn degree(&self) -> Option<u64> {
+        let power = |base: u64, exponent: u64| base.checked_pow(exponent.min(64) as u32);
+        match *self {
+            GroupKind::Generated { degree, .. } => Some(degree as u64),
+            GroupKind::Trivial(n)
+            | GroupKind::Cyclic(n)
+            | GroupKind::Dihedral(n)
+            | GroupKind::Alternating(n)
+            | GroupKind::Symmetric(n) => Some(n),
+            GroupKind::Grid { rows, columns, .. } | GroupKind::Torus { rows, columns } => {
+                rows.checked_mul(columns)
+            }
+            GroupKind::Hypercube(d) => power(2, d),
+            GroupKind::Solid { solid, part, .. } => Some(solid.count(part)),
+            GroupKind::Sum(ref g, ref h) => g.degree.checked_add(h.degree),
+            GroupKind::Product(ref g, ref h) | GroupKind::Wreath(ref g, ref h) => {
+                g.degree.checked_mul(h.degree)
+            }
+            GroupKind::OnSubsets(ref g, None) => power(2, g.degree),
+            GroupKind::OnSubsets(ref g, Some(k)) => binomial(g.degree, k),
+            GroupKind::OnTuples(ref g, k) => power(g.degree, k),
+        }
+    }
+
+    fn depth(&self) -> usize {
+        match self {
+            GroupKind::Sum(g, h) | GroupKind::Product(g, h) | GroupKind::Wreath(g, h) => {
+                1 + g.depth.max(h.depth)
+            }
+            GroupKind::OnSubsets(g, _) | GroupKind::OnTuples(g, _) => 1 + g.depth,
+            _ => 0,
+        }
+    }
+}
+
+/// n choose k, if it fits.
+fn binomial(n: u64, k: u64) -> Option<u64> {
+    let Some(rest) = n.checked_sub(k) else { return Some(0) };
+    let step =
+        |value: u64, i: u64| u64::try_from(u128::from(value) * u128::from(n - i) / u128::from(i + 1)).ok();
+    (0..k.min(rest)).try_fold(1, step)
+}
+
+/// A permutation group. Making one costs nothing: each fact about it is computed when first asked for.
+///
+/// A construction acts faithfully unless it has fewer than two points, and then the group is trivial.
+pub struct Group {
+    kind: GroupKind,
+    degree: u64,
+    depth: usize,
+    generators: OnceLock<Vec<Perm>>,
+    order: OnceLock<Natural>,
+    chain: OnceLock<StabChain>,
+    cycle_index: OnceLock<CycleIndex>,
+}
+
+impl Group {
+    /// Fails only past the limits on degree and nesting.
+    pub fn new(kind: GroupKind) -> Result<Arc<Group>> {
+        let Some(degree) = kind.degree().filter(|&degree| degree <= MAX_DEGREE) else {
+            return Err(Error::refused("this group is too large: the limit is 2^60 points"));
+        };
+        let depth = kind.depth();
+        if depth > MAX_DEPTH {
+            return Err(Error::refused(format!("groups nest too deeply: the limit is {MAX_DEPTH} levels")));
+        }
+        Ok(Arc::new(Group {
+            kind,
+            degree,
+            depth,
+            generators: OnceLock::new(),
+            order: OnceLock::new(),
+            chain: OnceLock::new(),
+            cycle_index: OnceLock::new(),
+        }))
+    }
+
+    pub fn kind(&self) -> &GroupKind {
+        &self.kind
+    }
+
+    /// The number of points.
+    pub fn degree(&self) -> u64 {
+        self.degree
+    }
+
+    /// The stabilizer chain for the base 0, 1, 2, ….
+    pub fn chain(&self, job: &Job) -> Result<&StabChain> {
+        cached(&self.chain, || {
+            let (degree, generators) = (self.explicit_degree()?, self.generators(job)?);
+            match self.kind {
+                GroupKind::Generated { .. } => StabChain::new(degree, generators, &[], job),
+                _ => StabChain::with_order(degree, generators, &[], self.order(job)?, job),
+            }
+        })
+    }
+}
+
+impl std::fmt::Debug for Group {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.kind.fmt(f)
+    }
+}
+
+/// The cell's value, computed if need be. No lock is held meanwhile, as the work may be parallel.
+fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => compute().map(|value| cell.get_or_init(|| value)),
+    }
+}
