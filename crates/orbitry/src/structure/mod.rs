@@ -1,4 +1,13 @@
-//! Operations and relations by signature.
+//! Sets that carry operations and relations, given by a signature.
+//!
+//! A part's table has a *cell* for each argument list, and a permutation fixes a structure when the values
+//! agree along every orbit of cells. So the number that it fixes is a product with a factor for each orbit
+//! (`orbits`, `fix`), and Burnside's lemma sums these products over the cycle types (`count`).
 
-#[derive(Debug)]
-pub struct Signature;
+mod count;
+mod dense;
+mod fix;
+mod orbits;
+mod signature;
+
+pub use signature::{Flag, Part, Signature};

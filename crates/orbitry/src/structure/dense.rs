@@ -1,0 +1,107 @@
+//! Polynomials in the markers as flat arrays. A count by markers has no gaps, so nothing is wasted.
+
+use malachite::base::num::arithmetic::traits::DivExactAssign;
+use malachite::base::num::basic::traits::{One, Zero};
+use malachite::{Integer, Natural};
+
+use super::Signature;
+use crate::arith::weight::{Monomial, Weight};
+use crate::error::Result;
+use crate::job::Job;
+
+/// Where the coefficient of each monomial lies, for the structures of one size.
+#[derive(Debug, Clone)]
+pub(super) struct Layout {
+    /// The monomial at position 0.
+    least: Monomial,
+    /// How many exponents each marker can have.
+    extents: Vec<f64>,
+}
+
+impl Layout {
+    pub fn new(signature: &Signature, n: u64) -> Layout {
+        let mut extents = Vec::new();
+        for part in &signature.parts {
+            if let Some(marker) = part.mark() {
+                extents.resize(extents.len().max(marker + 1), 1.0);
+                extents[marker] += part.tuples(n).1;
+            }
+        }
+        Layout { least: signature.least_weight(n), extents }
+    }
+
+    /// The number of coefficients. The other methods need it to have been admitted.
+    pub fn len(&self) -> f64 {
+        self.extents.iter().product()
+    }
+
+    /// How far a factor of this marker moves a coefficient.
+    pub fn stride(&self, marker: usize) -> usize {
+        self.extents[marker + 1..].iter().product::<f64>() as usize
+    }
+
+    pub fn weight(&self, coefficients: impl IntoIterator<Item = Integer>) -> Weight {
+        let strides: Vec<_> = (0..self.extents.len()).map(|marker| self.stride(marker)).collect();
+        let monomial = |position: usize| {
+            let exponents = strides.iter().zip(&self.extents).map(|(s, &e)| (position / s) as u64 % e as u64);
+            Monomial::new(exponents).times(&self.least)
+        };
+        coefficients.into_iter().enumerate().map(|(position, c)| (monomial(position), c)).collect()
+    }
+}
+
+/// The polynomial 1 + `ways`·x^`step`: an orbit is left out, or put in, in one of so many ways.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Binomial {
+    pub step: usize,
+    pub ways: u64,
+}
+
+impl Binomial {
+    /// The coefficients of x^0, x^step, x^(2·step), … in this binomial's power.
+    pub fn expansion(self, exponent: u64) -> impl Iterator<Item = Natural> {
+        (0..=exponent).scan(Natural::ONE, move |next, i| {
+            let current = next.clone();
+            *next *= Natural::from((exponent - i) * self.ways);
+            next.div_exact_assign(Natural::from(i + 1));
+            Some(current)
+        })
+    }
+
+    /// Multiplies `polynomial` by this binomial's power.
+    pub fn multiply(self, polynomial: &mut Vec<Natural>, exponent: u64, job: &Job) -> Result<()> {
+        let terms = polynomial.iter().filter(|c| **c != 0u32).count();
+        let (mut len, times) = (polynomial.len(), exponent as usize);
+        let full_len = len + self.step * times;
+        // A pass for each factor needs only additions, and wins unless the polynomial is sparse.
+        if times > 2 && 8 * terms < full_len {
+            let mut product = vec![Natural::ZERO; full_len];
+            let sparse: Vec<_> = polynomial.iter().enumerate().filter(|(_, c)| **c != 0u32).collect();
+            for (i, factor) in self.expansion(exponent).enumerate() {
+                job.check()?;
+                sparse.iter().for_each(|&(at, c)| product[at + i * self.step] += c * &factor);
+            }
+            *polynomial = product;
+            return Ok(());
+        }
+        polynomial.resize(full_len, Natural::ZERO);
+        for _ in 0..times {
+            job.check()?;
+            for i in (0..len).rev() {
+                let (low, high) = polynomial.split_at_mut(i + self.step);
+                if low[i] != 0u32 {
+                    (0..self.ways).for_each(|_| high[0] += &low[i]);
+                }
+            }
+            len += self.step;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn add(sum: &mut Vec<Natural>, mut more: Vec<Natural>) {
+    if sum.len() < more.len() {
+        std::mem::swap(sum, &mut more);
+    }
+    sum.iter_mut().zip(more).for_each(|(total, term)| *total += term);
+}

@@ -1,0 +1,165 @@
+//! The number of labeled structures that one permutation fixes.
+
+use malachite::base::num::arithmetic::traits::Pow;
+use malachite::base::num::basic::traits::One;
+use malachite::{Integer, Natural};
+
+use super::dense::{self, Binomial, Layout};
+use super::orbits::{Cells, Census, fixed_points};
+use super::signature::{Arrows, Kind, Loops};
+use super::{Part, Signature};
+use crate::arith::cycle_type::CycleType;
+use crate::arith::weight::Weight;
+use crate::error::Result;
+use crate::job::{Cost, Job};
+
+/// `orbits` orbits of cells of one length, each of which can be filled in `choices` ways. With a marker u,
+/// one of the ways weighs 1 and the others u^length.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Factor {
+    pub length: u64,
+    pub orbits: u64,
+    pub choices: u64,
+    pub mark: Option<usize>,
+}
+
+impl Part {
+    /// Appends the factors of the number of tables that a permutation with these cycles fixes, or if
+    /// `reversed` maps to their opposites.
+    pub(super) fn factors(&self, cycles: &[(u64, u64)], reversed: bool, factors: &mut Vec<Factor>) {
+        let mut push = |length, orbits, choices, mark| {
+            if orbits > 0 && choices != 1 {
+                factors.push(Factor { length, orbits, choices, mark });
+            }
+        };
+        match self.kind {
+            Kind::Operation { idempotent, partial, unital } => {
+                // The unit is a fixed point, and its row and column are prescribed.
+                let mut others = Census::from_slice(cycles);
+                if unital {
+                    let units = fixed_points(cycles, 1);
+                    push(1, 1, units, None);
+                    if units == 0 {
+                        return;
+                    }
+                    others[0].1 -= 1;
+                }
+                for (length, orbits) in self.cells().orbits(&others, reversed) {
+                    let diagonal = if idempotent { multiplicity(&others, length) } else { 0 };
+                    // The values along an orbit close up if the first has a period that divides its length.
+                    push(length, orbits - diagonal, fixed_points(cycles, length) + u64::from(partial), None);
+                }
+            }
+            Kind::Relation { arrows: Arrows::Any, mark, .. } => {
+                for (length, orbits) in self.cells().orbits(cycles, reversed) {
+                    push(length, orbits, 2, mark);
+                }
+            }
+            Kind::Relation { arrows, loops, mark } => {
+                if loops == Loops::Any {
+                    cycles.iter().for_each(|&(length, count)| push(length, count, 2, mark));
+                }
+                // Over an orbit of edges lie two orbits of arrows, or, if it comes back flipped, one of
+                // twice its length, which can hold no arrow.
+                let pairs = |ordered| Cells { arity: 2, ordered, distinct: true }.orbits(cycles, reversed);
+                let (of_arrows, mut flipped) = (pairs(true), Census::new());
+                for (length, edges) in pairs(false) {
+                    let doubled = if length % 2 == 0 { multiplicity(&flipped, length / 2) } else { 0 };
+                    let straight = (multiplicity(&of_arrows, length) - doubled) / 2;
+                    flipped.push((length, edges - straight));
+                    if arrows == Arrows::One {
+                        push(length, straight, 2, None);
+                        push(length, edges - straight, 0, None);
+                    } else {
+                        push(length, straight, 3, mark);
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn multiplicity(census: &[(u64, u64)], length: u64) -> u64 {
+    census.iter().find(|entry| entry.0 == length).map_or(0, |entry| entry.1)
+}
+
+/// A product of factors: a number, times powers of distinct binomials in increasing order.
+#[derive(Debug, Clone)]
+pub(super) struct Product {
+    pub number: Natural,
+    pub binomials: Vec<(Binomial, u64)>,
+}
+
+impl Product {
+    /// The product of the factors, unless it is zero.
+    pub fn new(factors: &[Factor], layout: &Layout) -> Option<Product> {
+        if factors.iter().any(|factor| factor.choices == 0) {
+            return None;
+        }
+        let (mut powers, mut binomials) = (Vec::new(), Vec::new());
+        for &Factor { length, orbits, choices, mark } in factors {
+            match mark {
+                None => powers.push((choices, orbits)),
+                Some(marker) => {
+                    let step = length as usize * layout.stride(marker);
+                    binomials.push((Binomial { step, ways: choices - 1 }, orbits));
+                }
+            }
+        }
+        gather(&mut powers);
+        gather(&mut binomials);
+        let number = powers.into_iter().fold(Natural::ONE, |n, (base, e)| n * Natural::from(base).pow(e));
+        Some(Product { number, binomials })
+    }
+
+    pub fn expand(self, job: &Job) -> Result<Vec<Natural>> {
+        let mut polynomial = vec![self.number];
+        for (binomial, exponent) in self.binomials {
+            binomial.multiply(&mut polynomial, exponent, job)?;
+        }
+        Ok(polynomial)
+    }
+}
+
+/// Sorts powers by base, and adds up the exponents of each.
+fn gather<T: Ord>(powers: &mut Vec<(T, u64)>) {
+    powers.sort_unstable();
+    powers.dedup_by(|later, first| {
+        let same = later.0 == first.0;
+        if same {
+            first.1 += later.1;
+        }
+        same
+    });
+}
+
+impl Signature {
+    /// Replaces `factors` by those of all the parts.
+    pub(super) fn factors(&self, cycles: &[(u64, u64)], reversed: bool, factors: &mut Vec<Factor>) {
+        factors.clear();
+        self.parts.iter().for_each(|part| part.factors(cycles, reversed, factors));
+    }
+
+    /// The memory needed to work with the labeled count on n points. Once it is admitted, every part has
+    /// fewer than 2^53 cells.
+    pub(super) fn bytes(&self, n: u64) -> f64 {
+        Layout::new(self, n).len() * (self.bits(n) + 128.0)
+    }
+
+    /// The weighted number of labeled structures that a permutation of this type fixes.
+    pub fn fix(&self, shape: &CycleType, job: &Job) -> Result<Weight> {
+        let n = shape.size();
+        let cost = Cost { seconds: 0.0, bytes: self.bytes(n) };
+        job.admit(&format!("the number of structures on {n} points"), cost, "")?;
+        let layout = Layout::new(self, n);
+        let (mut factors, mut sum) = (Vec::new(), Vec::new());
+        for &reversed in self.reversals() {
+            self.factors(shape.parts(), reversed, &mut factors);
+            if let Some(product) = Product::new(&factors, &layout) {
+                dense::add(&mut sum, product.expand(job)?);
+            }
+        }
+        // The fixed pairs {s, opposite of s} number the mean of the two counts.
+        Ok(layout.weight(sum.into_iter().map(|c| Integer::from(c >> u8::from(self.opposite)))))
+    }
+}
