@@ -1,5 +1,7 @@
 //! Users' files: their bytes as text, and permutations as other systems write them.
 
+mod generators;
 mod text;
 
+pub(crate) use generators::{Format, Generators, ReadOptions, parse_generators, read_generators};
 pub(crate) use text::{decode, read_text};
