@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result};
 
@@ -13,29 +14,36 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 /// The bytes that are looked at to tell an encoding that has no byte-order mark.
 const SNIFFED_BYTES: usize = 4096;
 
+const GZIP: &[u8] = b"\x1F\x8B";
 /// The first bytes of files that get mistaken for text, what they are, and what to do.
 const NOT_TEXT: [(&[u8], &str, &str); 5] = [
     (b"PK\x03\x04", "a workbook, a document or a zip archive", "save it as CSV or plain text"),
     (b"\xD0\xCF\x11\xE0", "a workbook or a document", "save it as CSV or plain text"),
     (b"{\\rtf", "rich text", "save it as plain text"),
     (b"%PDF-", "a PDF", "copy its text into a plain text file"),
-    (b"\x1F\x8B", "compressed with gzip", "unpack it first"),
+    (GZIP, "compressed with gzip", "unpack it first"),
 ];
 
-/// The text of a file, as [`decode`] gives it. Errors name the file.
+/// The text of a file, gzipped or not, as [`decode`] gives it. Errors name the file.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| unreadable(path, &cause))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(Error::refused(format!("{} is too large: the limit is 1 GiB", path.display())));
+    let mut bytes = read_all(File::open(path).map_err(|cause| unreadable(path, &cause))?, path)?;
+    if bytes.starts_with(GZIP) {
+        bytes = read_all(MultiGzDecoder::new(&bytes[..]), path)?;
     }
     decode(&bytes).map_err(|error| error.within(path.display()))
 }
 
+fn read_all(source: impl Read, path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, &cause))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(Error::refused(format!("{} is too large: the limit is 1 GiB", path.display())));
+    }
+    Ok(bytes)
+}
+
 /// The error for a file that cannot be read. A wrong path is bad input; a failing disk is not.
-pub(crate) fn unreadable(path: &Path, cause: &io::Error) -> Error {
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
     use io::ErrorKind::*;
     let message = format!("cannot read {}: {cause}", path.display());
     match cause.kind() {
@@ -51,7 +59,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     if let Some((_, what, help)) = NOT_TEXT.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
         return Err(Error::input(format!("this is {what}, not plain text")).help(*help));
     }
-    let text = match Encoding::of(bytes) {
+    let mut text = match Encoding::of(bytes) {
         Encoding::Bytes => from_bytes(bytes),
         Encoding::Utf16(order) => {
             // Tools that know nothing of UTF-16 append a one-byte line end.
@@ -66,7 +74,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
             .ok_or_else(|| Error::input("this is not text, or is damaged UTF-32"))?,
     };
     // DOS ends a file with Ctrl-Z.
-    let text = text.trim_end_matches(['\x1A', '\0']);
+    text.truncate(text.trim_end_matches(['\x1A', '\0']).len());
     if text.contains('\0') {
         return Err(Error::input("this is binary data, not text"));
     }
@@ -105,6 +113,9 @@ impl Encoding {
 /// Line by line, so that one comment in an old code page does not spoil the UTF-8 around it.
 fn from_bytes(bytes: &[u8]) -> String {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.to_string();
+    }
     let mut text = String::with_capacity(bytes.len());
     for line in bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r') {
         match str::from_utf8(line) {
@@ -116,7 +127,10 @@ fn from_bytes(bytes: &[u8]) -> String {
 }
 
 /// Also drops byte-order marks, which files that were joined together have in the middle.
-fn with_plain_line_ends(text: &str) -> String {
+fn with_plain_line_ends(text: String) -> String {
+    if text.is_ascii() && !text.contains('\r') {
+        return text;
+    }
     // CRLF that is written in text mode on Windows gains a second CR.
     let text = text.replace('\u{FEFF}', "").replace("\r\r\n", "\n").replace("\r\n", "\n");
     text.replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
