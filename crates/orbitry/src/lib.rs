@@ -12,6 +12,7 @@ mod listing;
 mod lookup;
 mod regular;
 mod species;
+mod stack;
 mod structure;
 mod syntax;
 

@@ -3,6 +3,7 @@
 use malachite::Natural;
 
 use crate::error::Span;
+use crate::stack::deeper;
 
 #[derive(Debug, Clone, Default)]
 pub struct Program {
@@ -25,7 +26,7 @@ pub struct Word {
     pub span: Span,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
@@ -41,7 +42,7 @@ pub enum ExprKind {
     Text(String),
     /// `[a, b]`.
     List(Vec<Expr>),
-    /// `(1 2)(3,4)` or `()`, within the arguments of `Group` or `Joint`. Entries are numbers, names or texts.
+    /// `(1 2)(3,4)` or `()`, which has no cycles. Entries are numbers, names or texts.
     Cycles(Vec<Vec<Expr>>),
     Call(Box<Expr>, Vec<Argument>),
     /// Terms, each with whether it is subtracted. The first is not.
@@ -68,4 +69,58 @@ pub enum Restriction {
     Between(Option<Expr>, Option<Expr>),
     Odd,
     Even,
+}
+
+impl Restriction {
+    pub fn exactly(size: Expr) -> Restriction {
+        Restriction::Between(Some(size.clone()), Some(size))
+    }
+}
+
+impl Expr {
+    pub fn number(value: impl Into<Natural>, span: Span) -> Expr {
+        Expr { kind: ExprKind::Number(value.into()), span }
+    }
+
+    /// The name, if the expression is nothing else.
+    pub fn word(&self) -> Option<&str> {
+        match &self.kind {
+            ExprKind::Name(name) => Some(name),
+            ExprKind::Builtin(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Calls `change` on every part, inner ones first.
+    pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
+        let mut visit = |part: &mut Expr| deeper(|| part.rewrite(change));
+        match &mut self.kind {
+            ExprKind::Number(_) | ExprKind::Name(_) | ExprKind::Builtin(_) | ExprKind::Text(_) => {}
+            ExprKind::List(items) | ExprKind::Product(items) => items.iter_mut().for_each(visit),
+            ExprKind::Cycles(cycles) => cycles.iter_mut().flatten().for_each(visit),
+            ExprKind::Sum(terms) => terms.iter_mut().for_each(|(_, term)| visit(term)),
+            ExprKind::Derivative(inner) => visit(inner),
+            ExprKind::Power(a, b) | ExprKind::Cartesian(a, b) | ExprKind::Functorial(a, b) => {
+                visit(a);
+                visit(b);
+            }
+            ExprKind::Call(callee, arguments) => {
+                visit(callee);
+                arguments.iter_mut().for_each(|argument| visit(&mut argument.value));
+            }
+            ExprKind::Restrict(inner, restriction) => {
+                visit(inner);
+                if let Restriction::Between(least, largest) = &mut **restriction {
+                    least.iter_mut().chain(largest).for_each(visit);
+                }
+            }
+        }
+        change(self);
+    }
+}
+
+impl Clone for Expr {
+    fn clone(&self) -> Expr {
+        deeper(|| Expr { kind: self.kind.clone(), span: self.span })
+    }
 }

@@ -1,0 +1,10 @@
+//! Recursion whose depth follows the input.
+
+const RED_ZONE: usize = 128 << 10;
+const SEGMENT: usize = 4 << 20;
+
+/// Runs one level of a recursion, on a new stack segment if the current one is nearly full.
+#[inline]
+pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(RED_ZONE, SEGMENT, level)
+}
