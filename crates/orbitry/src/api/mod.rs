@@ -1,15 +1,33 @@
 //! The public API: thin fronts over the engines. All that is `pub` here is kept for good.
 
+mod count;
 mod draw;
+mod family;
 mod group;
+mod index;
 mod listing;
 mod lookup;
 mod number;
+mod query;
 mod regular;
+mod stats;
 
+pub use count::*;
 pub use draw::*;
+pub use family::*;
 pub use group::*;
+pub use index::*;
 pub use listing::*;
 pub use lookup::*;
 pub use number::*;
+pub use query::*;
 pub use regular::*;
+pub use stats::*;
+
+/// The exponent of each marker. One that has saturated is refused here, before users see it.
+fn exponents(monomial: &crate::arith::weight::Monomial, markers: usize) -> crate::Result<Vec<u64>> {
+    if monomial.exponents().contains(&u64::MAX) {
+        return Err(crate::Error::refused("a marker's exponent is too large: the limit is 2^64 - 2"));
+    }
+    Ok((0..markers).map(|marker| monomial.exponent(marker)).collect())
+}

@@ -43,14 +43,19 @@ pub fn parse(text: &str, start: Option<&str>) -> Result<(Program, bool)> {
     if !matches!(cursor.peek(0), Kind::End | Kind::Symbol(":" | ";" | ".")) {
         return Err(cursor.expected("the end of the grammar"));
     }
-    if let Some(rule) = cursor.rest().windows(3).find(|three| is_rule(&three[0].kind, &three[1].kind, &three[2].kind)) {
+    if let Some(rule) =
+        cursor.rest().windows(3).find(|three| is_rule(&three[0].kind, &three[1].kind, &three[2].kind))
+    {
         let help = "separate the rules with commas: {A = …, B = …}";
-        return Err(Error::input("this rule stands after the end of the grammar").at(rule[0].span).help(help));
+        return Err(Error::input("this rule stands after the end of the grammar")
+            .at(rule[0].span)
+            .help(help));
     }
     let Some(first) = definitions.first().map(|definition| definition.name.clone()) else {
         return Ok((Program::default(), labeled));
     };
-    let names: rustc_hash::FxHashSet<String> = definitions.iter().map(|rule| rule.name.text.clone()).collect();
+    let names: rustc_hash::FxHashSet<String> =
+        definitions.iter().map(|rule| rule.name.text.clone()).collect();
     let start = match (start, named_start) {
         (Some(text), _) => Word { text: text.replace(' ', ""), span: Span::NONE },
         (None, Some(word)) => word,
@@ -58,7 +63,8 @@ pub fn parse(text: &str, start: Option<&str>) -> Result<(Program, bool)> {
         (None, None) => first,
     };
     if !names.contains(&start.text) {
-        return Err(Error::input(format!("the grammar does not define its start symbol `{}`", start.text)).at(start.span));
+        return Err(Error::input(format!("the grammar does not define its start symbol `{}`", start.text))
+            .at(start.span));
     }
     let mut undefined = None;
     for definition in &mut definitions {
@@ -78,13 +84,15 @@ pub fn parse(text: &str, start: Option<&str>) -> Result<(Program, bool)> {
 }
 
 fn is_rule(name: &Kind, equals: &Kind, class: &Kind) -> bool {
-    let is_class = |word: &str| word == "Atom" || word == "Epsilon" || CONSTRUCTORS.split([',', ' ']).any(|c| c == word);
+    let is_class =
+        |word: &str| word == "Atom" || word == "Epsilon" || CONSTRUCTORS.split([',', ' ']).any(|c| c == word);
     matches!((name, equals, class), (Kind::Name(_), Kind::Symbol("="), Kind::Name(word)) if is_class(word))
 }
 
 /// Passes over `with(combstruct):` and `spec :=`.
 fn skip_preamble(cursor: &mut Cursor) {
-    if matches!(cursor.peek(0), Kind::Name(word) if word == "with") && cursor.is(1, "(") && cursor.is(3, ")") {
+    if matches!(cursor.peek(0), Kind::Name(word) if word == "with") && cursor.is(1, "(") && cursor.is(3, ")")
+    {
         (0..4).for_each(|_| cursor.advance());
         let _ = cursor.eat(":") || cursor.eat(";");
     }
@@ -156,11 +164,16 @@ fn class(cursor: &mut Cursor) -> Result<Expr> {
     })?;
     let span = cursor.since(head.span);
     let misuse = |usage: &str| Err(Error::input(format!("`{}` takes {usage}", head.text)).at(span));
-    let compose = |outer, inner| ExprKind::Call(Box::new(outer), vec![Argument { keyword: None, value: inner }]);
+    let compose =
+        |outer, inner| ExprKind::Call(Box::new(outer), vec![Argument { keyword: None, value: inner }]);
     let primitive = match head.text.as_str() {
         "Union" | "Prod" | "Subst" if !limits.is_empty() => return misuse("no limit on `card`"),
-        "Union" | "Prod" if classes.len() < 2 => return classes.pop().map_or_else(|| misuse("one or more classes"), Ok),
-        "Union" => return Ok(Expr { kind: ExprKind::Sum(classes.into_iter().map(|c| (false, c)).collect()), span }),
+        "Union" | "Prod" if classes.len() < 2 => {
+            return classes.pop().map_or_else(|| misuse("one or more classes"), Ok);
+        }
+        "Union" => {
+            return Ok(Expr { kind: ExprKind::Sum(classes.into_iter().map(|c| (false, c)).collect()), span });
+        }
         "Prod" => return Ok(Expr { kind: ExprKind::Product(classes), span }),
         // Subst(A, B) is B with its atoms replaced by A-structures.
         "Subst" => {
@@ -176,13 +189,16 @@ fn class(cursor: &mut Cursor) -> Result<Expr> {
             return Err(error.help(format!("the constructors are {CONSTRUCTORS}")));
         }
     };
-    let Ok([inner]) = <[Expr; 1]>::try_from(classes) else { return misuse("one class, and perhaps a limit on `card`") };
+    let Ok([inner]) = <[Expr; 1]>::try_from(classes) else {
+        return misuse("one class, and perhaps a limit on `card`");
+    };
     if limits.len() > 2 {
         return misuse("at most two limits on `card`");
     }
-    let outer = limits.into_iter().fold(Expr { kind: ExprKind::Builtin(primitive), span: head.span }, |outer, limit| {
-        Expr { kind: ExprKind::Restrict(Box::new(outer), Box::new(limit)), span: head.span }
-    });
+    let outer = limits.into_iter().fold(
+        Expr { kind: ExprKind::Builtin(primitive), span: head.span },
+        |outer, limit| Expr { kind: ExprKind::Restrict(Box::new(outer), Box::new(limit)), span: head.span },
+    );
     Ok(Expr { kind: compose(outer, inner), span })
 }
 
@@ -193,7 +209,8 @@ fn limit(cursor: &mut Cursor) -> Result<Vec<Restriction>> {
     if let Kind::Number(bound) = cursor.peek(0).clone() {
         cursor.advance();
         let turned = relation(cursor).ok_or_else(|| cursor.expected("a comparison with `card`"))?;
-        let relation = if turned.starts_with('<') { turned.replace('<', ">") } else { turned.replace('>', "<") };
+        let relation =
+            if turned.starts_with('<') { turned.replace('<', ">") } else { turned.replace('>', "<") };
         comparisons.push((relation, bound));
     }
     if !matches!(cursor.peek(0), Kind::Name(word) if word == "card") {

@@ -83,7 +83,9 @@ fn scan(rest: &str, first: char) -> Result<(Option<Kind>, usize)> {
     };
     match first {
         _ if is_line_end(first) => Ok((Some(Kind::LineEnd), first.len_utf8())),
-        '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{2061}' | '\u{ad}' => Ok((None, first.len_utf8())),
+        '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{2061}' | '\u{ad}' => {
+            Ok((None, first.len_utf8()))
+        }
         _ if first.is_whitespace() => Ok((None, first.len_utf8())),
         '#' => Ok((None, run(&|c| !is_line_end(c)))),
         '\\' if rest[1..].trim_start_matches([' ', '\t']).starts_with(is_line_end) => {
@@ -138,7 +140,8 @@ fn stray(c: char) -> Error {
         }
         '/' | '÷' => Error::input("species cannot be divided")
             .help("write `Seq(F)` for 1/(1 - F), `Set[2](F)` for unordered pairs, or a group for X^n/G"),
-        '⁻' => Error::input("a power cannot be negative").help("write `Inverse(F)` for the compositional inverse"),
+        '⁻' => Error::input("a power cannot be negative")
+            .help("write `Inverse(F)` for the compositional inverse"),
         _ if c.is_control() => Error::input(format!("unexpected control character U+{:04X}", c as u32)),
         _ => Error::input(format!("unexpected character `{c}` (U+{:04X})", c as u32)),
     }

@@ -44,7 +44,9 @@ fn join_lines(tokens: Vec<Token>) -> Vec<Token> {
             Kind::Symbol("(" | "[") => open += 1,
             Kind::Symbol(")" | "]") => open = open.saturating_sub(1),
             Kind::LineEnd if open > 0 => continue,
-            Kind::LineEnd if kept.last().is_none_or(|last| joins(last) || last.kind == Kind::LineEnd) => continue,
+            Kind::LineEnd if kept.last().is_none_or(|last| joins(last) || last.kind == Kind::LineEnd) => {
+                continue;
+            }
             _ => {}
         }
         if joins(&token) {
@@ -148,7 +150,8 @@ impl Parser {
     fn sum(&mut self) -> Result<Expr> {
         nested(self, |parser| {
             let start = parser.cursor.span();
-            let first = if parser.cursor.is(0, "-") { Expr::number(0u32, start) } else { parser.overlay()? };
+            let first =
+                if parser.cursor.is(0, "-") { Expr::number(0u32, start) } else { parser.overlay()? };
             if !(parser.cursor.is(0, "+") || parser.cursor.is(0, "-")) {
                 return Ok(first);
             }
@@ -230,13 +233,15 @@ impl Parser {
                 mark => {
                     let kind = match mark {
                         Kind::Symbol("'") => ExprKind::Derivative(Box::new(expr)),
-                        Kind::Symbol("″") => {
-                            ExprKind::Derivative(Box::new(self.node(ExprKind::Derivative(Box::new(expr)), start)))
-                        }
+                        Kind::Symbol("″") => ExprKind::Derivative(Box::new(
+                            self.node(ExprKind::Derivative(Box::new(expr)), start),
+                        )),
                         Kind::Symbol("₊") => {
                             restrict(expr, Restriction::Between(Some(Expr::number(1u32, here)), None))
                         }
-                        Kind::Superscript(k) => ExprKind::Power(Box::new(expr), Box::new(Expr::number(k, here))),
+                        Kind::Superscript(k) => {
+                            ExprKind::Power(Box::new(expr), Box::new(Expr::number(k, here)))
+                        }
                         Kind::Subscript(k) => restrict(expr, Restriction::exactly(Expr::number(k, here))),
                         _ => return Ok(expr),
                     };
@@ -333,7 +338,10 @@ impl Parser {
     /// Whether the bracket ahead can only be a cycle: `()`, `(1,` or `(1 2`.
     fn at_cycle(&self) -> bool {
         self.cursor.is(1, ")")
-            || matches!((self.cursor.peek(1), self.cursor.peek(2)), (Kind::Number(_), Kind::Number(_) | Kind::Symbol(",")))
+            || matches!(
+                (self.cursor.peek(1), self.cursor.peek(2)),
+                (Kind::Number(_), Kind::Number(_) | Kind::Symbol(","))
+            )
     }
 
     fn cycles(&mut self) -> Result<ExprKind> {

@@ -50,10 +50,13 @@ impl Call {
 
     /// Refuses every keyword but these.
     pub fn allow_keywords(&self, allowed: &[&str]) -> Result<()> {
-        let Some((stranger, _)) = self.keywords.iter().find(|(keyword, _)| !allowed.contains(&keyword.text.as_str())) else {
+        let Some((stranger, _)) =
+            self.keywords.iter().find(|(keyword, _)| !allowed.contains(&keyword.text.as_str()))
+        else {
             return Ok(());
         };
-        let error = Error::input(format!("`{}` has no option `{}=`", self.name, stranger.text)).at(stranger.span);
+        let error =
+            Error::input(format!("`{}` has no option `{}=`", self.name, stranger.text)).at(stranger.span);
         Err(match nearest(&stranger.text, allowed.iter().copied()) {
             Some(nearest) => error.help(format!("did you mean `{nearest}=`?")),
             None if allowed.is_empty() => error,
@@ -66,7 +69,8 @@ impl Call {
         self.allow_keywords(allowed)?;
         self.positional.as_slice().try_into().map_err(|_| {
             let plural = if N == 1 { "" } else { "s" };
-            let message = format!("`{}` takes {N} argument{plural}, not {}", self.name, self.positional.len());
+            let message =
+                format!("`{}` takes {N} argument{plural}, not {}", self.name, self.positional.len());
             Error::input(message).at(self.span).help(format!("write `{}({usage})`", self.name))
         })
     }

@@ -9,8 +9,23 @@ use crate::syntax::ast::Expr;
 
 /// The built-in names whose calls are groups.
 pub const NAMES: &[&str] = &[
-    "Group", "Trivial", "Cyclic", "Dihedral", "Alternating", "Symmetric", "Grid", "Torus", "Hypercube", "Faces",
-    "Edges", "Vertices", "Sum", "Product", "Wreath", "OnSubsets", "OnTuples",
+    "Group",
+    "Trivial",
+    "Cyclic",
+    "Dihedral",
+    "Alternating",
+    "Symmetric",
+    "Grid",
+    "Torus",
+    "Hypercube",
+    "Faces",
+    "Edges",
+    "Vertices",
+    "Sum",
+    "Product",
+    "Wreath",
+    "OnSubsets",
+    "OnTuples",
 ];
 
 impl Lowering<'_> {

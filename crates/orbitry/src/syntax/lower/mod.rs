@@ -103,9 +103,14 @@ impl<'a> Lowering<'a> {
     fn check_unused(&mut self, program: &Program) -> Result<()> {
         for definition in &program.definitions {
             let body = &definition.body;
-            let data = body.word().is_some() || matches!(body.kind, ExprKind::List(_) | ExprKind::Cycles(_) | ExprKind::Text(_));
+            let data = body.word().is_some()
+                || matches!(body.kind, ExprKind::List(_) | ExprKind::Cycles(_) | ExprKind::Text(_));
             let other = || self.head(body).is_some_and(|head| !species::FUNCTIONS.contains(&head));
-            if !self.scope.was_used(&definition.name.text) && definition.parameters.is_empty() && !data && !other() {
+            if !self.scope.was_used(&definition.name.text)
+                && definition.parameters.is_empty()
+                && !data
+                && !other()
+            {
                 match self.species_with_definitions(body) {
                     Err(error) if !self.missed_size => return Err(error),
                     _ => self.missed_size = false,
@@ -121,10 +126,15 @@ impl<'a> Lowering<'a> {
         self.steps += 1;
         if self.depth > 4 * MAX_NESTING {
             let help = "only a species without parameters may be defined in terms of itself";
-            return Err(Error::input("this definition is circular, or nested too deeply").at(expr.span).help(help));
+            return Err(Error::input("this definition is circular, or nested too deeply")
+                .at(expr.span)
+                .help(help));
         }
         if self.steps > MAX_STEPS {
-            return Err(Error::refused(format!("the program is too large: it expands to over {MAX_STEPS} parts")).at(expr.span));
+            return Err(Error::refused(format!(
+                "the program is too large: it expands to over {MAX_STEPS} parts"
+            ))
+            .at(expr.span));
         }
         self.depth += 1;
         let result = deeper(|| lower(self));

@@ -66,11 +66,15 @@ impl<'a> Scope<'a> {
             used.set(true);
             return Meaning::Defined { definition, in_prelude: false };
         }
-        if let Some(definition) = prelude::DEFINITIONS.iter().find(|definition| definition.name.text == name) {
+        if let Some(definition) = prelude::DEFINITIONS.iter().find(|definition| definition.name.text == name)
+        {
             return Meaning::Defined { definition, in_prelude: true };
         }
         let alias = || ALIASES.iter().find(|(_, others)| others.contains(&name)).map(|(builtin, _)| *builtin);
-        builtin_names().find(|builtin| *builtin == name).or_else(alias).map_or(Meaning::Unknown, Meaning::Builtin)
+        builtin_names()
+            .find(|builtin| *builtin == name)
+            .or_else(alias)
+            .map_or(Meaning::Unknown, Meaning::Builtin)
     }
 
     /// The error for a name that means nothing, with the nearest one that does.
@@ -80,10 +84,13 @@ impl<'a> Scope<'a> {
             return error.help("`n` stands for the size only where a number is expected, as in `Cyclic(n)`");
         }
         let defined = prelude::DEFINITIONS.iter().map(|definition| definition.name.text.as_str());
-        let known = self.own.keys().copied().chain(defined).chain(builtin_names().map(|name| -> &str { name }));
+        let known =
+            self.own.keys().copied().chain(defined).chain(builtin_names().map(|name| -> &str { name }));
         match nearest(name, known) {
             Some(nearest) => error.help(format!("did you mean `{nearest}`?")),
-            None => error.help(format!("define it, as in `{name} = X*Set({name})`; for a marker, write `Mark({name})`")),
+            None => error.help(format!(
+                "define it, as in `{name} = X*Set({name})`; for a marker, write `Mark({name})`"
+            )),
         }
     }
 }
@@ -108,9 +115,13 @@ impl Definition {
         for Argument { keyword, value } in arguments {
             let text = keyword.as_ref().map_or("", |keyword| &keyword.text);
             let span = keyword.as_ref().map_or(value.span, |keyword| keyword.span);
-            let Some(position) = self.parameters.iter().position(|(parameter, _)| parameter.text == text) else {
-                let names: Vec<_> = self.parameters.iter().map(|(name, _)| format!("`{}=`", name.text)).collect();
-                return Err(Error::input(format!("`{}` takes only {}", self.name.text, names.join(", "))).at(span));
+            let Some(position) = self.parameters.iter().position(|(parameter, _)| parameter.text == text)
+            else {
+                let names: Vec<_> =
+                    self.parameters.iter().map(|(name, _)| format!("`{}=`", name.text)).collect();
+                return Err(
+                    Error::input(format!("`{}` takes only {}", self.name.text, names.join(", "))).at(span)
+                );
             };
             if values[position].replace(value).is_some() {
                 return Err(Error::input(format!("`{text}=` is given twice")).at(span));
@@ -128,7 +139,9 @@ impl Definition {
         });
         if parts > MAX_SUBSTITUTED {
             let help = "give long arguments names; a definition with parameters cannot use itself";
-            return Err(Error::refused(format!("the arguments of `{}` are too large", self.name.text)).help(help));
+            return Err(
+                Error::refused(format!("the arguments of `{}` are too large", self.name.text)).help(help)
+            );
         }
         Ok(body)
     }

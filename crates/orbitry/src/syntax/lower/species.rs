@@ -19,7 +19,8 @@ pub const PRIMITIVES: &[(&str, Primitive)] = &[
 ];
 
 /// The built-in names whose calls are species, and which mean nothing without arguments.
-pub const FUNCTIONS: &[&str] = &["Derivative", "Pointed", "Connected", "Inverse", "ArithmeticProduct", "Mark", "Structure"];
+pub const FUNCTIONS: &[&str] =
+    &["Derivative", "Pointed", "Connected", "Inverse", "ArithmeticProduct", "Mark", "Structure"];
 
 impl<'a> Lowering<'a> {
     /// The node of `expr`, with every definition that it reaches.
@@ -94,7 +95,9 @@ impl<'a> Lowering<'a> {
         let min = least.as_ref().map_or(Ok(0), |least| self.integer(least))?;
         let max = largest.as_ref().map_or(Ok(UNBOUNDED), |largest| self.integer(largest))?;
         if min > max && self.size.is_none() {
-            return Err(Error::input(format!("the range {min}..{max} is empty")).help("put the smaller size first"));
+            return Err(
+                Error::input(format!("the range {min}..{max} is empty")).help("put the smaller size first")
+            );
         }
         Ok(Sizes::range(min, max).and(Sizes::ALL))
     }
@@ -105,11 +108,17 @@ impl<'a> Lowering<'a> {
             Meaning::Defined { definition, .. } if !definition.parameters.is_empty() => {
                 return self.instance(definition, &[], expr.span);
             }
-            Meaning::Defined { definition, in_prelude } => return Ok(self.definition(definition, in_prelude, expr.span)),
+            Meaning::Defined { definition, in_prelude } => {
+                return Ok(self.definition(definition, in_prelude, expr.span));
+            }
             Meaning::Builtin("X") => Node::Atom,
             Meaning::Builtin(builtin) => match PRIMITIVES.iter().find(|(name, _)| *name == builtin) {
                 Some(&(_, primitive)) => Node::Primitive(primitive, Sizes::ALL),
-                None => return Err(Error::input(format!("`{name}` needs arguments")).help(format!("write `{name}(…)`"))),
+                None => {
+                    return Err(
+                        Error::input(format!("`{name}` needs arguments")).help(format!("write `{name}(…)`"))
+                    );
+                }
             },
             Meaning::Unknown if name == "Epsilon" || name == "ε" => Node::Number(1u32.into()),
             Meaning::Unknown if name == "n" && self.depth > 1 => Node::Number(self.integer(expr)?.into()),
@@ -154,7 +163,9 @@ impl<'a> Lowering<'a> {
             Meaning::Builtin(name) if FUNCTIONS.contains(&name) => self.function(expr)?,
             Meaning::Builtin("Colorings") => {
                 let help = "the colorings of a group G with k colors are the species `G(k*X)`";
-                return Err(Error::input("a coloring is not a species, so it cannot be part of one").help(help));
+                return Err(
+                    Error::input("a coloring is not a species, so it cannot be part of one").help(help)
+                );
             }
             Meaning::Builtin("Joint") => return Err(Error::input("`Joint(…)` belongs in `Colorings(…)`")),
             Meaning::Builtin(name @ ("Op" | "Rel")) => {
@@ -166,7 +177,8 @@ impl<'a> Lowering<'a> {
                     let help = "write `F(G)`, and limit the number of components as in `Set[2..](G)`";
                     return Err(Error::input("a composition takes one species, and no options").help(help));
                 };
-                if let (Meaning::Defined { definition, in_prelude: true }, ExprKind::Number(k)) = (meaning, &value.kind)
+                if let (Meaning::Defined { definition, in_prelude: true }, ExprKind::Number(k)) =
+                    (meaning, &value.kind)
                     && let Some((parameter, _)) = definition.parameters.first()
                     && *k != 0
                 {

@@ -22,13 +22,20 @@ impl Lowering<'_> {
     pub(super) fn integer(&mut self, expr: &Expr) -> Result<u64> {
         let value = self.arithmetic(expr)?;
         if value < 0 {
-            return Err(Error::input(format!("this number must not be negative, but it is {value}")).at(expr.span));
+            return Err(
+                Error::input(format!("this number must not be negative, but it is {value}")).at(expr.span)
+            );
         }
-        u64::try_from(&value).ok().filter(|value| value >> MAX_ARGUMENT_BITS == 0).ok_or_else(|| too_large().at(expr.span))
+        u64::try_from(&value)
+            .ok()
+            .filter(|value| value >> MAX_ARGUMENT_BITS == 0)
+            .ok_or_else(|| too_large().at(expr.span))
     }
 
     fn arithmetic(&mut self, expr: &Expr) -> Result<Integer> {
-        let limited = |value: Integer| if value.significant_bits() > MAX_INTERMEDIATE_BITS { Err(too_large()) } else { Ok(value) };
+        let limited = |value: Integer| {
+            if value.significant_bits() > MAX_INTERMEDIATE_BITS { Err(too_large()) } else { Ok(value) }
+        };
         self.nested(expr, |this| match &this.resolve(expr)?.kind {
             ExprKind::Number(value) => limited(value.into()),
             ExprKind::Name(name) if name == "n" => {
@@ -39,9 +46,9 @@ impl Lowering<'_> {
                 let term = this.arithmetic(term)?;
                 Ok(if *subtracted { sum - term } else { sum + term })
             }),
-            ExprKind::Product(factors) => {
-                factors.iter().try_fold(Integer::from(1), |product, factor| limited(product * this.arithmetic(factor)?))
-            }
+            ExprKind::Product(factors) => factors
+                .iter()
+                .try_fold(Integer::from(1), |product, factor| limited(product * this.arithmetic(factor)?)),
             ExprKind::Power(base, exponent) => {
                 let (base, exponent) = (this.arithmetic(base)?, this.integer(exponent)?);
                 if base.significant_bits() > 1 && exponent > MAX_INTERMEDIATE_BITS {

@@ -1,0 +1,78 @@
+//! What every verb runs within: its job, and the means to stop it.
+
+use std::sync::{Mutex, Once, PoisonError};
+use std::time::Duration;
+
+use clap::Args;
+use orbitry::Job;
+
+use crate::failure::{INTERRUPTED, Outcome, note};
+use crate::progress::ProgressBar;
+
+/// How long an interrupted job may take to stop by itself. One long multiplication, or a wait for
+/// input, cannot look at the flag.
+const GRACE: Duration = Duration::from_millis(500);
+
+static RUNNING: Mutex<Option<Job>> = Mutex::new(None);
+
+#[derive(Args)]
+#[command(next_help_heading = "Long work")]
+pub struct JobArgs {
+    /// The number of threads [default: every core]
+    #[arg(long, global = true, value_name = "K")]
+    threads: Option<usize>,
+    /// Start even if the estimate is over a day, or over the machine's memory
+    #[arg(long, global = true)]
+    force: bool,
+}
+
+pub struct Context {
+    pub job: Job,
+    /// The threads that turn numbers into text, where their number was limited.
+    printers: Option<rayon::ThreadPool>,
+}
+
+impl Context {
+    pub fn new(args: &JobArgs) -> Outcome<Context> {
+        let mut job = Job::new().force(args.force);
+        let mut printers = None;
+        if let Some(threads) = args.threads {
+            job = job.threads(threads)?;
+            printers = Some(
+                rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads)
+                    .build()
+                    .map_err(std::io::Error::other)?,
+            );
+        }
+        if let Some(bar) = ProgressBar::on_terminal() {
+            job = job.on_progress(move |progress| bar.show(progress));
+        }
+        Ok(Context { job, printers })
+    }
+
+    /// Runs parallel work of the command line's own within `--threads`.
+    pub fn in_parallel<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.printers {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    /// Makes Ctrl-C cancel this job.
+    pub fn stop_on_interrupt(&self) {
+        static HANDLER: Once = Once::new();
+        *RUNNING.lock().unwrap_or_else(PoisonError::into_inner) = Some(self.job.clone());
+        // Without a handler, Ctrl-C still ends the process.
+        HANDLER.call_once(|| drop(ctrlc::set_handler(interrupt)));
+    }
+}
+
+fn interrupt() {
+    if let Some(job) = &*RUNNING.lock().unwrap_or_else(PoisonError::into_inner) {
+        job.cancel();
+    }
+    std::thread::sleep(GRACE);
+    note("interrupted");
+    std::process::exit(INTERRUPTED.into());
+}

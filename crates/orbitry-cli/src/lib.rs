@@ -1,0 +1,44 @@
+//! The `orbitry` command, as a function, so that the Python package can install it too.
+
+mod context;
+mod failure;
+mod options;
+mod progress;
+mod table;
+mod verbs;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+use crate::context::{Context, JobArgs};
+use crate::failure::Outcome;
+use crate::verbs::Verb;
+
+/// Count, list, sample and draw combinatorial structures up to symmetry, exactly.
+#[derive(Parser)]
+#[command(name = "orbitry", version, arg_required_else_help = true)]
+struct Command {
+    #[command(subcommand)]
+    verb: Verb,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+/// Runs the command with these arguments, the first of them its name, and gives its exit status.
+/// It takes over the process's handling of Ctrl-C.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    match Command::try_parse_from(arguments) {
+        Ok(command) => failure::report(execute(command)),
+        Err(usage) => {
+            let _ = usage.print();
+            if usage.use_stderr() { failure::BAD_INPUT } else { 0 }
+        }
+    }
+}
+
+fn execute(command: Command) -> Outcome {
+    let context = Context::new(&command.job)?;
+    context.stop_on_interrupt();
+    command.verb.run(&context)
+}

@@ -1,0 +1,145 @@
+//! The arguments that several verbs share.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::{Args, ValueEnum};
+use orbitry::{Family, Query};
+
+use crate::failure::{Failure, Outcome, note};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Syntax {
+    Orbitry,
+    /// A grammar of Maple's combstruct
+    Combstruct,
+}
+
+#[derive(Args)]
+pub struct ProgramArgs {
+    /// The program, such as 'T = X*Set(T); Set(Cyc(T))'
+    #[arg(required_unless_present = "file", conflicts_with = "file")]
+    program: Option<String>,
+    /// Read the program from a file, or from standard input for -
+    #[arg(short, long)]
+    file: Option<PathBuf>,
+    /// The language of the program
+    #[arg(long, value_enum, default_value = "orbitry")]
+    syntax: Syntax,
+    /// The start symbol of a combstruct grammar
+    #[arg(long, value_name = "NAME")]
+    start: Option<String>,
+}
+
+impl ProgramArgs {
+    pub fn family(&self) -> Outcome<Family> {
+        let text = match &self.file {
+            Some(path) => read_text(path)?,
+            None => self.program.clone().unwrap_or_default(),
+        };
+        match (self.syntax, &self.start) {
+            (Syntax::Combstruct, start) => Ok(Family::parse_combstruct(&text, start.as_deref())?),
+            (Syntax::Orbitry, None) => Ok(Family::parse(&text)?),
+            (Syntax::Orbitry, Some(_)) => Err(Failure::Usage("--start goes with --syntax combstruct".into())),
+        }
+    }
+}
+
+/// The text of a file in any usual encoding, or of standard input for `-`.
+pub fn read_text(path: &Path) -> Outcome<String> {
+    let bytes = if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
+    } else {
+        std::fs::read(path)
+    };
+    let bytes = bytes.map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))?;
+    Ok(Family::decode(&bytes)?)
+}
+
+#[derive(Args)]
+pub struct LabelArgs {
+    /// Labeled structures, not isomorphism classes
+    #[arg(long, alias = "labelled")]
+    labeled: bool,
+    /// Isomorphism classes, even where a combstruct text says labeled
+    #[arg(long, alias = "unlabelled", conflicts_with = "labeled")]
+    unlabeled: bool,
+}
+
+impl LabelArgs {
+    /// None leaves the choice to the program's text.
+    pub fn labeled(&self) -> Option<bool> {
+        (self.labeled || self.unlabeled).then_some(self.labeled)
+    }
+
+    pub fn apply(&self, query: Query) -> Query {
+        match self.labeled() {
+            Some(labeled) => query.labeled(labeled),
+            None => query,
+        }
+    }
+}
+
+/// `7`, or `0..10` with both ends included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sizes {
+    One(u64),
+    Range(u64, u64),
+}
+
+/// A whole number as an argument.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let text = text.trim();
+    if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(format!("`{text}` is not a whole number from 0 up"));
+    }
+    text.parse().map_err(|_| "this number is too large: the limit is 2^60 - 1".to_string())
+}
+
+impl FromStr for Sizes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Sizes, String> {
+        let hint = |reason: String| format!("{reason}; write a size such as 7, or a range such as 0..10");
+        let Some((first, last)) = text.split_once("..") else {
+            return parse_size(text).map(Sizes::One).map_err(hint);
+        };
+        let first = if first.is_empty() { 0 } else { parse_size(first).map_err(hint)? };
+        match parse_size(last.trim_start_matches('=')).map_err(hint)? {
+            last if last < first => Err("the range is empty: put the smaller size first".into()),
+            last => Ok(Sizes::Range(first, last)),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct SizeArgs {
+    /// A size such as 7, or a range such as 0..10 with both ends included [default: 0..10]
+    #[arg(short = 'n', long = "size", value_name = "SIZES", allow_negative_numbers = true)]
+    pub sizes: Option<Sizes>,
+}
+
+impl SizeArgs {
+    pub fn query(&self) -> Query {
+        match self.sizes {
+            Some(Sizes::One(size)) => Query::new().size(size),
+            Some(Sizes::Range(first, last)) => Query::new().sizes(first..=last),
+            None => Query::new(),
+        }
+    }
+
+    /// Whether lines begin with their size, given the sizes that were answered for.
+    pub fn shows_size(&self, family: &Family, mut answered: impl Iterator<Item = u64>) -> bool {
+        let fixed = family.fixed_size().filter(|&own| answered.all(|size| size == own));
+        if let (Some(own), Some(sizes)) = (fixed, self.sizes)
+            && ![Sizes::One(own), Sizes::Range(own, own)].contains(&sizes)
+        {
+            note(format_args!(
+                "note: this family has {own} points whatever -n says; write `n` in it to vary them"
+            ));
+        }
+        fixed.is_none() && !matches!(self.sizes, Some(Sizes::One(_)))
+    }
+}

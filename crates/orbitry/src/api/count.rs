@@ -1,0 +1,137 @@
+//! The `count` verb.
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::Mod;
+
+use super::{Family, Instance, Integer, Query};
+use crate::arith::weight::Weight;
+use crate::error::{Error, Result};
+use crate::job::Job;
+
+/// A table of counts.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// The markers in order of first appearance; for an inventory, the colors.
+    pub markers: Vec<String>,
+    /// By increasing size, then exponents. With markers, only the nonzero counts have a row.
+    pub rows: Vec<Count>,
+}
+
+/// One row of [`Counts`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Count {
+    /// The size that was asked for; for a family of fixed size, its number of points.
+    pub size: u64,
+    /// The exponent of each marker.
+    pub exponents: Vec<u64>,
+    /// The number of structures, which is negative for some differences.
+    pub value: Integer,
+}
+
+impl Family {
+    /// The number of structures of each size, split by the markers if the program has any.
+    ///
+    /// ```
+    /// use orbitry::{Family, Job, Query};
+    ///
+    /// let by_cycles = Family::parse("Set(Mark(u)*Cyc)")?;
+    /// let counts = by_cycles.count(&Query::new().size(4).labeled(true), &Job::new())?;
+    /// let row: Vec<_> = counts.rows.iter().map(|row| (row.exponents[0], row.value.to_u64())).collect();
+    /// assert_eq!(row, [(1, Some(6)), (2, Some(11)), (3, Some(6)), (4, Some(1))]);
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn count(&self, query: &Query, job: &Job) -> Result<Counts> {
+        let (labeled, modulus) = (query.is_labeled(self), query.modulus()?);
+        let modulus = modulus.as_ref();
+        let mut markers = Vec::new();
+        let rows = self.run(job, || {
+            query.gather(self, job, |instance, sizes, job| {
+                let (first, mut counted) = (*sizes.start(), sizes.clone());
+                let (species, root) = match instance {
+                    Instance::Coloring(coloring) => {
+                        let count = Weight::constant(coloring.count(labeled, modulus, job)?);
+                        return rows(first, [count], 0, modulus);
+                    }
+                    Instance::Species(species, root) => (species, root),
+                    Instance::Group(group) => {
+                        if self.uses_size() {
+                            counted = group.degree()..=group.degree();
+                        }
+                        Instance::species_of(&group)?
+                    }
+                };
+                markers.clone_from(&species.system().markers);
+                rows(first, species.count(root, counted, labeled, modulus, job)?, markers.len(), modulus)
+            })
+        })?;
+        Ok(Counts { markers, rows })
+    }
+
+    /// The number of colorings with each content. The result's markers are the colors.
+    ///
+    /// ```
+    /// use orbitry::{Family, Job, Query};
+    ///
+    /// let dice = Family::parse("Colorings(Faces(Cube), [red, blue])")?.inventory(&Query::new(), &Job::new())?;
+    /// assert_eq!(dice.markers, ["red", "blue"]);
+    /// assert_eq!((&dice.rows[3].exponents[..], dice.rows[3].value.to_u64()), (&[3, 3][..], Some(2)));
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn inventory(&self, query: &Query, job: &Job) -> Result<Counts> {
+        let (labeled, modulus) = (query.is_labeled(self), query.modulus()?);
+        let mut markers: Vec<String> = Vec::new();
+        let mut rows = self.run(job, || {
+            query.gather(self, job, |instance, sizes, job| {
+                let Instance::Coloring(coloring) = instance else {
+                    let help = "write `Colorings(G, k)`; a species is split by its markers, as in `Set(Mark(u)*Cyc)`";
+                    return Err(Error::input("only a coloring has an inventory").help(help));
+                };
+                let inventory = coloring.inventory(labeled, job)?;
+                if coloring.colors() > markers.len() as u64 {
+                    let numbered = || (1..=coloring.colors()).map(|color| format!("c{color}")).collect();
+                    markers = coloring.names().map_or_else(numbered, <[String]>::to_vec);
+                }
+                rows(*sizes.start(), [inventory], coloring.colors() as usize, modulus.as_ref())
+            })
+        })?;
+        rows.iter_mut().for_each(|row| row.exponents.resize(markers.len(), 0));
+        Ok(Counts { markers, rows })
+    }
+}
+
+/// The rows for the weights of consecutive sizes.
+fn rows(
+    first: u64,
+    weights: impl IntoIterator<Item = Weight>,
+    markers: usize,
+    modulus: Option<&Natural>,
+) -> Result<Vec<Count>> {
+    let modulus = modulus.map(malachite::Integer::from);
+    let mut rows = Vec::new();
+    for (size, weight) in (first..).zip(weights) {
+        if markers == 0 && weight.is_zero() {
+            rows.push(Count { size, exponents: Vec::new(), value: Integer::default() });
+        }
+        for (monomial, value) in weight.into_terms() {
+            let exponents = super::exponents(&monomial, markers)?;
+            let value = if let Some(modulus) = &modulus { value.mod_op(modulus) } else { value };
+            if markers == 0 || value != 0 {
+                rows.push(Count { size, exponents, value: Integer(value) });
+            }
+        }
+    }
+    Ok(rows)
+}
+
+/// Shadowed by the coloring's own methods.
+trait Pending {
+    fn count(&self, _: bool, _: Option<&Natural>, _: &Job) -> Result<Natural> {
+        Err(Error::refused("colorings cannot be counted yet"))
+    }
+    fn inventory(&self, _: bool, _: &Job) -> Result<Weight> {
+        Err(Error::refused("colorings cannot be counted yet"))
+    }
+}
+impl Pending for crate::coloring::Coloring {}
