@@ -1,8 +1,11 @@
 //! The `count` verb.
 
-use clap::Args;
-use orbitry::Integer;
+use std::path::{Path, PathBuf};
 
+use clap::Args;
+use orbitry::{Integer, Picture};
+
+use super::draw::{parse_svg_path, save};
 use crate::context::Context;
 use crate::failure::Outcome;
 use crate::options::{LabelArgs, ProgramArgs, SizeArgs};
@@ -22,6 +25,9 @@ pub struct Count {
     /// Split the count of a coloring by content
     #[arg(long)]
     inventory: bool,
+    /// Also draw the growth on a logarithmic scale, as SVG; - prints the plot alone
+    #[arg(long, value_name = "FILE", value_parser = parse_svg_path, conflicts_with = "modulus")]
+    plot: Option<PathBuf>,
     /// The form of the output
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -39,6 +45,12 @@ impl Count {
         } else {
             family.count(&query, &context.job)?
         };
+        if let Some(path) = &self.plot {
+            save(&Picture::growth(family.text(), &counts)?, path)?;
+            if path == Path::new("-") {
+                return Ok(());
+            }
+        }
         let shows_size = self.sizes.shows_size(&family, counts.rows.iter().map(|row| row.size));
         let table = Table::new("n", &counts.markers, &["value"], shows_size);
         table.print(
