@@ -1,11 +1,11 @@
 //! The number of labeled structures that one permutation fixes.
 
-use malachite::base::num::arithmetic::traits::Pow;
-use malachite::base::num::basic::traits::One;
 use malachite::{Integer, Natural};
 
 use super::dense::{self, Binomial, Layout};
-use super::orbits::{Cells, Census, fixed_points};
+use super::orbits::{Census, fixed_points};
+use super::pairs::for_each_pair_orbit;
+use super::powers::{gather, product};
 use super::signature::{Arrows, Kind, Loops};
 use super::{Part, Signature};
 use crate::arith::cycle_type::CycleType;
@@ -35,52 +35,39 @@ impl Part {
         match self.kind {
             Kind::Operation { idempotent, partial, unital } => {
                 // The unit is a fixed point, and its row and column are prescribed.
-                let mut others = Census::from_slice(cycles);
+                let mut others = Census::new();
                 if unital {
                     let units = fixed_points(cycles, 1);
                     push(1, 1, units, None);
                     if units == 0 {
                         return;
                     }
+                    others.extend_from_slice(cycles);
                     others[0].1 -= 1;
                 }
-                for (length, orbits) in self.cells().orbits(&others, reversed) {
-                    let diagonal = if idempotent { multiplicity(&others, length) } else { 0 };
+                let cycles_of_others = if unital { &others[..] } else { cycles };
+                self.cells().for_each_orbit(cycles_of_others, reversed, !idempotent, |length, orbits| {
                     // The values along an orbit close up if the first has a period that divides its length.
-                    push(length, orbits - diagonal, fixed_points(cycles, length) + u64::from(partial), None);
-                }
+                    push(length, orbits, fixed_points(cycles, length) + u64::from(partial), None);
+                });
             }
             Kind::Relation { arrows: Arrows::Any, mark, .. } => {
-                for (length, orbits) in self.cells().orbits(cycles, reversed) {
-                    push(length, orbits, 2, mark);
-                }
+                let visit = |length, orbits| push(length, orbits, 2, mark);
+                self.cells().for_each_orbit(cycles, reversed, true, visit);
             }
-            Kind::Relation { arrows, loops, mark } => {
-                if loops == Loops::Any {
-                    cycles.iter().for_each(|&(length, count)| push(length, count, 2, mark));
-                }
-                // Over an orbit of edges lie two orbits of arrows, or, if it comes back flipped, one of
-                // twice its length, which can hold no arrow.
-                let pairs = |ordered| Cells { arity: 2, ordered, distinct: true }.orbits(cycles, reversed);
-                let (of_arrows, mut flipped) = (pairs(true), Census::new());
-                for (length, edges) in pairs(false) {
-                    let doubled = if length % 2 == 0 { multiplicity(&flipped, length / 2) } else { 0 };
-                    let straight = (multiplicity(&of_arrows, length) - doubled) / 2;
-                    flipped.push((length, edges - straight));
-                    if arrows == Arrows::One {
-                        push(length, straight, 2, None);
-                        push(length, edges - straight, 0, None);
-                    } else {
-                        push(length, straight, 3, mark);
-                    }
-                }
+            // An edge that comes back flipped can hold no arrow.
+            Kind::Relation { arrows: Arrows::AtMostOne, loops, mark } => {
+                for_each_pair_orbit(cycles, reversed, |pairs| {
+                    push(pairs.length, pairs.straight, 3, mark);
+                    push(pairs.length, if loops == Loops::Any { pairs.loops } else { 0 }, 2, mark);
+                });
             }
+            Kind::Relation { arrows: Arrows::One, .. } => for_each_pair_orbit(cycles, reversed, |pairs| {
+                push(pairs.length, pairs.straight, 2, None);
+                push(pairs.length, pairs.flipped, 0, None);
+            }),
         }
     }
-}
-
-fn multiplicity(census: &[(u64, u64)], length: u64) -> u64 {
-    census.iter().find(|entry| entry.0 == length).map_or(0, |entry| entry.1)
 }
 
 /// A product of factors: a number, times powers of distinct binomials in increasing order.
@@ -106,10 +93,8 @@ impl Product {
                 }
             }
         }
-        gather(&mut powers);
         gather(&mut binomials);
-        let number = powers.into_iter().fold(Natural::ONE, |n, (base, e)| n * Natural::from(base).pow(e));
-        Some(Product { number, binomials })
+        Some(Product { number: product(&powers), binomials })
     }
 
     pub fn expand(self, job: &Job) -> Result<Vec<Natural>> {
@@ -119,18 +104,6 @@ impl Product {
         }
         Ok(polynomial)
     }
-}
-
-/// Sorts powers by base, and adds up the exponents of each.
-fn gather<T: Ord>(powers: &mut Vec<(T, u64)>) {
-    powers.sort_unstable();
-    powers.dedup_by(|later, first| {
-        let same = later.0 == first.0;
-        if same {
-            first.1 += later.1;
-        }
-        same
-    });
 }
 
 impl Signature {

@@ -8,6 +8,11 @@ mod count;
 mod dense;
 mod fix;
 mod orbits;
+mod pairs;
+mod powers;
+mod quadratic;
 mod signature;
+mod sweep;
+mod walk;
 
 pub use signature::{Flag, Part, Signature};

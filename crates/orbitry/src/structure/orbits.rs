@@ -5,7 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::arith::number::{gcd, lcm};
+use super::pairs::{divides, for_each_pair_orbit, gcd};
 
 /// Pairs (length, multiplicity) by increasing length: a cycle type, or the orbits on cells.
 pub(super) type Census = SmallVec<[(u64, u64); 24]>;
@@ -20,7 +20,7 @@ pub(super) struct Cells {
 
 /// The number of points that the d-th power of a permutation fixes.
 pub(super) fn fixed_points(cycles: &[(u64, u64)], d: u64) -> u64 {
-    cycles.iter().filter(|&&(length, _)| d.is_multiple_of(length)).map(|(length, count)| length * count).sum()
+    cycles.iter().map(|&(length, count)| u64::from(divides(length, d)) * length * count).sum()
 }
 
 impl Cells {
@@ -34,6 +34,35 @@ impl Cells {
             (false, _) if n == 0 => f64::from(k == 0),
             (false, true) => binomial_estimate(n - k, k),
             (false, false) => binomial_estimate(n - 1, k),
+        }
+    }
+
+    /// Visits a length and a number of orbits, as [`Cells::orbits`] has them, but a length may come several
+    /// times. Without `diagonal`, the cells (x, …, x) are left out.
+    #[inline]
+    pub fn for_each_orbit(
+        self,
+        cycles: &[(u64, u64)],
+        reversed: bool,
+        diagonal: bool,
+        mut visit: impl FnMut(u64, u64),
+    ) {
+        if self.arity == 2 {
+            return for_each_pair_orbit(cycles, reversed, |pairs| {
+                let loops = if diagonal && !self.distinct { pairs.loops } else { 0 };
+                if !self.ordered {
+                    return visit(pairs.length, pairs.straight + pairs.flipped + loops);
+                }
+                visit(pairs.length, 2 * pairs.straight + loops);
+                if pairs.flipped > 0 {
+                    visit(2 * pairs.length, pairs.flipped);
+                }
+            });
+        }
+        let census = if self.arity == 1 { Census::from_slice(cycles) } else { self.orbits(cycles, reversed) };
+        for (length, orbits) in census {
+            let left_out = cycles.iter().find(|cycle| !diagonal && cycle.0 == length);
+            visit(length, orbits - left_out.map_or(0, |cycle| cycle.1));
         }
     }
 
@@ -77,7 +106,11 @@ impl Cells {
         let mut newest = lengths.clone();
         for _ in 0..self.arity + u64::from(reversed) {
             for length in std::mem::take(&mut newest) {
-                for multiple in periods.iter().filter_map(|&p| lcm(length, p)).filter(|&m| m <= total) {
+                for multiple in periods
+                    .iter()
+                    .filter_map(|&p| length.checked_mul(p / gcd(length, p)))
+                    .filter(|&m| m <= total)
+                {
                     if let Err(place) = lengths.binary_search(&multiple) {
                         lengths.insert(place, multiple);
                         newest.push(multiple);

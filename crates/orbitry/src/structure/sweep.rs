@@ -1,0 +1,183 @@
+//! Burnside's sum for any signature, with a term for each cycle type.
+
+use std::ops::Range;
+
+use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
+use malachite::{Integer, Natural};
+
+use super::Signature;
+use super::count::{WAY_ON, WHAT};
+use super::dense::{self, Layout};
+use super::fix::{Factor, Product};
+use super::powers::{self, Horner};
+use super::walk::{MAX_WALKED_SIZE, Positions};
+use crate::arith::partitions::partition_estimate;
+use crate::arith::weight::Weight;
+use crate::error::{Error, Result};
+use crate::job::{Cost, Job, Units};
+
+/// The least time that a term takes.
+const TERM_SECONDS: f64 = 3e-7;
+/// The number of terms from which the cost of a size is estimated.
+const SAMPLES: u64 = 16;
+/// A size is cut into this many units, unless that would make them shorter or longer than these bounds.
+const USUAL_UNITS: f64 = 2048.0;
+const SHORTEST_UNIT: f64 = 2e-3;
+const LONGEST_UNIT: f64 = 10.0;
+/// With markers, terms share more of their work the more of them are summed at once.
+const SHORTEST_MARKED_UNIT: f64 = 0.1;
+const MARKED_BATCH: usize = 4096;
+
+/// The work for one size.
+struct Size {
+    n: u64,
+    order: Natural,
+    layout: Layout,
+    /// Where its coefficients start among those of all the sizes.
+    offset: usize,
+    units: Range<usize>,
+}
+
+pub(super) fn count(signature: &Signature, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
+    let largest = sizes.last().copied().unwrap_or(0);
+    let bytes = signature.bytes(largest) * rayon::current_num_threads().min(8) as f64;
+    job.admit(WHAT, Cost { seconds: 0.0, bytes }, "")?;
+    if largest > MAX_WALKED_SIZE {
+        job.admit(WHAT, Cost { seconds: partition_estimate(largest) * TERM_SECONDS, bytes }, WAY_ON)?;
+        return Err(Error::refused(format!(
+            "the size {largest} is too large: the limit is {MAX_WALKED_SIZE}"
+        )));
+    }
+    let positions = Positions::up_to(largest);
+    let shortest = if signature.is_marked() { SHORTEST_MARKED_UNIT } else { SHORTEST_UNIT };
+    let (mut plan, mut offset, mut units, mut seconds) = (Vec::new(), 0, 0, 0.0);
+    // The largest size goes first, so that the threads end together, and a refusal comes early.
+    for &n in sizes.iter().rev() {
+        let layout = Layout::new(signature, n);
+        let cost = estimate(signature, &positions, n, &layout);
+        seconds += cost;
+        job.admit(WHAT, Cost { seconds, bytes }, WAY_ON)?;
+        let wanted = USUAL_UNITS.clamp(cost / LONGEST_UNIT, cost / shortest) as u64;
+        let (first, len) = (units, layout.len() as usize);
+        units += wanted.clamp(1, positions.count(n).min(1 << 32)) as usize;
+        plan.push(Size { n, order: Natural::factorial(n), layout, offset, units: first..units });
+        offset += len;
+    }
+    let mut sums = job.sum_units(Units { stage: "summing over cycle types", count: units }, |unit| {
+        let size = &plan[plan.partition_point(|size| size.units.end <= unit)];
+        let bound = |unit: usize| {
+            let scaled = u128::from(positions.count(size.n)) * (unit - size.units.start) as u128;
+            (scaled / size.units.len() as u128) as u64
+        };
+        let sum = size.sum(signature, &positions, bound(unit)..bound(unit + 1), job)?;
+        Ok(std::iter::repeat_n(Natural::default(), size.offset).chain(sum).map(Integer::from).collect())
+    })?;
+    sums.resize(offset, Integer::default());
+    let counts = plan.into_iter().rev().map(|size| {
+        let order = Integer::from(size.order << u8::from(signature.opposite));
+        size.layout.weight(sums.drain(size.offset..).map(|sum| sum / &order))
+    });
+    Ok(counts.collect())
+}
+
+impl Size {
+    /// The sum, over the permutations whose types are at these positions, of the structures they fix.
+    fn sum(
+        &self,
+        signature: &Signature,
+        positions: &Positions,
+        range: Range<u64>,
+        job: &Job,
+    ) -> Result<Vec<Natural>> {
+        let marked = signature.is_marked();
+        let (mut factors, mut powers) = (Vec::new(), Vec::new());
+        let (mut horner, mut batch, mut polynomial) = (Horner::default(), Vec::new(), Vec::new());
+        for &reversed in signature.reversals() {
+            let mut walk = positions.at(self.n, range.start);
+            for _ in range.clone() {
+                job.check()?;
+                signature.factors(walk.cycles(), reversed, &mut factors);
+                let class_size = || (&self.order).div_exact(walk.centralizer_order());
+                if marked {
+                    if let Some(mut product) = Product::new(&factors, &self.layout) {
+                        product.number *= class_size();
+                        batch.push(product);
+                    }
+                    if batch.len() == MARKED_BATCH {
+                        dense::add(&mut polynomial, sum_of_products(&mut batch, job)?);
+                    }
+                } else if factors.iter().all(|factor| factor.choices > 0) {
+                    if signature.parts.len() > 1 {
+                        factors.sort_by_key(|factor| factor.length);
+                    }
+                    powers.clear();
+                    powers.extend(factors.iter().map(|factor| (factor.choices, factor.orbits)));
+                    horner.add(class_size(), &powers);
+                }
+                walk.advance();
+            }
+        }
+        dense::add(&mut polynomial, sum_of_products(&mut batch, job)?);
+        dense::add(&mut polynomial, vec![horner.finish()]);
+        Ok(polynomial)
+    }
+}
+
+/// Empties the batch, and sums it by Horner's rule in one binomial after another.
+fn sum_of_products(batch: &mut Vec<Product>, job: &Job) -> Result<Vec<Natural>> {
+    fn from_depth(sorted: &[Product], depth: usize, job: &Job) -> Result<Vec<Natural>> {
+        let power = |product: &Product| product.binomials.get(depth).copied();
+        let mut sum = Vec::new();
+        for family in sorted.chunk_by(|a, b| power(a).map(|p| p.0) == power(b).map(|p| p.0)) {
+            let Some((binomial, _)) = power(&family[0]) else {
+                dense::add(&mut sum, vec![family.iter().map(|product| &product.number).sum()]);
+                continue;
+            };
+            let exponent = |group: &[Product]| group[0].binomials[depth].1;
+            let mut groups = family.chunk_by(|a, b| power(a) == power(b)).rev().peekable();
+            let mut inner = Vec::new();
+            while let Some(group) = groups.next() {
+                dense::add(&mut inner, from_depth(group, depth + 1, job)?);
+                let next = groups.peek().map_or(0, |group| exponent(group));
+                binomial.multiply(&mut inner, exponent(group) - next, job)?;
+            }
+            dense::add(&mut sum, inner);
+        }
+        Ok(sum)
+    }
+    batch.sort_unstable_by(|a, b| a.binomials.cmp(&b.binomials));
+    from_depth(&std::mem::take(batch), 0, job)
+}
+
+/// The seconds that one size takes. The cut into units depends on it, so it keeps to the operations that
+/// every machine rounds alike.
+fn estimate(signature: &Signature, positions: &Positions, n: u64, layout: &Layout) -> f64 {
+    let types = positions.count(n);
+    let samples = types.min(SAMPLES);
+    let mut factors = Vec::new();
+    let mut term = |position| {
+        signature.factors(positions.at(n, position).cycles(), false, &mut factors);
+        term_seconds(signature, &factors, layout)
+    };
+    let stride = types / samples;
+    let typical = (0..samples).map(|i| term(i * stride + stride / 2)).sum::<f64>() / samples as f64;
+    (term(0) + typical * types as f64) * signature.reversals().len() as f64
+}
+
+fn term_seconds(signature: &Signature, factors: &[Factor], layout: &Layout) -> f64 {
+    let per_factor = signature.parts.iter().map(|part| match part.arity {
+        0..=2 => 2e-8,
+        arity => 4e-8 * arity.min(1000) as f64,
+    });
+    let census = TERM_SECONDS + per_factor.fold(0.0, f64::max) * factors.len() as f64;
+    let powers: Vec<_> = factors.iter().map(|factor| (factor.choices.max(1), factor.orbits)).collect();
+    let words = powers::bits(&powers) as f64 / 64.0;
+    if signature.is_marked() {
+        let passes: u64 = factors.iter().filter(|factor| factor.mark.is_some()).map(|f| f.orbits).sum();
+        census + layout.len() * passes as f64 * (6e-10 + 2e-11 * words)
+    } else if factors.iter().all(|factor| factor.choices == 2) {
+        census + 5e-10 * words
+    } else {
+        census + 5e-10 * words * words.sqrt().min(250.0)
+    }
+}
