@@ -1,11 +1,26 @@
 //! Colorings up to a group.
 
+mod bins;
+mod burnside;
+mod content;
+mod count;
+mod inventory;
 pub mod listing;
+mod recolor;
+mod series;
+mod set_partitions;
+mod substitute;
+mod symmetries;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
+pub use symmetries::SymmetrySampler;
+
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind, MAX_DEGREE, Perm};
+use crate::job::Job;
 
 /// How the symmetries act on the colors.
 #[derive(Debug, Clone)]
@@ -76,7 +91,7 @@ impl Coloring {
     }
 
     /// Also identifies colorings that differ by an element of `recolor`, a group on the colors.
-    pub fn with_recolor(mut self, recolor: Arc<Group>, job: &crate::job::Job) -> Result<Coloring> {
+    pub fn with_recolor(mut self, recolor: Arc<Group>, job: &Job) -> Result<Coloring> {
         if recolor.degree() != self.colors {
             let (degree, colors) = (recolor.degree(), self.colors);
             return Err(Error::input(format!(

@@ -148,14 +148,24 @@ impl StabChain {
         self.levels.iter().map(|level| Natural::from(level.orbit.len())).product()
     }
 
+    /// About how much memory the chain takes.
+    pub(super) fn bytes(&self) -> usize {
+        self.levels.iter().map(|level| level.orbit.len() + 3).sum::<usize>() * (4 * self.degree() + 32)
+    }
+
     pub fn contains(&self, perm: &Perm) -> bool {
         perm.degree() == self.degree() && self.sift(perm.clone(), 0).is_identity()
     }
 
     /// An exactly uniform element.
     pub fn random(&self, rng: &mut (impl Rng + ?Sized)) -> Perm {
+        self.random_from(0, rng)
+    }
+
+    /// An exactly uniform element of the group at this level.
+    pub(super) fn random_from(&self, level: usize, rng: &mut (impl Rng + ?Sized)) -> Perm {
         let mut element = Perm::identity(self.degree());
-        for level in &self.levels {
+        for level in &self.levels[level..] {
             element.then(&level.to_base[rng.random_range(0..level.orbit.len())]);
         }
         element
@@ -163,16 +173,22 @@ impl StabChain {
 
     /// Every element once, the identity first, at about one product each.
     pub fn elements(&self) -> impl Iterator<Item = Perm> + '_ {
-        let mut digits = vec![0; self.levels.len()];
+        self.elements_from(0)
+    }
+
+    /// The elements of the group at this level.
+    pub(super) fn elements_from(&self, level: usize) -> impl Iterator<Item = Perm> + '_ {
+        let levels = &self.levels[level..];
+        let mut digits = vec![0; levels.len()];
         // Entry i is the product of the factors that the first i digits choose.
-        let mut products = vec![Perm::identity(self.degree()); self.levels.len() + 1];
+        let mut products = vec![Perm::identity(self.degree()); levels.len() + 1];
         let mut started = false;
         std::iter::from_fn(move || {
             if std::mem::replace(&mut started, true) {
-                let i = (0..digits.len()).rfind(|&i| digits[i] + 1 < self.levels[i].orbit.len())?;
+                let i = (0..digits.len()).rfind(|&i| digits[i] + 1 < levels[i].orbit.len())?;
                 digits[i] += 1;
                 digits[i + 1..].fill(0);
-                let product = &products[i] * &self.levels[i].to_base[digits[i]];
+                let product = &products[i] * &levels[i].to_base[digits[i]];
                 products[i + 1..].fill(product);
             }
             products.last().cloned()
@@ -239,8 +255,8 @@ impl StabChain {
         if edges.is_empty() {
             return Ok(());
         }
-        let stored = self.levels.iter().map(|level| level.orbit.len() + 1).sum::<usize>();
-        let bytes = stored.saturating_mul(8 * self.degree());
+        // Callers may ask for the transversals in both directions.
+        let bytes = 2 * self.bytes();
         if bytes > self.admitted {
             job.admit("this group's stabilizer chain", Cost { seconds: 0.0, bytes: bytes as f64 }, "")?;
             self.admitted = bytes + ADMITTED_STEP;

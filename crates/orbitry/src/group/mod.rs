@@ -1,6 +1,7 @@
 //! Permutation groups.
 
 mod action;
+mod census;
 mod chain;
 mod generators;
 mod index;
@@ -8,18 +9,23 @@ mod orbits;
 mod order;
 mod perm;
 mod random;
+mod recognize;
+mod sampler;
 mod solid;
+mod subgroup;
 #[cfg(test)]
 pub mod tests;
 
 use std::sync::{Arc, OnceLock};
 
+pub use census::{Census, split_by_tag};
 pub use chain::{Level, StabChain};
 pub use generators::MAX_EXPLICIT_DEGREE;
-pub use index::CycleIndex;
+pub use index::{Classes, CycleIndex, symmetric_classes};
 use malachite::Natural;
 pub use orbits::orbits;
 pub use perm::Perm;
+pub use sampler::TypeSampler;
 pub use solid::{Mesh, Part, Solid};
 
 use crate::error::{Error, Result};
@@ -29,6 +35,8 @@ use crate::job::Job;
 pub const MAX_DEGREE: u64 = 1 << 60;
 /// How deeply constructions may nest.
 const MAX_DEPTH: usize = 200;
+/// How many groups a construction may name, once its definitions are written out.
+const MAX_SIZE: usize = 1_000_000;
 
 /// How a group was built. This also fixes the numbering of its points, here from 0.
 #[derive(Debug, Clone)]
@@ -100,13 +108,12 @@ impl GroupKind {
         }
     }
 
-    fn depth(&self) -> usize {
+    /// The groups that a construction is made of.
+    fn parts(&self) -> Vec<&Group> {
         match self {
-            GroupKind::Sum(g, h) | GroupKind::Product(g, h) | GroupKind::Wreath(g, h) => {
-                1 + g.depth.max(h.depth)
-            }
-            GroupKind::OnSubsets(g, _) | GroupKind::OnTuples(g, _) => 1 + g.depth,
-            _ => 0,
+            GroupKind::Sum(g, h) | GroupKind::Product(g, h) | GroupKind::Wreath(g, h) => vec![g, h],
+            GroupKind::OnSubsets(g, _) | GroupKind::OnTuples(g, _) => vec![g],
+            _ => Vec::new(),
         }
     }
 }
@@ -126,9 +133,13 @@ pub struct Group {
     kind: GroupKind,
     degree: u64,
     depth: usize,
+    size: usize,
     generators: OnceLock<Vec<Perm>>,
     order: OnceLock<Natural>,
-    chain: OnceLock<StabChain>,
+    order_bits: OnceLock<f64>,
+    class_estimate: OnceLock<f64>,
+    chain: OnceLock<Arc<StabChain>>,
+    model: OnceLock<Option<recognize::Model>>,
     cycle_index: OnceLock<CycleIndex>,
 }
 
@@ -138,7 +149,11 @@ impl Group {
         let Some(degree) = kind.degree().filter(|&degree| degree <= MAX_DEGREE) else {
             return Err(Error::refused("this group is too large: the limit is 2^60 points"));
         };
-        let depth = kind.depth();
+        let depth = kind.parts().iter().map(|part| part.depth + 1).max().unwrap_or(0);
+        let size = 1 + kind.parts().iter().map(|part| part.size).sum::<usize>();
+        if size > MAX_SIZE {
+            return Err(Error::refused(format!("this group has too many parts: the limit is {MAX_SIZE}")));
+        }
         if depth > MAX_DEPTH {
             return Err(Error::refused(format!("groups nest too deeply: the limit is {MAX_DEPTH} levels")));
         }
@@ -146,9 +161,13 @@ impl Group {
             kind,
             degree,
             depth,
+            size,
             generators: OnceLock::new(),
             order: OnceLock::new(),
+            order_bits: OnceLock::new(),
+            class_estimate: OnceLock::new(),
             chain: OnceLock::new(),
+            model: OnceLock::new(),
             cycle_index: OnceLock::new(),
         }))
     }
@@ -164,12 +183,17 @@ impl Group {
 
     /// The stabilizer chain for the base 0, 1, 2, ….
     pub fn chain(&self, job: &Job) -> Result<&StabChain> {
+        self.shared_chain(job).map(Arc::as_ref)
+    }
+
+    pub fn shared_chain(&self, job: &Job) -> Result<&Arc<StabChain>> {
         cached(&self.chain, || {
             let (degree, generators) = (self.explicit_degree()?, self.generators(job)?);
-            match self.kind {
+            let chain = match self.recognized(job)?.kind {
                 GroupKind::Generated { .. } => StabChain::new(degree, generators, &[], job),
                 _ => StabChain::with_order(degree, generators, &[], self.order(job)?, job),
-            }
+            };
+            chain.map(Arc::new)
         })
     }
 }

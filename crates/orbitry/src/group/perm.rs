@@ -71,6 +71,15 @@ impl Perm {
         }
     }
 
+    /// self⁻¹ · other.
+    pub fn divide(&self, other: &Perm) -> Perm {
+        let mut images = vec![0; self.degree()];
+        for (&point, &image) in self.0.iter().zip(&other.0) {
+            images[point as usize] = image;
+        }
+        Perm(images.into())
+    }
+
     /// by⁻¹ · self · by: this permutation with its points renamed by `by`.
     pub fn conjugate(&self, by: &Perm) -> Perm {
         let mut images = vec![0; self.degree()];

@@ -109,3 +109,106 @@ fn chains_follow_the_prescribed_base() {
         assert!(levels.next().is_none());
     }
 }
+
+/// A subgroup of a wreath product or a sum of them, with its points shuffled: rarely a giant.
+fn random_group(rng: &mut ChaCha8Rng) -> Arc<Group> {
+    let job = Job::new();
+    let mut wreath = || {
+        let [size, blocks] = [0; 2].map(|_| rng.random_range(1..5));
+        group(Wreath(group(Symmetric(size)), group(Symmetric(blocks))))
+    };
+    let ambient = group(Sum(wreath(), wreath()));
+    let degree = ambient.degree() as usize;
+    let renaming = random_perm(degree, rng);
+    let generators = (0..rng.random_range(1..4))
+        .map(|_| ambient.chain(&job).unwrap().random(rng).pow(rng.random_range(1..7)).conjugate(&renaming));
+    group(Generated { degree, generators: generators.collect() })
+}
+
+#[test]
+fn the_census_matches_the_elements() {
+    let (job, mut rng) = (Job::new(), ChaCha8Rng::seed_from_u64(2));
+    let groups = std::iter::repeat_with(|| random_group(&mut rng));
+    for group in groups.filter(|group| *group.order(&job).unwrap() < 20_000u32).take(150) {
+        let mut tally = BTreeMap::<_, Natural>::new();
+        for element in group.chain(&job).unwrap().elements() {
+            *tally.entry(element.cycle_type()).or_default() += Natural::from(1u32);
+        }
+        assert_eq!(group.cycle_index(&job).unwrap().terms(), Vec::from_iter(tally), "{group:?}");
+    }
+}
+
+fn bare(named: &Group) -> Arc<Group> {
+    let generators = named.generators(&Job::new()).unwrap().to_vec();
+    group(Generated { degree: named.degree() as usize, generators })
+}
+
+#[test]
+fn bare_generators_match_the_formulas() {
+    let job = Job::new();
+    let wreath = |g, h| Wreath(group(g), group(h));
+    for kind in [
+        Symmetric(20),
+        Alternating(19),
+        Hypercube(7),
+        Dihedral(60),
+        OnSubsets(group(Symmetric(10)), Some(2)),
+        OnSubsets(group(Alternating(8)), Some(3)),
+        OnSubsets(group(Dihedral(12)), Some(4)),
+        Product(group(Symmetric(6)), group(Alternating(7))),
+        Sum(group(Alternating(9)), group(Sum(group(Trivial(2)), group(Cyclic(30))))),
+        wreath(Symmetric(5), Symmetric(4)),
+        wreath(wreath(Cyclic(2), Dihedral(4)), Alternating(4)),
+    ] {
+        let named = group(kind);
+        assert_eq!(bare(&named).cycle_index(&job).unwrap(), named.cycle_index(&job).unwrap(), "{named:?}");
+    }
+    let large = bare(&group(Alternating(500)));
+    assert!(matches!(large.recognized(&job).unwrap().kind(), Alternating(500)));
+}
+
+#[test]
+fn drawn_elements_are_spread_over_the_classes_of_their_type() {
+    const DRAWS: usize = 300;
+    let (job, mut rng) = (Job::new(), ChaCha8Rng::seed_from_u64(3));
+    let mut random = crate::listing::random::Random::new(1, 0);
+    let groups = small_groups().into_iter().chain((0..60).map(|_| random_group(&mut rng)));
+    for group in groups.filter(|group| *group.order(&job).unwrap() <= 1500u32 && group.degree() <= 20) {
+        let generators = group.generators(&job).unwrap();
+        let (mut class_of, mut classes) = (BTreeMap::new(), Vec::new());
+        for element in group.chain(&job).unwrap().elements() {
+            let (mut pending, before) = (vec![element.clone()], class_of.len());
+            while let Some(next) = pending.pop() {
+                if !class_of.contains_key(&next) {
+                    pending.extend(generators.iter().map(|g| next.conjugate(g)));
+                    class_of.insert(next, classes.len());
+                }
+            }
+            classes.push((element.cycle_type(), class_of.len() - before));
+        }
+        let sampler = TypeSampler::new(&group, &job).unwrap();
+        for (shape, count) in group.cycle_index(&job).unwrap().terms() {
+            let mut hits = vec![0.0; classes.len()];
+            (0..DRAWS).for_each(|_| hits[class_of[&sampler.draw(shape, &mut random)]] += 1.0);
+            for ((own, size), hits) in classes.iter().zip(hits) {
+                let share =
+                    if own == shape { *size as f64 / u64::try_from(count).unwrap() as f64 } else { 0.0 };
+                let mean = share * DRAWS as f64;
+                assert!((hits - mean).abs() <= 5.0 * mean.sqrt(), "{group:?} {shape:?}: {hits} for {mean}");
+            }
+        }
+    }
+}
+
+#[test]
+fn preserving_subgroups_match_the_elements() {
+    let (job, mut rng) = (Job::new(), ChaCha8Rng::seed_from_u64(4));
+    for group in small_groups().into_iter().filter(|group| *group.order(&job).unwrap() < 1000u32) {
+        let labels: Vec<u32> = (0..group.degree()).map(|_| rng.random_range(0..4) / 3).collect();
+        let keeps =
+            |g: &Perm| g.images().iter().map(|&image| labels[image as usize]).eq(labels.iter().copied());
+        let expected: BTreeSet<_> = group.chain(&job).unwrap().elements().filter(keeps).collect();
+        let subgroup = group.preserving(&labels, &job).unwrap();
+        assert_eq!(subgroup.chain(&job).unwrap().elements().collect::<BTreeSet<_>>(), expected);
+    }
+}

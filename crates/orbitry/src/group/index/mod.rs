@@ -1,18 +1,37 @@
 //! Cycle indices.
 
-use malachite::Natural;
-use rustc_hash::FxHashMap;
+mod classes;
+mod induced;
+mod symmetric;
+mod wreath;
 
-use super::Group;
+pub use classes::Classes;
+pub(super) use classes::induced_type;
+pub(super) use induced::{beside, on_pairs};
+use malachite::Natural;
+use rayon::prelude::*;
+pub use symmetric::symmetric_classes;
+
+use super::{Group, GroupKind};
 use crate::arith::cycle_type::CycleType;
+use crate::arith::partitions::partition_estimate;
 use crate::error::Result;
-use crate::job::Job;
+use crate::job::{Cost, Job};
+
+/// An index of this many terms is computed so quickly that an estimate may ask for it.
+const QUICK_TERMS: f64 = 3e5;
+/// This many units are computed side by side before their terms are merged with the earlier ones.
+const BATCH_UNITS: usize = 64;
+
+/// A cycle type, and a number of elements that have it.
+pub type Term = (CycleType, Natural);
+pub type Visit<'a> = dyn FnMut(&CycleType, &Natural) -> Result<()> + 'a;
 
 /// How many elements of a permutation group have each cycle type.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CycleIndex {
     order: Natural,
-    terms: Vec<(CycleType, Natural)>,
+    terms: Vec<Term>,
 }
 
 impl CycleIndex {
@@ -21,23 +40,87 @@ impl CycleIndex {
         &self.order
     }
 
-    /// Each cycle type that occurs, with its number of elements, in a fixed order.
-    pub fn terms(&self) -> &[(CycleType, Natural)] {
+    /// Each cycle type that occurs, with its number of elements, in increasing order.
+    pub fn terms(&self) -> &[Term] {
         &self.terms
     }
 }
 
 impl Group {
     pub fn cycle_index(&self, job: &Job) -> Result<&CycleIndex> {
+        if let Some(model) = self.model(job)? {
+            return model.group.cycle_index(job);
+        }
         super::cached(&self.cycle_index, || {
-            let mut tally = FxHashMap::<CycleType, u64>::default();
-            for element in self.chain(job)?.elements() {
-                job.check()?;
-                *tally.entry(element.cycle_type()).or_default() += 1;
+            if self.may_have_many_types() {
+                let (classes, bytes) = (self.class_estimate(job)?, self.term_bytes(job)?);
+                let types = classes.min(partition_estimate(self.degree));
+                let cost = Cost { seconds: 4e-9 * bytes * classes, bytes: 2.0 * bytes * types };
+                job.admit("this group's cycle index", cost, "")?;
             }
-            let mut terms: Vec<_> = tally.into_iter().map(|(shape, count)| (shape, count.into())).collect();
-            terms.sort_unstable();
-            Ok(CycleIndex { order: self.order(job)?.clone(), terms })
+            let classes = self.classes(job)?;
+            let stage = job.stage("listing cycle types", classes.units as u64);
+            let collect = |unit: usize| {
+                let mut terms = Vec::new();
+                classes.visit(unit, &mut |shape, count| {
+                    terms.push((shape.clone(), count.clone()));
+                    job.check()
+                })?;
+                stage.advance(1).map(|()| terms)
+            };
+            let (mut terms, mut merged) = (Vec::new(), 0);
+            for first in (0..classes.units).step_by(BATCH_UNITS) {
+                // A single unit is not worth starting threads for.
+                let units = (first..classes.units.min(first + BATCH_UNITS)).into_par_iter();
+                let batch = if classes.units == 1 {
+                    vec![collect(0)?]
+                } else {
+                    units.map(collect).collect::<Result<_>>()?
+                };
+                terms.extend(batch.into_iter().flatten());
+                if terms.len() > 2 * merged + QUICK_TERMS as usize {
+                    merge(&mut terms);
+                    merged = terms.len();
+                }
+            }
+            merge(&mut terms);
+            terms.shrink_to_fit();
+            Ok(CycleIndex { order: terms.iter().map(|term| &term.1).sum(), terms })
         })
     }
+
+    /// The other kinds are estimated by computing their index.
+    fn may_have_many_types(&self) -> bool {
+        use GroupKind::*;
+        !matches!(
+            self.kind,
+            Generated { .. } | Trivial(_) | Cyclic(_) | Dihedral(_) | Grid { .. } | Solid { .. }
+        )
+    }
+
+    /// About how many terms the cycle index has, from above.
+    pub fn type_estimate(&self, job: &Job) -> Result<f64> {
+        let classes = self.class_estimate(job)?;
+        if classes <= QUICK_TERMS / 10.0 {
+            return Ok(self.cycle_index(&job.inner())?.terms.len() as f64);
+        }
+        Ok(classes.min(partition_estimate(self.degree)))
+    }
+
+    /// About how much memory a term takes.
+    fn term_bytes(&self, job: &Job) -> Result<f64> {
+        Ok(200.0 + self.order_bits(job)? / 8.0)
+    }
+}
+
+/// Sorts the terms, and adds up those of one type.
+fn merge(terms: &mut Vec<Term>) {
+    terms.sort_by(|a, b| a.0.cmp(&b.0));
+    terms.dedup_by(|later, kept| {
+        let same = later.0 == kept.0;
+        if same {
+            kept.1 += std::mem::take(&mut later.1);
+        }
+        same
+    });
 }

@@ -1,0 +1,58 @@
+//! The classes of the symmetric group.
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{DivExactAssign, Factorial};
+
+use super::Visit;
+use crate::arith::cycle_type::CycleType;
+use crate::error::Result;
+
+/// Visits, in increasing order, the types that are `short` with `rest` more points in cycles no shorter
+/// than `least` whose lengths are `allowed`. `count` is n! over the centralizer order of `short`.
+pub fn complete(
+    short: &CycleType,
+    count: &Natural,
+    rest: u64,
+    least: u64,
+    allowed: &dyn Fn(u64) -> bool,
+    visit: &mut Visit<'_>,
+) -> Result<()> {
+    if rest == 0 {
+        return visit(short, count);
+    }
+    let lengths = (least..=rest / 2).chain((rest >= least).then_some(rest));
+    for length in lengths.filter(|&length| allowed(length)) {
+        let (mut longer, mut count) = (short.clone(), count.clone());
+        for multiplicity in 1..=rest / length {
+            longer.add(length, 1);
+            count.div_exact_assign(Natural::from(length * multiplicity));
+            let left = rest - length * multiplicity;
+            if left == 0 || left > length {
+                complete(&longer, &count, left, length + 1, allowed, visit)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Visits the classes of Sym(n) whose cycles all have `allowed` lengths, with their sizes.
+pub fn symmetric_classes(n: u64, allowed: &dyn Fn(u64) -> bool, visit: &mut Visit<'_>) -> Result<()> {
+    complete(&CycleType::default(), &Natural::factorial(n), n, 1, allowed, visit)
+}
+
+/// Every choice of the cycles no longer than `longest` that a permutation of n points can have.
+pub fn short_cycles(n: u64, longest: u64) -> Vec<CycleType> {
+    let mut choices = vec![CycleType::default()];
+    for length in 1..=longest {
+        let extend = |short: CycleType| {
+            (0..=(n - short.size()) / length).map(move |count| {
+                let mut longer = short.clone();
+                longer.add(length, count);
+                longer
+            })
+        };
+        choices = choices.into_iter().flat_map(extend).collect();
+    }
+    choices.retain(|short| short.size() == n || n - short.size() > longest);
+    choices
+}
