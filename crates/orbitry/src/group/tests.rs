@@ -212,3 +212,20 @@ fn preserving_subgroups_match_the_elements() {
         assert_eq!(subgroup.chain(&job).unwrap().elements().collect::<BTreeSet<_>>(), expected);
     }
 }
+
+#[test]
+fn transitivity_matches_the_elements() {
+    let job = Job::new();
+    for group in small_groups().into_iter().flat_map(|group| [bare(&group), group]) {
+        let (n, chain) = (group.degree() as usize, group.chain(&job).unwrap());
+        let reaches_all = |&k: &usize| {
+            let images: BTreeSet<_> = chain.elements().map(|g| g.images()[..k].to_vec()).collect();
+            images.len() == (n - k + 1..=n).product::<usize>()
+        };
+        assert_eq!(
+            group.transitivity(&job).unwrap(),
+            (1..=n).take_while(reaches_all).count() as u64,
+            "{group:?}"
+        );
+    }
+}
