@@ -40,10 +40,26 @@ impl CycleType {
         if count == 0 {
             return;
         }
+        if self.0.last().is_none_or(|last| last.0 < length) {
+            return self.0.push((length, count));
+        }
         match self.0.binary_search_by_key(&length, |part| part.0) {
             Ok(i) => self.0[i].1 += count,
             Err(i) => self.0.insert(i, (length, count)),
         }
+    }
+
+    /// Keeps the cycles of the shortest `lengths` lengths.
+    pub fn truncate(&mut self, lengths: usize) {
+        self.0.truncate(lengths);
+    }
+
+    /// The type without the cycles of `other`, if it has them all.
+    pub fn without(&self, other: &CycleType) -> Option<CycleType> {
+        let has_all = other.0.iter().all(|&(length, count)| self.multiplicity(length) >= count);
+        has_all.then(|| {
+            self.0.iter().map(|&(length, count)| (length, count - other.multiplicity(length))).collect()
+        })
     }
 
     /// The type of the k-th power.

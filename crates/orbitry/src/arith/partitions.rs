@@ -4,8 +4,16 @@ use super::cycle_type::CycleType;
 
 /// Every partition of n, from the single part down to all ones, in constant memory.
 pub fn partitions(n: u64) -> impl Iterator<Item = CycleType> + Send {
+    partitions_up_to(n, n)
+}
+
+/// The partitions of n into parts of at most `largest`.
+pub fn partitions_up_to(n: u64, largest: u64) -> impl Iterator<Item = CycleType> + Send {
+    let fill = |total: u64, part: u64| [(part, total / part), (total % part, 1)];
+    let is_part = |&(part, count): &(u64, u64)| part > 0 && count > 0;
     // Pairs (part, multiplicity) by decreasing part.
-    let mut state = Some(if n == 0 { vec![] } else { vec![(n, 1)] });
+    let mut state: Option<Vec<_>> =
+        (n == 0 || largest > 0).then(|| fill(n, largest.max(1)).into_iter().filter(is_part).collect());
     std::iter::from_fn(move || {
         let parts = state.as_mut()?;
         let current = parts.iter().rev().copied().collect();
@@ -13,9 +21,9 @@ pub fn partitions(n: u64) -> impl Iterator<Item = CycleType> + Send {
         match parts.pop() {
             None => state = None,
             Some((part, count)) => {
-                let (freed, smaller) = (ones + part, part - 1);
-                let refill = [(part, count - 1), (smaller, freed / smaller), (freed % smaller, 1)];
-                parts.extend(refill.into_iter().filter(|&(part, count)| part > 0 && count > 0));
+                parts.extend(
+                    [(part, count - 1)].into_iter().chain(fill(ones + part, part - 1)).filter(is_part),
+                );
             }
         }
         Some(current)

@@ -4,6 +4,7 @@ use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub};
 
 use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::basic::traits::{One, Zero};
+use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Rational};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -150,6 +151,24 @@ impl<C: Coefficient> Polynomial<C> {
                 if k >> bit & 1 == 1 { &square * self } else { square }
             }),
         }
+    }
+}
+
+impl Weight {
+    /// The bits of the largest coefficient.
+    pub fn bits(&self) -> f64 {
+        self.0.iter().map(|(_, c)| c.significant_bits()).max().unwrap_or(0) as f64
+    }
+
+    pub fn to_rational(&self) -> Polynomial<Rational> {
+        self.map(|c| c.into())
+    }
+}
+
+impl Polynomial<Rational> {
+    /// The same polynomial, where the mathematics says that its coefficients are whole.
+    pub fn to_whole(&self) -> Weight {
+        self.map(|c| Integer::try_from(c).expect("a count is whole"))
     }
 }
 

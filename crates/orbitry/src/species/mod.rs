@@ -1,38 +1,33 @@
 //! Species: a checked system of equations, and one module for each way of reading it.
 
+mod algebra;
+mod fix;
 pub mod listing;
 pub mod sizes;
 pub mod system;
 
-use malachite::{Natural, Rational};
+use std::ops::RangeInclusive;
 
+use malachite::{Integer, Natural};
+
+use self::algebra::Algebra;
+pub use self::fix::FixCounter;
 use self::system::{NodeId, System};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::weight::{Polynomial, Weight};
-use crate::error::{Error, Result};
+use crate::arith::weight::Weight;
+use crate::error::Result;
 use crate::job::Job;
 
 /// A well-founded system.
 #[derive(Debug)]
 pub struct Species {
     system: System,
-}
-
-pub struct FixCounter<'a>(&'a Species, &'a Job);
-
-impl FixCounter<'_> {
-    pub fn fix(&mut self, node: NodeId, shape: &CycleType) -> Result<Weight> {
-        self.0.fix(node, shape, self.1)
-    }
-}
-
-fn pending<T>() -> Result<T> {
-    Err(Error::refused("species cannot be counted yet"))
+    algebra: Algebra,
 }
 
 impl Species {
     pub fn new(system: System) -> Result<Species> {
-        Ok(Species { system })
+        Ok(Species { algebra: Algebra::new(&system)?, system })
     }
 
     pub fn system(&self) -> &System {
@@ -40,69 +35,72 @@ impl Species {
     }
 
     /// A lower bound on the sizes of the node's structures; `UNBOUNDED` if it has none.
-    pub fn least_size(&self, _node: NodeId) -> u64 {
-        0
+    pub fn least_size(&self, node: NodeId) -> u64 {
+        self.algebra.facts[node].least()
     }
 
     /// An upper bound on the sizes of the node's structures.
-    pub fn largest_size(&self, _node: NodeId) -> u64 {
-        sizes::UNBOUNDED
+    pub fn largest_size(&self, node: NodeId) -> u64 {
+        self.algebra.facts[node].largest
     }
 
     /// For each node, its counts of the sizes 0 to n.
-    pub fn series(&self, _nodes: &[NodeId], _n: u64, _labeled: bool, _job: &Job) -> Result<Vec<Vec<Weight>>> {
-        pending()
+    pub fn series(&self, nodes: &[NodeId], n: u64, labeled: bool, job: &Job) -> Result<Vec<Vec<Weight>>> {
+        nodes.iter().map(|&node| self.count(node, 0..=n, labeled, None, job)).collect()
     }
 
     /// The labeled structures that a permutation of this type fixes.
-    pub fn fix(&self, _node: NodeId, _shape: &CycleType, _job: &Job) -> Result<Weight> {
-        pending()
+    pub fn fix(&self, node: NodeId, shape: &CycleType, job: &Job) -> Result<Weight> {
+        self.fix_counter(job).fix(node, shape)
     }
 
     /// For many calls of `fix`, which then share their work.
     pub fn fix_counter<'a>(&'a self, job: &'a Job) -> FixCounter<'a> {
-        FixCounter(self, job)
+        FixCounter::new(&self.algebra, job)
     }
 
-    /// The node's counts of the given sizes.
+    /// The node's counts of the given sizes. With a modulus they need only be congruent to the true ones.
     pub fn count(
         &self,
         node: NodeId,
-        sizes: std::ops::RangeInclusive<u64>,
+        sizes: RangeInclusive<u64>,
         labeled: bool,
         _modulus: Option<&Natural>,
         job: &Job,
     ) -> Result<Vec<Weight>> {
-        let mut node = node;
-        while let system::Node::Named(_, target) = self.system.nodes[node] {
-            node = target;
-        }
-        match &self.system.nodes[node] {
-            system::Node::Structure(s) if labeled => {
-                sizes.map(|n| s.fix(&CycleType::identity(n), job)).collect()
-            }
-            system::Node::Structure(s) => s.count(&sizes.collect::<Vec<_>>(), job),
-            _ => pending(),
+        let sizes: Vec<u64> = sizes.collect();
+        match &self.algebra.terms[self.algebra.resolve(node)] {
+            _ if labeled => fix::labeled_counts(&self.algebra, node, &sizes, job),
+            algebra::Term::Structure(signature) => signature.count(&sizes, job),
+            _ => fix::unlabeled_counts(&self.algebra, node, &sizes, job),
         }
     }
 
+    /// For each size, the sums over the node's structures of a marker's exponent to the powers 0, 1 and 2.
     pub fn moments(
         &self,
-        _node: NodeId,
-        _sizes: std::ops::RangeInclusive<u64>,
-        _labeled: bool,
-        _marker: usize,
-        _job: &Job,
-    ) -> Result<Vec<[malachite::Integer; 3]>> {
-        pending()
+        node: NodeId,
+        sizes: RangeInclusive<u64>,
+        labeled: bool,
+        marker: usize,
+        job: &Job,
+    ) -> Result<Vec<[Integer; 3]>> {
+        let moment = |weight: &Weight, power| {
+            weight
+                .terms()
+                .iter()
+                .map(|(m, c)| c * Integer::from(u128::from(m.exponent(marker)).pow(power)))
+                .sum()
+        };
+        Ok(self
+            .count(node, sizes, labeled, None, job)?
+            .iter()
+            .map(|weight| [0, 1, 2].map(|power| moment(weight, power)))
+            .collect())
     }
 
-    pub fn index(
-        &self,
-        _node: NodeId,
-        _n: u64,
-        _job: &Job,
-    ) -> Result<Vec<(CycleType, Polynomial<Rational>)>> {
-        pending()
+    /// The part of size n of the node's cycle index series.
+    pub fn index(&self, node: NodeId, n: u64, job: &Job) -> Result<fix::IndexTerms> {
+        fix::index(&self.algebra, node, n, job)
     }
 }

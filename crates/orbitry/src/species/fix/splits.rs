@@ -1,0 +1,103 @@
+//! The ways to take some of a permutation's cycles.
+
+use std::ops::RangeInclusive;
+
+use malachite::Integer;
+use malachite::base::num::arithmetic::traits::{BinomialCoefficient, DivExact};
+
+use super::{FixCounter, WAY_ON};
+use crate::arith::cycle_type::CycleType;
+use crate::arith::number::log2_factorial;
+use crate::error::Result;
+use crate::job::Cost;
+use crate::stack::deeper;
+
+/// Loops shorter than this start without an estimate.
+const FEW_SPLITS: f64 = 1e4;
+const SECONDS_PER_SPLIT: f64 = 2e-7;
+
+pub struct Splits<'s> {
+    shape: &'s CycleType,
+    /// How many points are taken.
+    sizes: RangeInclusive<u64>,
+    /// For each length of the shape, the points that the longer cycles can give.
+    reserve: Vec<u64>,
+    /// For each length of the shape, whether its cycles may be taken.
+    usable: Vec<bool>,
+}
+
+impl<'s> Splits<'s> {
+    pub fn new(shape: &'s CycleType, sizes: RangeInclusive<u64>, usable: impl Fn(u64) -> bool) -> Self {
+        let usable: Vec<bool> = shape.parts().iter().map(|part| usable(part.0)).collect();
+        let mut reserve = vec![0; usable.len() + 1];
+        for (i, &(length, count)) in shape.parts().iter().enumerate().rev() {
+            reserve[i] = reserve[i + 1] + if usable[i] { length * count } else { 0 };
+        }
+        Splits { shape, sizes, reserve, usable }
+    }
+
+    /// An upper bound on the number of splits.
+    fn estimate(&self) -> f64 {
+        let reach = (*self.sizes.end()).min(self.reserve[0].saturating_sub(*self.sizes.start()));
+        let choices = self.shape.parts().iter().zip(&self.usable).filter(|pair| *pair.1);
+        let product: f64 =
+            choices.map(|(&(length, count), _)| count.min(reach / length) as f64 + 1.0).product();
+        product.min((self.usable.len() as f64 + 1.0).powf(reach as f64))
+    }
+
+    /// Calls `visit` with the type of the cycles taken, that of the rest, and the number of such choices.
+    pub fn for_each<'a>(
+        &self,
+        counter: &mut FixCounter<'a>,
+        mut visit: impl FnMut(&mut FixCounter<'a>, &CycleType, &CycleType, &Integer) -> Result<()>,
+    ) -> Result<()> {
+        let splits = self.estimate();
+        if splits > FEW_SPLITS {
+            // Each split has a value of its own, of about this many words.
+            let words = 1.0 + log2_factorial(self.shape.cycles() as f64) / 128.0;
+            let cost = Cost { seconds: splits * SECONDS_PER_SPLIT * words, bytes: splits * (words + 50.0) };
+            counter.job.admit("a sum over the cycles of one permutation", cost, WAY_ON)?;
+        }
+        let mut visit = |taken: &CycleType, left: &CycleType, ways: &Integer| {
+            counter.step()?;
+            visit(counter, taken, left, ways)
+        };
+        self.extend(0, 0, &mut CycleType::default(), &mut CycleType::default(), &Integer::from(1), &mut visit)
+    }
+
+    /// Decides the lengths from position `i` on, with `size` points taken so far.
+    fn extend(
+        &self,
+        i: usize,
+        size: u64,
+        taken: &mut CycleType,
+        left: &mut CycleType,
+        ways: &Integer,
+        visit: &mut impl FnMut(&CycleType, &CycleType, &Integer) -> Result<()>,
+    ) -> Result<()> {
+        let Some(&(length, count)) = self.shape.parts().get(i) else {
+            return if self.sizes.contains(&size) { visit(taken, left, ways) } else { Ok(()) };
+        };
+        let fewest = self.sizes.start().saturating_sub(size + self.reserve[i + 1]).div_ceil(length);
+        let most = if self.usable[i] { count.min(self.sizes.end().saturating_sub(size) / length) } else { 0 };
+        if fewest > most {
+            return Ok(());
+        }
+        let mut ways = match fewest {
+            0 => ways.clone(),
+            _ => ways * Integer::binomial_coefficient(Integer::from(count), Integer::from(fewest)),
+        };
+        for chosen in fewest..=most {
+            let (kept_taken, kept_left) = (taken.parts().len(), left.parts().len());
+            taken.add(length, chosen);
+            left.add(length, count - chosen);
+            deeper(|| self.extend(i + 1, size + chosen * length, taken, left, &ways, visit))?;
+            taken.truncate(kept_taken);
+            left.truncate(kept_left);
+            if chosen < most {
+                ways = (ways * Integer::from(count - chosen)).div_exact(Integer::from(chosen + 1));
+            }
+        }
+        Ok(())
+    }
+}
