@@ -6,6 +6,8 @@
 pub mod random;
 mod scan;
 mod sink;
+pub mod sources;
+pub mod stream;
 mod value;
 
 use malachite::Natural;
