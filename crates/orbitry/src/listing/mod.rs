@@ -3,6 +3,7 @@
 //! Engines deal in lines of text alone. A line's tree of values and its orbit size are read back from it
 //! on demand, so a plain listing pays for neither.
 
+pub mod background;
 pub mod random;
 mod scan;
 mod sink;
@@ -67,6 +68,11 @@ pub trait Catalog: Send + Sync {
     /// is labeled.
     fn orbit_size(&self, line: &str, job: &Job) -> Result<Natural>;
 
+    /// Where `rank` and `unrank` keep the lines that they have scanned, so that many calls cost one listing.
+    fn memo(&self) -> Option<&Memo> {
+        None
+    }
+
     /// The position in the listing, from 0, of the class of any structure.
     fn rank(&self, line: &str, job: &Job) -> Result<Natural> {
         scan::rank(self, line, job)
@@ -90,7 +96,7 @@ impl<F: Fn(&mut Random, &Job) -> Result<String> + Send + Sync> Sampler for F {
     }
 }
 
-pub use scan::{for_each_line, past_the_end, rank as rank_by_scan, unrank as unrank_by_scan};
+pub use scan::{Memo, for_each_line, past_the_end, rank as rank_by_scan, unrank as unrank_by_scan};
 
 /// The whole listing, for tests.
 #[cfg(test)]

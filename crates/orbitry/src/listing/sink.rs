@@ -83,8 +83,7 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// The lines of a chunk.
-pub(super) fn lines(chunk: &[u8]) -> Result<std::str::SplitTerminator<'_, char>> {
-    let text = std::str::from_utf8(chunk).map_err(|e| Error::system(format!("a line is not text: {e}")))?;
-    Ok(text.split_terminator('\n'))
+/// A chunk as text.
+pub(super) fn text(chunk: &[u8]) -> Result<&str> {
+    std::str::from_utf8(chunk).map_err(|error| Error::system(format!("a line is not text: {error}")))
 }

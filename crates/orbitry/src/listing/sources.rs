@@ -1,6 +1,6 @@
 //! The two sources of lines: a catalog's listing, and a run of its samples.
 
-use super::stream::Source;
+use super::stream::{Source, Stream, Writer};
 use super::{Catalog, Piece, Random, Sampler, Sink};
 use crate::error::Result;
 use crate::job::Job;
@@ -8,8 +8,27 @@ use crate::job::Job;
 /// The most samples in one piece. The first pieces hold one each, in case they are slow.
 const LARGEST_BATCH: u64 = 256;
 
+/// Which lines of a catalog are streamed.
+#[derive(Debug, Clone, Copy)]
+pub enum Wanted {
+    List,
+    Samples { count: u64, seed: u64 },
+}
+
+impl Wanted {
+    pub fn stream(self, catalog: &dyn Catalog, stream: Stream<'_>, write: &mut Writer<'_>) -> Result<()> {
+        match self {
+            Wanted::List => stream.run(&Everything(catalog), write),
+            Wanted::Samples { count, seed } => {
+                let sampler = stream.job.run(|| catalog.sampler(stream.job))?;
+                stream.run(&Draws { sampler: &*sampler, seed, count }, write)
+            }
+        }
+    }
+}
+
 /// Every line of a catalog.
-pub struct Everything<'a>(pub &'a dyn Catalog);
+struct Everything<'a>(&'a dyn Catalog);
 
 impl Source for Everything<'_> {
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
@@ -22,10 +41,10 @@ impl Source for Everything<'_> {
 }
 
 /// The first `count` samples of a seed.
-pub struct Draws<'a> {
-    pub sampler: &'a dyn Sampler,
-    pub seed: u64,
-    pub count: u64,
+struct Draws<'a> {
+    sampler: &'a dyn Sampler,
+    seed: u64,
+    count: u64,
 }
 
 impl Source for Draws<'_> {

@@ -28,8 +28,8 @@ pub trait Source: Sync {
 
 /// Takes whole lines.
 pub type Writer<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
-/// Appends what is printed in place of a line.
-pub type Rewrite<'a> = dyn Fn(&str, &mut Vec<u8>) -> Result<()> + Sync + 'a;
+/// Gives what is printed in place of a line.
+pub type Rewrite<'a> = dyn Fn(&str) -> Result<String> + Sync + 'a;
 
 /// How a source's lines are printed.
 #[derive(Clone, Copy)]
@@ -168,8 +168,8 @@ impl<'a> Shared<'a> {
         let mut deliver = |chunk: &mut Vec<u8>| {
             let Some(rewrite) = rewrite else { return self.deliver(current.get(), chunk) };
             rewritten.clear();
-            for line in super::sink::lines(chunk)? {
-                rewrite(line, &mut rewritten)?;
+            for line in super::sink::text(chunk)?.split_terminator('\n') {
+                rewritten.extend_from_slice(rewrite(line)?.as_bytes());
                 rewritten.push(b'\n');
             }
             self.deliver(current.get(), &mut rewritten)
@@ -285,7 +285,11 @@ mod tests {
 
         fn list(&self, piece: &[u32], _: &Job, out: &mut Sink<'_>) -> Result<()> {
             (piece[0]..piece[1]).try_for_each(|number| {
-                if number == self.fails_at { Err(Error::input("failed")) } else { out.line(number.to_string()) }
+                if number == self.fails_at {
+                    Err(Error::input("failed"))
+                } else {
+                    out.line(number.to_string())
+                }
             })
         }
     }
@@ -293,10 +297,11 @@ mod tests {
     /// The number of lines, which must count up from 0, and whether the stream succeeded.
     fn run(source: &Numbers, threads: usize, limit: Option<u64>) -> (usize, bool) {
         let (job, stopped, mut text) = (Job::new().threads(threads).unwrap(), AtomicBool::new(false), vec![]);
-        let outcome = Stream { job: &job, stopped: &stopped, limit, rewrite: None }.run(source, &mut |chunk| {
-            text.extend_from_slice(chunk);
-            Ok(())
-        });
+        let outcome =
+            Stream { job: &job, stopped: &stopped, limit, rewrite: None }.run(source, &mut |chunk| {
+                text.extend_from_slice(chunk);
+                Ok(())
+            });
         let text = String::from_utf8(text).unwrap();
         assert!(text.lines().enumerate().all(|(i, line)| line.parse() == Ok(i)));
         (text.lines().count(), outcome.is_ok())

@@ -1,0 +1,133 @@
+//! How words are written and read.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::{Error, Result};
+use crate::listing::Value;
+
+/// The colors, as they appear in a line.
+pub struct Alphabet {
+    colors: u32,
+    names: Option<Vec<String>>,
+    numbers: FxHashMap<String, u32>,
+}
+
+impl Alphabet {
+    pub fn new(colors: u32, names: Option<&[String]>) -> Alphabet {
+        let numbers = names.into_iter().flatten().cloned().zip(0..).collect();
+        Alphabet { colors, names: names.map(<[String]>::to_vec), numbers }
+    }
+
+    /// Whether a line has one digit for each point.
+    pub fn is_digits(&self) -> bool {
+        self.names.is_none() && self.colors <= 10
+    }
+
+    pub fn write(&self, word: &[u32], line: &mut Vec<u8>) {
+        if self.is_digits() {
+            return line.extend(word.iter().map(|&color| b'0' + color as u8));
+        }
+        for (position, &color) in word.iter().enumerate() {
+            if position > 0 {
+                line.push(b' ');
+            }
+            match &self.names {
+                Some(names) => line.extend_from_slice(names[color as usize].as_bytes()),
+                None => write_number(color, line),
+            }
+        }
+    }
+
+    pub fn line(&self, word: &[u32]) -> String {
+        let mut line = Vec::new();
+        self.write(word, &mut line);
+        String::from_utf8_lossy(&line).into_owned()
+    }
+
+    pub fn value(&self, word: &[u32]) -> Value {
+        let color = |&color: &u32| match &self.names {
+            Some(names) => Value::Text(names[color as usize].clone()),
+            None => Value::Integer(color.into()),
+        };
+        Value::List(word.iter().map(color).collect())
+    }
+
+    /// Reads names or numbers between spaces or commas, perhaps in brackets. Where each color takes one
+    /// character, nothing need come between them.
+    pub fn read(&self, line: &str, len: usize) -> Result<Vec<u32>> {
+        let is_separator = |c: char| c.is_whitespace() || ",[]\"".contains(c);
+        let tokens: Vec<&str> = line.split(is_separator).filter(|token| !token.is_empty()).collect();
+        let by_token = || tokens.iter().map(|token| self.color(token)).collect::<Result<Vec<_>>>();
+        let by_character = || {
+            let characters = tokens.iter().flat_map(|token| token.chars());
+            characters.map(|c| self.color(c.encode_utf8(&mut [0; 4]))).collect::<Result<Vec<_>>>()
+        };
+        let word = if tokens.len() == len || self.colors > 10 && self.names.is_none() {
+            by_token()?
+        } else if self.names.is_none() {
+            by_character()?
+        } else {
+            let run_together =
+                by_character().ok().filter(|_| self.colors <= 10 || !line.contains(char::is_numeric));
+            run_together.map_or_else(by_token, Ok)?
+        };
+        if word.len() != len {
+            let error =
+                Error::input(format!("the word has length {}, but there are {len} points", word.len()));
+            return Err(if self.colors > 10 { error.help("put spaces between the colors") } else { error });
+        }
+        Ok(word)
+    }
+
+    fn color(&self, token: &str) -> Result<u32> {
+        let is_number = token.bytes().all(|byte| byte.is_ascii_digit());
+        let number = || token.parse().ok().filter(|&color| is_number && color < self.colors);
+        self.numbers.get(token).copied().or_else(number).ok_or_else(|| {
+            let colors = match (&self.names, self.colors) {
+                (_, 0) => "there are none".to_string(),
+                (Some(names), ..=20) => format!("they are {}", names.join(", ")),
+                (Some(names), _) => format!("they are {}, …", names[..20].join(", ")),
+                (None, colors) => format!("they are numbered from 0 to {}", colors - 1),
+            };
+            let token: String = token.chars().take(40).collect();
+            Error::input(format!("`{}` is not one of the colors: {colors}", token.escape_debug()))
+        })
+    }
+}
+
+fn write_number(number: u32, line: &mut Vec<u8>) {
+    if number >= 10 {
+        write_number(number / 10, line);
+    }
+    line.push(b'0' + (number % 10) as u8);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_are_read_as_people_write_them() {
+        let digits = Alphabet::new(3, None);
+        for line in ["0121", "0 1 2 1", "[0, 1, 2, 1]", "01 21"] {
+            assert_eq!(digits.read(line, 4).unwrap(), [0, 1, 2, 1]);
+        }
+        let named = Alphabet::new(2, Some(&["R".into(), "green".into()]));
+        for line in ["R green R", "010", "[\"R\",\"green\",\"R\"]"] {
+            assert_eq!(named.line(&named.read(line, 3).unwrap()), "R green R");
+        }
+        assert_eq!(named.read("RRR", 3).unwrap(), [0; 3]);
+        let many = Alphabet::new(200, None);
+        assert_eq!(many.line(&many.read("0 10 199", 3).unwrap()), "0 10 199");
+    }
+
+    #[test]
+    fn a_bad_word_is_explained() {
+        let reason = |alphabet: &Alphabet, line| alphabet.read(line, 3).unwrap_err().to_string();
+        let named = Alphabet::new(2, Some(&["red".into(), "blue".into()]));
+        assert_eq!(reason(&named, "red bleu"), "`bleu` is not one of the colors: they are red, blue");
+        assert!(reason(&named, "red blue").contains("length 2"));
+        assert!(reason(&Alphabet::new(2, None), "012").contains("`2` is not"));
+        assert!(reason(&Alphabet::new(20, None), "012").contains("spaces"));
+    }
+}

@@ -1,0 +1,221 @@
+//! Deciding on all the endings of a prefix at once.
+//!
+//! Each possible tail is one bit of a wide bit set, in increasing order. Comparing the word with its image
+//! under a symmetry then takes a few operations on bit sets for each position, whatever the number of tails.
+
+use std::array;
+use std::cmp::Ordering;
+
+use super::alphabet::Alphabet;
+
+const WORDS: usize = 8;
+const LANES: usize = 64 * WORDS;
+/// With longer words the time goes into printing, and periodic prefixes leave too much undecided.
+const LONGEST_WORD: usize = 256;
+/// The bytes at the end of a line that are written in one move. They hold the tail and the line end.
+const ENDING: usize = 16;
+
+/// A set of tails.
+#[derive(Clone, Copy, Default)]
+struct Lanes([u64; WORDS]);
+
+impl Lanes {
+    #[inline]
+    fn zip(self, other: Lanes, op: impl Fn(u64, u64) -> u64) -> Lanes {
+        Lanes(array::from_fn(|i| op(self.0[i], other.0[i])))
+    }
+
+    #[inline]
+    fn and(self, other: Lanes) -> Lanes {
+        self.zip(other, |a, b| a & b)
+    }
+
+    #[inline]
+    fn is_empty(self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    #[inline]
+    fn for_each(self, mut visit: impl FnMut(usize)) {
+        for (index, mut word) in self.0.into_iter().enumerate() {
+            while word != 0 {
+                visit(64 * index + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}
+
+/// The tails for which one symbol is less than another, and those for which they are equal.
+#[derive(Clone, Copy, Default)]
+struct Comparison {
+    less: Lanes,
+    equal: Lanes,
+}
+
+/// Tables about all words of one short length. A symbol is a color c, or `colors + j` for the tail's letter j.
+pub struct Tails {
+    len: usize,
+    colors: usize,
+    all: Lanes,
+    letters: Vec<Vec<u32>>,
+    /// Each tail in digits with its line end, at the end of zero bytes.
+    endings: Vec<u128>,
+    comparisons: Vec<Comparison>,
+    /// By color and count, the tails that use the color so often.
+    by_count: Vec<Vec<Lanes>>,
+}
+
+impl Tails {
+    /// The longest tails that fit, if they serve words of this length.
+    pub fn new(colors: u32, word_len: usize) -> Option<Tails> {
+        let colors = colors as usize;
+        let len = (LANES.checked_ilog(colors)? as usize).min(word_len.checked_sub(1)?);
+        if len < 2 || word_len > LONGEST_WORD {
+            return None;
+        }
+        let tail =
+            |lane: usize| (0..len as u32).rev().map(|j| (lane / colors.pow(j) % colors) as u32).collect();
+        let letters: Vec<Vec<u32>> = (0..colors.pow(len as u32)).map(tail).collect();
+        let select = |wanted: &dyn Fn(&[u32]) -> bool| {
+            let mut lanes = Lanes::default();
+            for (lane, tail) in letters.iter().enumerate() {
+                lanes.0[lane / 64] |= u64::from(wanted(tail)) << (lane % 64);
+            }
+            lanes
+        };
+        let letter =
+            |tail: &[u32], symbol: usize| symbol.checked_sub(colors).map_or(symbol as u32, |j| tail[j]);
+        let symbols = colors + len;
+        let compare = |pair: usize| Comparison {
+            less: select(&|tail| letter(tail, pair / symbols) < letter(tail, pair % symbols)),
+            equal: select(&|tail| letter(tail, pair / symbols) == letter(tail, pair % symbols)),
+        };
+        let using = |color, count| select(&|tail| tail.iter().filter(|&&c| c == color).count() == count);
+        let ending = |tail: &Vec<u32>| {
+            let bytes = tail.iter().map(|&color| b'0' + color as u8).chain([b'\n']);
+            bytes.fold(0, |ending: u128, byte| ending >> 8 | u128::from(byte) << 120)
+        };
+        Some(Tails {
+            len,
+            colors,
+            all: select(&|_| true),
+            endings: letters.iter().map(ending).collect(),
+            comparisons: (0..symbols * symbols).map(compare).collect(),
+            by_count: (0..colors as u32).map(|c| (0..=len).map(|count| using(c, count)).collect()).collect(),
+            letters,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The tails of a prefix, perhaps only those of one content.
+    pub fn after<'a>(&'a self, prefix: &'a [u32], content: Option<impl Iterator<Item = u32>>) -> Sieve<'a> {
+        let counts = content.into_iter().flatten().zip(&self.by_count);
+        let alive = counts.fold(self.all, |alive, (count, by_count)| alive.and(by_count[count as usize]));
+        Sieve { tails: self, prefix, alive }
+    }
+
+    #[inline]
+    fn compare(&self, a: usize, b: usize) -> &Comparison {
+        &self.comparisons[a * (self.colors + self.len) + b]
+    }
+}
+
+/// A prefix, with the tails that no symmetry has ruled out so far.
+pub struct Sieve<'a> {
+    tails: &'a Tails,
+    pub prefix: &'a [u32],
+    alive: Lanes,
+}
+
+impl Sieve<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.alive.is_empty()
+    }
+
+    #[inline]
+    fn symbol(&self, position: usize) -> usize {
+        self.prefix
+            .get(position)
+            .map_or_else(|| self.tails.colors + position - self.prefix.len(), |&c| c as usize)
+    }
+
+    /// Rules out the words that are greater than their image, whose letter i is the word's letter
+    /// `source(i)`, recolored unless `recolor` is empty. The two must agree before position `from`.
+    #[inline]
+    pub fn apply(&mut self, from: usize, source: impl Fn(usize) -> usize, recolor: &[u32]) {
+        let Tails { colors, len, .. } = *self.tails;
+        let (mut alive, mut tied) = (self.alive, self.alive);
+        for position in from..self.prefix.len() + len {
+            let (mut image, own) = (self.symbol(source(position)), self.symbol(position));
+            image = recolor.get(image).map_or(image, |&color| color as usize);
+            if image < colors && own < colors {
+                match image.cmp(&own) {
+                    Ordering::Equal => continue,
+                    Ordering::Less => alive = alive.zip(tied, |alive, tied| alive & !tied),
+                    Ordering::Greater => {}
+                }
+                break;
+            }
+            let recolored;
+            let comparison = if recolor.is_empty() || image < colors {
+                self.tails.compare(image, own)
+            } else {
+                recolored = self.compare_recolored(image, own, recolor);
+                &recolored
+            };
+            alive = alive.zip(tied.and(comparison.less), |alive, beaten| alive & !beaten);
+            tied = tied.and(comparison.equal);
+            if tied.is_empty() {
+                break;
+            }
+        }
+        self.alive = alive;
+    }
+
+    fn compare_recolored(&self, image: usize, own: usize, recolor: &[u32]) -> Comparison {
+        recolor.iter().enumerate().fold(Comparison::default(), |sum, (color, &new)| {
+            let (case, then) =
+                (self.tails.compare(image, color).equal, self.tails.compare(new as usize, own));
+            Comparison {
+                less: sum.less.zip(case.and(then.less), |a, b| a | b),
+                equal: sum.equal.zip(case.and(then.equal), |a, b| a | b),
+            }
+        })
+    }
+
+    /// Appends the line of each word that is left.
+    pub fn write(&self, alphabet: &Alphabet, lines: &mut Vec<u8>) {
+        if self.is_empty() {
+            return;
+        }
+        let start = lines.len();
+        alphabet.write(self.prefix, lines);
+        let width = self.prefix.len() + self.tails.len + 1;
+        if !alphabet.is_digits() || width < ENDING {
+            let prefix = lines.split_off(start);
+            return self.alive.for_each(|lane| {
+                lines.extend_from_slice(&prefix);
+                lines.extend((!alphabet.is_digits()).then_some(b' '));
+                alphabet.write(&self.tails.letters[lane], lines);
+                lines.push(b'\n');
+            });
+        }
+        // Copy the prefix to every line by doubling, and then write each line's ending over it.
+        lines.resize(start + width, 0);
+        let shared = lines.last_chunk().map_or(0, |bytes| u128::from_le_bytes(*bytes));
+        let total = width * self.alive.0.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        while lines.len() - start < total {
+            let written = lines.len() - start;
+            lines.extend_from_within(start..start + written.min(total - written));
+        }
+        let (lines, mut end) = (&mut lines[start..], 0);
+        self.alive.for_each(|lane| {
+            end += width;
+            lines[end - ENDING..end].copy_from_slice(&(shared | self.tails.endings[lane]).to_le_bytes());
+        });
+    }
+}

@@ -1,0 +1,131 @@
+//! A judge for any group whose elements can be held.
+//!
+//! Each element compares the word with its image from the left, as far as the letters are known, and then
+//! waits for the one position that it needs next. An element whose image is greater drops out of the whole
+//! subtree, so a new letter wakes only a few.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::tails::Sieve;
+use super::walk::Judge;
+use crate::error::Result;
+use crate::group::Group;
+use crate::job::{Cost, Job};
+
+/// The elements of a group, apart from the identity.
+pub struct Elements {
+    len: usize,
+    /// The number of colors, or 0 if none moves.
+    moved_colors: usize,
+    /// For each element: the position that each letter of the image comes from, then each color's image.
+    rows: Vec<u32>,
+}
+
+impl Elements {
+    /// `group` acts on `len` positions, and then on the colors if it has more points.
+    pub fn new(group: &Group, len: usize, job: &Job) -> Result<Elements> {
+        let degree = group.explicit_degree()?;
+        let bytes = 16.0 * degree as f64 * group.order(job)?.approx_ln().exp();
+        job.admit("this group's elements", Cost { seconds: 0.0, bytes }, "")?;
+        let mut rows = Vec::new();
+        for element in group.chain(job)?.elements().skip(1) {
+            job.check()?;
+            let (positions, colors) = element.split_at(len);
+            rows.extend_from_slice(positions.images());
+            rows.extend_from_slice(colors.inverse().images());
+        }
+        Ok(Elements { len, moved_colors: degree - len, rows })
+    }
+
+    pub fn count(&self) -> usize {
+        self.rows.len().checked_div(self.len + self.moved_colors).unwrap_or(0)
+    }
+
+    /// An element's sources, and its recoloring, which is empty if the group moves no color.
+    #[inline]
+    pub fn get(&self, element: usize) -> (&[u32], &[u32]) {
+        let width = self.len + self.moved_colors;
+        self.rows[element * width..][..width].split_at(self.len)
+    }
+}
+
+/// An element whose image agrees with the word before a position.
+#[derive(Clone, Copy)]
+struct Waiting {
+    element: u32,
+    position: u32,
+}
+
+pub struct Watch {
+    elements: Arc<Elements>,
+    /// The elements that wait for each position.
+    waiting: Vec<Vec<Waiting>>,
+    /// The lists that have been added to, in order, and how many additions each prefix has made.
+    trail: Vec<u32>,
+    marks: Vec<usize>,
+}
+
+impl Watch {
+    pub fn new(elements: Arc<Elements>) -> Watch {
+        let mut waiting = vec![Vec::new(); elements.len];
+        for element in 0..elements.count() {
+            if let Some(&source) = elements.get(element).0.first() {
+                waiting[source as usize].push(Waiting { element: element as u32, position: 0 });
+            }
+        }
+        Watch { waiting, trail: Vec::new(), marks: vec![0; elements.len + 1], elements }
+    }
+
+    #[inline]
+    fn rewind(&mut self, depth: usize) {
+        for list in self.trail.drain(self.marks[depth]..) {
+            self.waiting[list as usize].pop();
+        }
+    }
+}
+
+impl Judge for Watch {
+    const QUICK_CALLS: u32 = 1 << 8;
+    const PIECE_BITS: f64 = 16.0;
+
+    fn accepts(&mut self, word: &[u32], _: &Job) -> Result<bool> {
+        let depth = word.len();
+        self.rewind(depth - 1);
+        let (known, later) = self.waiting.split_at_mut(depth);
+        for &Waiting { element, position } in &known[depth - 1] {
+            let (sources, recolor) = self.elements.get(element as usize);
+            for (&source, position) in sources[position as usize..].iter().zip(position..) {
+                if source == position && recolor.is_empty() {
+                    continue;
+                }
+                let needed = source.max(position);
+                if let Some(ahead) = (needed as usize).checked_sub(depth) {
+                    later[ahead].push(Waiting { element, position });
+                    self.trail.push(needed);
+                    break;
+                }
+                let letter = word[source as usize];
+                match recolor.get(letter as usize).unwrap_or(&letter).cmp(&word[position as usize]) {
+                    Ordering::Less => return Ok(false),
+                    Ordering::Equal => {}
+                    Ordering::Greater => break,
+                }
+            }
+        }
+        self.marks[depth] = self.trail.len();
+        Ok(true)
+    }
+
+    fn sift(&mut self, sieve: &mut Sieve<'_>) {
+        let depth = sieve.prefix.len();
+        self.rewind(depth);
+        for &Waiting { element, position } in self.waiting[depth..].iter().flatten() {
+            let (sources, recolor) = self.elements.get(element as usize);
+            sieve.apply(position as usize, |i| sources[i] as usize, recolor);
+            if sieve.is_empty() {
+                return;
+            }
+        }
+    }
+}
