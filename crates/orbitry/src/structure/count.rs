@@ -14,7 +14,7 @@ impl Signature {
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
         match Quadratic::new(self, sizes.last().copied().unwrap_or(0)) {
             Some(method) => method.count(sizes, job),
-            None => sweep::count(self, sizes, job),
+            None => sweep::count(self, sizes, usize::MAX, job),
         }
     }
 }

@@ -16,6 +16,8 @@ pub(super) struct Layout {
     least: Monomial,
     /// How many exponents each marker can have.
     extents: Vec<f64>,
+    /// Coefficients from this position on are not wanted.
+    pub limit: usize,
 }
 
 impl Layout {
@@ -27,12 +29,12 @@ impl Layout {
                 extents[marker] += part.tuples(n).1;
             }
         }
-        Layout { least: signature.least_weight(n), extents }
+        Layout { least: signature.least_weight(n), extents, limit: usize::MAX }
     }
 
     /// The number of coefficients. The other methods need it to have been admitted.
     pub fn len(&self) -> f64 {
-        self.extents.iter().product()
+        self.extents.iter().product::<f64>().min(self.limit as f64)
     }
 
     /// How far a factor of this marker moves a coefficient.
@@ -68,18 +70,29 @@ impl Binomial {
         })
     }
 
-    /// Multiplies `polynomial` by this binomial's power.
-    pub fn multiply(self, polynomial: &mut Vec<Natural>, exponent: u64, job: &Job) -> Result<()> {
-        let terms = polynomial.iter().filter(|c| **c != 0u32).count();
+    /// Multiplies `polynomial` by this binomial's power, and keeps at most `limit` coefficients.
+    pub fn multiply(
+        self,
+        polynomial: &mut Vec<Natural>,
+        exponent: u64,
+        limit: usize,
+        job: &Job,
+    ) -> Result<()> {
+        if self.step >= limit {
+            return Ok(());
+        }
         let (mut len, times) = (polynomial.len(), exponent as usize);
-        let full_len = len + self.step * times;
+        let full_len = limit.min(len + self.step * times);
+        let terms = polynomial.iter().filter(|c| **c != 0u32).count();
+        let rows = full_len.div_ceil(self.step).min(times + 1);
         // A pass for each factor needs only additions, and wins unless the polynomial is sparse.
-        if times > 2 && 8 * terms < full_len {
+        if 16.0 * terms as f64 * (rows as f64) < times as f64 * (len + full_len) as f64 {
             let mut product = vec![Natural::ZERO; full_len];
             let sparse: Vec<_> = polynomial.iter().enumerate().filter(|(_, c)| **c != 0u32).collect();
-            for (i, factor) in self.expansion(exponent).enumerate() {
+            for (shift, factor) in (0..full_len).step_by(self.step).zip(self.expansion(exponent)) {
                 job.check()?;
-                sparse.iter().for_each(|&(at, c)| product[at + i * self.step] += c * &factor);
+                let kept = sparse.iter().take_while(|(at, _)| at + shift < full_len);
+                kept.for_each(|&(at, c)| product[at + shift] += c * &factor);
             }
             *polynomial = product;
             return Ok(());
@@ -87,7 +100,7 @@ impl Binomial {
         polynomial.resize(full_len, Natural::ZERO);
         for _ in 0..times {
             job.check()?;
-            for i in (0..len).rev() {
+            for i in (0..len.min(full_len - self.step)).rev() {
                 let (low, high) = polynomial.split_at_mut(i + self.step);
                 if low[i] != 0u32 {
                     (0..self.ways).for_each(|_| high[0] += &low[i]);

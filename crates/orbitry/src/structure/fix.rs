@@ -97,10 +97,10 @@ impl Product {
         Some(Product { number: product(&powers), binomials })
     }
 
-    pub fn expand(self, job: &Job) -> Result<Vec<Natural>> {
+    pub fn expand(self, limit: usize, job: &Job) -> Result<Vec<Natural>> {
         let mut polynomial = vec![self.number];
         for (binomial, exponent) in self.binomials {
-            binomial.multiply(&mut polynomial, exponent, job)?;
+            binomial.multiply(&mut polynomial, exponent, limit, job)?;
         }
         Ok(polynomial)
     }
@@ -129,7 +129,7 @@ impl Signature {
         for &reversed in self.reversals() {
             self.factors(shape.parts(), reversed, &mut factors);
             if let Some(product) = Product::new(&factors, &layout) {
-                dense::add(&mut sum, product.expand(job)?);
+                dense::add(&mut sum, product.expand(layout.limit, job)?);
             }
         }
         // The fixed pairs {s, opposite of s} number the mean of the two counts.

@@ -204,6 +204,17 @@ impl Signature {
         self.parts.iter().any(needs_a_point).into()
     }
 
+    /// This signature with every marker but these set to 1.
+    pub(super) fn with_marks(&self, kept: &[usize]) -> Signature {
+        let mut signature = self.clone();
+        for part in &mut signature.parts {
+            if let Kind::Relation { mark, .. } = &mut part.kind {
+                *mark = mark.filter(|marker| kept.contains(marker));
+            }
+        }
+        signature
+    }
+
     /// Whether the symmetries include the reversal of arguments: `[false]` or `[false, true]`.
     pub(super) fn reversals(&self) -> &'static [bool] {
         if self.opposite { &[false, true] } else { &[false] }

@@ -38,7 +38,8 @@ struct Size {
     units: Range<usize>,
 }
 
-pub(super) fn count(signature: &Signature, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
+/// The counts for these sizes, with at most `limit` coefficients of each.
+pub(super) fn count(signature: &Signature, sizes: &[u64], limit: usize, job: &Job) -> Result<Vec<Weight>> {
     let largest = sizes.last().copied().unwrap_or(0);
     let bytes = signature.bytes(largest) * rayon::current_num_threads().min(8) as f64;
     job.admit(WHAT, Cost { seconds: 0.0, bytes }, "")?;
@@ -53,7 +54,8 @@ pub(super) fn count(signature: &Signature, sizes: &[u64], job: &Job) -> Result<V
     let (mut plan, mut offset, mut units, mut seconds) = (Vec::new(), 0, 0, 0.0);
     // The largest size goes first, so that the threads end together, and a refusal comes early.
     for &n in sizes.iter().rev() {
-        let layout = Layout::new(signature, n);
+        let mut layout = Layout::new(signature, n);
+        layout.limit = limit;
         let cost = estimate(signature, &positions, n, &layout);
         seconds += cost;
         job.admit(WHAT, Cost { seconds, bytes }, WAY_ON)?;
@@ -104,7 +106,7 @@ impl Size {
                         batch.push(product);
                     }
                     if batch.len() == MARKED_BATCH {
-                        dense::add(&mut polynomial, sum_of_products(&mut batch, job)?);
+                        dense::add(&mut polynomial, sum_of_products(&mut batch, self.layout.limit, job)?);
                     }
                 } else if factors.iter().all(|factor| factor.choices > 0) {
                     if signature.parts.len() > 1 {
@@ -117,15 +119,15 @@ impl Size {
                 walk.advance();
             }
         }
-        dense::add(&mut polynomial, sum_of_products(&mut batch, job)?);
+        dense::add(&mut polynomial, sum_of_products(&mut batch, self.layout.limit, job)?);
         dense::add(&mut polynomial, vec![horner.finish()]);
         Ok(polynomial)
     }
 }
 
 /// Empties the batch, and sums it by Horner's rule in one binomial after another.
-fn sum_of_products(batch: &mut Vec<Product>, job: &Job) -> Result<Vec<Natural>> {
-    fn from_depth(sorted: &[Product], depth: usize, job: &Job) -> Result<Vec<Natural>> {
+fn sum_of_products(batch: &mut Vec<Product>, limit: usize, job: &Job) -> Result<Vec<Natural>> {
+    fn from_depth(sorted: &[Product], depth: usize, limit: usize, job: &Job) -> Result<Vec<Natural>> {
         let power = |product: &Product| product.binomials.get(depth).copied();
         let mut sum = Vec::new();
         for family in sorted.chunk_by(|a, b| power(a).map(|p| p.0) == power(b).map(|p| p.0)) {
@@ -137,16 +139,16 @@ fn sum_of_products(batch: &mut Vec<Product>, job: &Job) -> Result<Vec<Natural>> 
             let mut groups = family.chunk_by(|a, b| power(a) == power(b)).rev().peekable();
             let mut inner = Vec::new();
             while let Some(group) = groups.next() {
-                dense::add(&mut inner, from_depth(group, depth + 1, job)?);
+                dense::add(&mut inner, from_depth(group, depth + 1, limit, job)?);
                 let next = groups.peek().map_or(0, |group| exponent(group));
-                binomial.multiply(&mut inner, exponent(group) - next, job)?;
+                binomial.multiply(&mut inner, exponent(group) - next, limit, job)?;
             }
             dense::add(&mut sum, inner);
         }
         Ok(sum)
     }
     batch.sort_unstable_by(|a, b| a.binomials.cmp(&b.binomials));
-    from_depth(&std::mem::take(batch), 0, job)
+    from_depth(&std::mem::take(batch), 0, limit, job)
 }
 
 /// The seconds that one size takes. The cut into units depends on it, so it keeps to the operations that

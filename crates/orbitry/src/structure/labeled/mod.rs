@@ -1,0 +1,104 @@
+//! Structures on the points 0, 1, …, n − 1, held as explicit tables.
+
+mod fixed;
+mod frame;
+mod generate;
+mod graph6;
+mod text;
+
+pub use frame::Frame;
+pub(super) use generate::{Search, Visitor};
+
+use super::signature::Kind;
+use crate::arith::weight::Monomial;
+use crate::error::Result;
+use crate::group::Perm;
+use crate::job::Job;
+
+/// The value of a cell whose tuple is not in the relation, or at which the operation is undefined.
+pub(super) const EMPTY: u32 = u32::MAX;
+/// The value of a cell whose tuple is in the relation.
+pub(super) const HOLDS: u32 = u32::MAX - 1;
+
+/// A labeled structure of some [`Frame`]: the value of each cell. Where a structure is identified with its
+/// opposite, this is the lesser of the two, so equal structures have equal tables.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Table(pub(super) Vec<u32>);
+
+/// A cell's value with the points renamed.
+#[inline]
+pub(super) fn renamed(value: u32, images: &[u32]) -> u32 {
+    images.get(value as usize).copied().unwrap_or(value)
+}
+
+impl Frame {
+    /// Visits every labeled structure, in constant memory.
+    pub fn for_each(&self, job: &Job, visit: &mut dyn FnMut(&Table) -> Result<()>) -> Result<()> {
+        struct All<'a>(&'a Frame, &'a Job, &'a mut dyn FnMut(&Table) -> Result<()>);
+        impl Visitor for All<'_> {
+            fn accepts(&mut self, word: &[u32]) -> Result<bool> {
+                self.1.check().map(|()| self.0.precedes_its_opposite(word))
+            }
+            fn visit(&mut self, word: &[u32]) -> Result<()> {
+                (self.2)(&Table(word.to_vec()))
+            }
+        }
+        Search::new(self, &[], &[]).run(self.len(), &mut All(self, job, visit))
+    }
+
+    /// The structure in which each point x plays the part that its preimage has in `table`.
+    pub fn relabel(&self, table: &Table, perm: &Perm) -> Table {
+        self.table(self.moved(&table.0, perm.images(), false))
+    }
+
+    /// The product of the markers of the structure's tuples.
+    pub fn weight(&self, table: &Table) -> Monomial {
+        let marked = self.parts.iter().filter_map(|sheet| {
+            let tuples = sheet.in_order.iter().filter(|&&cell| table.0[cell as usize] == HOLDS);
+            Some(Monomial::of(sheet.part.mark()?, tuples.count() as u64))
+        });
+        marked.fold(Monomial::default(), |product, weight| product.times(&weight))
+    }
+
+    /// The structure that a word of values stands for.
+    pub(super) fn table(&self, word: Vec<u32>) -> Table {
+        Table(if self.precedes_its_opposite(&word) { word } else { self.opposite(&word) })
+    }
+
+    /// The word with its points renamed, and if `reversed` its arguments read backwards.
+    pub(super) fn moved(&self, word: &[u32], images: &[u32], reversed: bool) -> Vec<u32> {
+        let mut moved = vec![EMPTY; word.len()];
+        for (cell, &value) in word.iter().enumerate().filter(|(_, value)| **value != EMPTY) {
+            let cell = if reversed { self.mirror(cell) } else { cell };
+            moved[self.image(cell, images)] = renamed(value, images);
+        }
+        moved
+    }
+
+    pub(super) fn opposite(&self, word: &[u32]) -> Vec<u32> {
+        (0..word.len()).map(|cell| word[self.mirror(cell)]).collect()
+    }
+
+    /// False if the word is identified with its opposite, and is the greater of the two.
+    pub(super) fn precedes_its_opposite(&self, word: &[u32]) -> bool {
+        !self.signature.opposite || word.iter().le((0..word.len()).map(|cell| &word[self.mirror(cell)]))
+    }
+
+    /// The value that an option prescribes for a cell. The word must hold the units.
+    #[inline]
+    pub(super) fn prescribed(&self, word: &[u32], cell: usize) -> Option<u32> {
+        let sheet = self.sheet(cell);
+        if let Some(unit) = sheet.unit
+            && let [x, y] = *self.arguments(cell)
+            && (x == word[unit] || y == word[unit])
+        {
+            return Some(if x == word[unit] { y } else { x });
+        }
+        let diagonal = || self.arguments(cell).windows(2).all(|pair| pair[0] == pair[1]);
+        match sheet.part.kind {
+            Kind::Operation { idempotent: true, .. } if diagonal() => Some(self.arguments(cell)[0]),
+            Kind::Relation { loops: super::signature::Loops::All, .. } if diagonal() => Some(HOLDS),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! Listing against counting, and canonical forms against relabeling.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use malachite::Integer;
+use malachite::base::num::arithmetic::traits::Pow;
+
+use super::*;
+use crate::arith::cycle_type::CycleType;
+use crate::arith::weight::Weight;
+use crate::group::Perm;
+use crate::listing::{all_lines, assert_uniform};
+use crate::structure::Flag::*;
+use crate::structure::tests::{
+    all_permutations, every_part, graphs, operation, random_parts, relation, signature,
+};
+
+fn catalog(signature: &Signature, request: Request) -> StructureCatalog {
+    StructureCatalog::new(signature, false, &request, &Job::new()).unwrap()
+}
+
+fn sized(size: u64) -> Request {
+    Request { size, ..Request::default() }
+}
+
+fn random_perm(n: usize, random: &mut Random) -> Perm {
+    let mut images: Vec<u32> = (0..n as u32).collect();
+    random.shuffle(&mut images);
+    Perm::from_images(images).unwrap()
+}
+
+fn selected(weight: &Weight, fixed: &[(usize, u64)]) -> Integer {
+    let terms =
+        weight.terms().iter().filter(|term| fixed.iter().all(|&(marker, k)| term.0.exponent(marker) == k));
+    terms.map(|term| &term.1).sum()
+}
+
+/// The list's length is the count, its lines differ, each is the canonical form of its relabelings, and the
+/// orbit sizes add up to the labeled count.
+fn check_listing(signature: &Signature, request: Request, random: &mut Random) {
+    let (job, n) = (Job::new(), request.size);
+    let labeled = selected(&signature.fix(&CycleType::identity(n), &job).unwrap(), &request.fixed);
+    let classes = selected(&signature.count(&[n], &job).unwrap()[0], &request.fixed);
+    let (catalog, context) = (catalog(signature, request.clone()), format!("{signature:?} {request:?}"));
+    let (lines, frame) = (all_lines(&catalog).unwrap(), &catalog.frame);
+    assert_eq!(lines.len(), if request.labeled { labeled.clone() } else { classes }, "{context}");
+    assert_eq!(lines.iter().collect::<BTreeSet<_>>().len(), lines.len(), "{context}");
+    let mut labelings = Natural::default();
+    for line in &lines {
+        labelings += catalog.orbit_size(line, &job).unwrap();
+        let perm = if request.labeled { Perm::identity(frame.n) } else { random_perm(frame.n, random) };
+        let reversed = signature.opposite && random.below(2) == 1;
+        let moved = Table(frame.moved(&frame.parse(line).unwrap().0, perm.images(), reversed));
+        assert_eq!(&catalog.canon(&frame.text(&moved), &job).unwrap(), line, "{context}");
+    }
+    assert_eq!(labelings, labeled, "{context}");
+    assert_eq!(catalog.sampler(&job).is_ok(), !lines.is_empty(), "{context}");
+}
+
+/// The largest size up to 6 that has at most 2^bits labeled structures.
+fn largest_size(signature: &Signature, bits: f64) -> u64 {
+    (1..=6).take_while(|&n| signature.bits(n) <= bits).last().unwrap_or(0)
+}
+
+#[test]
+fn every_option_lists_what_it_counts() {
+    let mut random = Random::new(5, 0);
+    for (part, opposite) in every_part(3).into_iter().flat_map(|part| [(part.clone(), false), (part, true)]) {
+        let signature = signature(&[part], opposite);
+        if signature.opposite == opposite {
+            (0..=largest_size(&signature, 16.0))
+                .for_each(|n| check_listing(&signature, sized(n), &mut random));
+            check_listing(
+                &signature,
+                Request { labeled: true, ..sized(largest_size(&signature, 10.0)) },
+                &mut random,
+            );
+        }
+    }
+}
+
+#[test]
+fn mixed_signatures_list_what_they_count() {
+    let mut random = Random::new(5, 1);
+    for round in 0..150 {
+        let signature = signature(&random_parts(3, &mut random), round % 3 == 0);
+        let fixed =
+            (0..2).filter_map(|marker| (random.below(2) == 0).then(|| (marker, random.below(5)))).collect();
+        let labeled = round % 4 == 0;
+        let size = largest_size(&signature, if labeled { 10.0 } else { 13.0 });
+        check_listing(&signature, Request { labeled, fixed, ..sized(size) }, &mut random);
+    }
+}
+
+#[test]
+fn larger_sizes_list_what_they_count() {
+    let mut random = Random::new(5, 2);
+    let with = |size, tuples| Request { fixed: vec![(0, tuples)], ..sized(size) };
+    let by_edges = relation(2, &[Symmetric, Irreflexive], Some(0));
+    check_listing(&by_edges, with(12, 7), &mut random);
+    check_listing(&by_edges, with(11, 50), &mut random);
+    check_listing(
+        &Signature::new(relation(2, &[Antisymmetric], Some(0)).parts, true),
+        with(11, 4),
+        &mut random,
+    );
+    check_listing(&relation(4, &[Symmetric, Irreflexive], Some(0)), with(11, 3), &mut random);
+    check_listing(&relation(2, &[Tournament], None), sized(7), &mut random);
+    check_listing(&operation(1, &[]), sized(8), &mut random);
+    check_listing(&operation(13, &[Commutative, Idempotent]), sized(2), &mut random);
+    check_listing(&Signature::new(vec![], false), sized(12), &mut random);
+}
+
+#[test]
+fn connected_structures() {
+    let connected =
+        |signature: &Signature, request| StructureCatalog::new(signature, true, &request, &Job::new());
+    let length =
+        |signature: &Signature, request| all_lines(&connected(signature, request).unwrap()).unwrap().len();
+    assert_eq!([0, 1, 2, 3, 7].map(|n| length(&graphs(), sized(n))), [0, 1, 1, 2, 853]);
+    assert_eq!(length(&graphs(), Request { labeled: true, ..sized(5) }), 728);
+    assert_eq!(length(&relation(2, &[Irreflexive], None), sized(4)), 199);
+    assert_eq!(length(&operation(1, &[]), sized(6)), 51);
+    let by_edges = relation(2, &[Symmetric, Irreflexive], Some(0));
+    let with = |size, edges| Request { fixed: vec![(0, edges)], ..sized(size) };
+    assert_eq!(length(&by_edges, with(12, 11)), 551);
+    assert_uniform(&connected(&by_edges, with(6, 6)).unwrap(), 60);
+    assert!(connected(&by_edges, with(6, 4)).unwrap().sampler(&Job::new()).is_err());
+    assert!(connected(&relation(1, &[], None), sized(2)).unwrap().sampler(&Job::new()).is_err());
+    assert!(connected(&relation(2, &[Tournament], None), sized(3)).is_err());
+    assert!(connected(&graphs(), sized(3)).unwrap().canon("{{1,2}}", &Job::new()).is_err());
+}
+
+#[test]
+fn samples_are_uniform() {
+    let (mut random, mut tested) = (Random::new(5, 3), 0);
+    let singles = every_part(3).into_iter().map(|part| vec![part]);
+    let mixed: Vec<_> = (0..60).map(|_| random_parts(2, &mut random)).collect();
+    for (round, parts) in singles.chain(mixed).enumerate() {
+        let signature = signature(&parts, round % 2 == 0);
+        let fixed = if round % 3 == 0 && signature.is_marked() { vec![(0, 3)] } else { vec![] };
+        let request = Request { labeled: round % 5 == 0, fixed, ..sized(largest_size(&signature, 10.0)) };
+        let catalog = catalog(&signature, request);
+        if (2..150).contains(&all_lines(&catalog).unwrap().len()) {
+            assert_uniform(&catalog, 40);
+            tested += 1;
+        }
+    }
+    assert!(tested > 60, "{tested}");
+}
+
+#[test]
+fn the_bound_on_the_weights_holds_and_is_tight() {
+    let job = Job::new();
+    let with_opposite = |signature: Signature| Signature::new(signature.parts, true);
+    let tournaments = with_opposite(relation(2, &[Tournament], None));
+    for signature in [graphs(), tournaments, operation(2, &[Commutative, Unital, Idempotent])] {
+        let classes = signature.count(&[40], &job).unwrap()[0].total();
+        let exact = (classes * Integer::from(Natural::factorial(40))) << u8::from(signature.opposite);
+        let bound = Integer::from(Symmetries::new(&signature, 40, &[], false, &job).unwrap().bound);
+        assert!(bound >= exact && bound - &exact <= exact >> 59u32);
+    }
+}
+
+#[test]
+fn labeled_structures_that_a_permutation_fixes() {
+    let (job, mut random) = (Job::new(), Random::new(5, 4));
+    for round in 0..60 {
+        let signature = signature(&random_parts(2, &mut random), round % 2 == 0);
+        let n = largest_size(&signature, 9.0).min(4);
+        let (frame, perms) = (Frame::new(&signature, n, &job).unwrap(), all_permutations(n as usize));
+        let (perm, mut fixed) = (&perms[random.index(perms.len())], BTreeMap::new());
+        let mut visit = |table: &Table| {
+            fixed.extend((frame.relabel(table, perm) == *table).then(|| (table.clone(), 0u32)));
+            Ok(())
+        };
+        frame.for_each(&job, &mut visit).unwrap();
+        let weight: Weight = fixed.keys().map(|table| (frame.weight(table), Integer::from(1))).collect();
+        assert_eq!(weight, signature.fix(&perm.cycle_type(), &job).unwrap(), "{signature:?} {perm}");
+        assert_eq!(frame.random_fixed(perm, &mut random, &job).unwrap().is_none(), fixed.is_empty());
+        for _ in 0..100 * fixed.len() {
+            *fixed.get_mut(&frame.random_fixed(perm, &mut random, &job).unwrap().unwrap()).unwrap() += 1;
+        }
+        assert!(fixed.values().all(|draws| (55..=150).contains(draws)), "{signature:?} {perm}");
+    }
+}
+
+/// The canonical word survives relabeling, and the structure has so many automorphisms.
+fn check_symmetric(signature: &Signature, n: u32, value: impl Fn(u32, u32) -> u32, automorphisms: Natural) {
+    let (job, mut random) = (Job::new(), Random::new(5, 5));
+    let frame = Frame::new(signature, n.into(), &job).unwrap();
+    let word: Vec<_> =
+        (0..frame.len()).map(|c| value(frame.arguments(c)[0], frame.arguments(c)[1])).collect();
+    let expected = canonical(&frame, &word, &job).unwrap().word;
+    for _ in 0..3 {
+        let moved = frame.moved(&word, random_perm(frame.n, &mut random).images(), false);
+        let form = canonical(&frame, &moved, &job).unwrap();
+        assert_eq!(form.automorphisms, automorphisms);
+        assert_eq!(form.word, expected);
+    }
+}
+
+#[test]
+fn highly_symmetric_structures() {
+    let graph = |n, joined: &dyn Fn(u32, u32) -> bool, automorphisms: Natural| {
+        check_symmetric(&graphs(), n, |x, y| if joined(x, y) { HOLDS } else { EMPTY }, automorphisms);
+    };
+    let (factorial, number) = (Natural::factorial, |value: u64| Natural::from(value));
+    graph(200, &|_, _| true, factorial(200));
+    graph(50, &|x, y| x / 2 != y / 2, factorial(25) << 25u32);
+    graph(64, &|x, y| (x ^ y).is_power_of_two(), factorial(6) << 6u32);
+    graph(49, &|x, y| x / 7 == y / 7 || x % 7 == y % 7, factorial(7).pow(2) << 1u32);
+    graph(53, &|x, y| (1..53).any(|r| r * r % 53 == y - x), number(53 * 26));
+    // Refinement cannot tell cycles of different lengths apart: four triangles, three squares, four hexagons.
+    let ring = |x: u32| [(12, 3), (24, 4), (48, 6)].into_iter().find(|&(end, _)| x < end).unwrap().1;
+    let rings = |x: u32, y: u32| {
+        ring(x) == ring(y) && x / ring(x) == y / ring(x) && [1, ring(x) - 1].contains(&(y - x))
+    };
+    graph(48, &rings, number(6u64.pow(4) * 24 * 8u64.pow(3) * 6 * 12u64.pow(4) * 24));
+    // The points and lines of the projective plane of order 5, from a difference set.
+    graph(62, &|x, y| x < 31 && y >= 31 && [0, 1, 3, 8, 12, 18].contains(&((y - x) % 31)), number(744_000));
+    check_symmetric(&operation(2, &[]), 32, |x, y| x ^ y, number(9_999_360));
+    check_symmetric(&operation(2, &[]), 12, |x, y| (x + y) % 12, number(4));
+    check_symmetric(&operation(2, &[]), 30, |x, _| x, factorial(30));
+}
+
+#[test]
+fn lines_and_trees() {
+    let job = Job::new();
+    let shown = |signature: &Signature, n, line: &str| {
+        let frame = Frame::new(signature, n, &job).unwrap();
+        let table = frame.parse(line).unwrap();
+        (frame.text(&table), frame.value(&table).to_json())
+    };
+    let parts = [operation(2, &[Partial]), operation(0, &[]), relation(1, &[], None), graphs()];
+    let mixed = Signature::new(parts.iter().map(|signature| signature.parts[0]).collect(), false);
+    let (text, json) = shown(&mixed, 2, "1 2 _ 1;2; [2, 1]; [(2, 1)]");
+    assert_eq!(text, "[[1,2],[_,1]]; 2; {1,2}; {{1,2}}");
+    assert!(
+        json.contains(r#"{"tag":"Op","children":[[1,2],["_",1]]},{"tag":"Op","children":[2]}"#),
+        "{json}"
+    );
+    assert_eq!(shown(&operation(3, &[]), 2, "[1,1,1,2,2,1,2,2]").0, "[[[1,1],[1,2]],[[2,1],[2,2]]]");
+    assert_eq!(shown(&operation(3, &[Commutative]), 2, "1 1 2 2").0, "[1,1,2,2]");
+
+    let graph6 =
+        |signature: &Signature, n| catalog(signature, Request { labeled: true, graph6: true, ..sized(n) });
+    assert_eq!(graph6(&graphs(), 5).canon("{{1,3},{1,5},{2,4},{4,5}}", &job).unwrap(), "DQc");
+    let arrows = "{(1,3),(1,5),(4,2),(4,5)}";
+    assert_eq!(graph6(&relation(2, &[], None), 5).canon(arrows, &job).unwrap(), "&DI?AO?");
+    let plain = catalog(&relation(2, &[], None), Request { labeled: true, ..sized(5) });
+    assert_eq!(plain.canon("&DI?AO?", &job).unwrap(), arrows);
+    let large = graph6(&graphs(), 63);
+    let line = large.canon("{{1,63}}", &job).unwrap();
+    assert!(line.starts_with("~??~") && large.canon(&line, &job).unwrap() == line);
+}
+
+#[test]
+fn a_wrong_line_gets_its_reason() {
+    let cases = [
+        (operation(2, &[]), "[[1,2],[1,3]]", "3 is not a point"),
+        (operation(2, &[]), "[[0,1],[1,1]]", "0 is not a point"),
+        (operation(2, &[]), "[[1,2],[1]]", "has 3 entries"),
+        (operation(2, &[]), "[[1,2,1],[1]]", "rows"),
+        (operation(2, &[]), "[[1,2],[1,1]", "not closed"),
+        (operation(2, &[]), "[[1,2],[1,1]]]", "unexpected `]`"),
+        (operation(2, &[]), "[[1,2],[1,é]]", "unexpected `é`"),
+        (operation(2, &[]), "[[1,2],[1,_]]", "undefined at (2,2)"),
+        (operation(2, &[]), "[[1,2],[1,1]]; 1", "has 2 parts"),
+        (operation(2, &[Commutative]), "[[1,2],[1,1]]", "not commutative"),
+        (operation(2, &[Idempotent]), "[[1,2],[1,1]]", "not idempotent at (2,2)"),
+        (operation(2, &[Unital]), "[[1,1],[1,1]]", "no unit"),
+        (graphs(), "{{1,1}}", "irreflexive"),
+        (graphs(), "{{1,2,1}}", "arity 2"),
+        (graphs(), "1 2", "set of tuples"),
+        (graphs(), "DQc", "graph6"),
+        (relation(2, &[Reflexive], None), "{(1,1)}", "lacks (2,2)"),
+        (relation(2, &[Antisymmetric], None), "{(1,2),(2,1)}", "one direction"),
+        (relation(2, &[Tournament], None), "{}", "no direction"),
+    ];
+    for (signature, line, reason) in cases {
+        let message = catalog(&signature, sized(2)).canon(line, &Job::new()).unwrap_err().to_string();
+        assert!(message.contains(reason), "{line}: {message}");
+    }
+}
