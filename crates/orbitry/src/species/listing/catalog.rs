@@ -1,0 +1,300 @@
+//! A species at one size, as the listing verbs see it.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
+use malachite::base::num::basic::traits::One;
+
+use super::Engine;
+use super::arrange::Arranger;
+use super::automorphisms::automorphisms;
+use super::degree::{Degree, FixedMarkers, MAX_FIXED};
+use super::grammar::{Grammar, Rule, Skeleton};
+use super::print::print;
+use super::read::{Reader, different_labels, vanishing};
+use super::split::Ground;
+use super::syntax::parse;
+use super::term::Term;
+use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::listing::{Catalog, Piece, Random, Request, Sampler, Sink, Value, past_the_end};
+use crate::species::Species;
+use crate::species::system::{Node, NodeId, Primitive};
+use crate::structure::StructureCatalog;
+
+/// The largest size of a structure, and exponent of a fixed marker.
+const MAX_SIZE: u64 = 10_000_000;
+/// A piece of a listing has about this many atoms in all.
+const PIECE_ATOMS: u64 = 1 << 14;
+/// See [`Engine::few`].
+const FEW: u32 = 64;
+
+pub(super) struct Terms {
+    root: NodeId,
+    labeled: bool,
+    wanted: Degree,
+    /// The number of lines in a piece. A listing that searches goes on where it stopped, so it is one piece.
+    piece_lines: Option<u64>,
+    /// What each thread's engine is copied from.
+    pub(super) prototype: Mutex<Engine>,
+    idle: Mutex<Vec<Engine>>,
+}
+
+/// The structures of a species that a request selects.
+pub fn catalog(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<Box<dyn Catalog>> {
+    let mut grammar = Grammar::new(species, &FixedMarkers::default());
+    if let (Skeleton::Structure(source), node) = grammar.skeleton(root) {
+        let catalog = StructureCatalog::new(&source.signature, source.connected, request, job);
+        return Ok(Box::new(catalog.map_err(|error| error.at(grammar.system.spans[node]))?));
+    }
+    Ok(Box::new(Terms::new(species, root, request, job)?))
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Refuses a species that has counts but no structures.
+fn check_listable(grammar: &mut Grammar, root: NodeId, fixed: &FixedMarkers) -> Result<()> {
+    for id in grammar.reach(&[root], false) {
+        let error = match grammar.system.nodes[id].clone() {
+            Node::Difference(..) => Error::input(
+                "a difference has counts but nothing to list: it does not say which structures are taken away",
+            )
+            .help("restrict the sizes instead, as in `Set[2..]` for `Set - 1 - X`; the built-in `Tree` can be listed"),
+            Node::Inverse(_) => Error::input(
+                "an inverse has counts but nothing to list: it is worked out by differences, and may be negative",
+            )
+            .help("write the species by an equation of its own, as in `T = X*Set(T)`"),
+            Node::Connected(_) if !has_components(grammar, id) => Error::input(
+                "this `Connected` has counts but nothing to list: they are a logarithm, worked out by differences",
+            )
+            .help("`Connected` can be listed for a species `Set(F)`, and for relations such as `Graph`"),
+            Node::Functorial(_, inner) if grammar.is_signed(inner) => Error::input(
+                "this has nothing to list: `PowerSet` counts with signs, so it cannot be on the right of `@`",
+            ),
+            Node::Functorial(_, inner) if grammar.uses(inner, |node| is_marked(node, fixed)) => {
+                Error::input("a marker on the right of `@` cannot be fixed")
+            }
+            _ => continue,
+        };
+        return Err(error.at(grammar.system.spans[id]));
+    }
+    Ok(())
+}
+
+fn is_marked(node: &Node, fixed: &FixedMarkers) -> bool {
+    match node {
+        Node::Structure(signature) => signature.is_marked() && !fixed.0.is_empty(),
+        other => matches!(other, Node::Mark(_)),
+    }
+}
+
+/// Whether the structures of a `Connected` node are those of one component.
+fn has_components(grammar: &mut Grammar, id: NodeId) -> bool {
+    match grammar.skeleton(id).0 {
+        Skeleton::Structure(source) => source.signature.has_components(),
+        _ => !matches!(grammar.rule(id), Rule::Frame(frame) if frame.outer == id),
+    }
+}
+
+impl Terms {
+    pub(super) fn new(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<Terms> {
+        let fixed = FixedMarkers(request.fixed.iter().map(|fixed| fixed.0).collect());
+        if fixed.0.len() > MAX_FIXED {
+            return Err(Error::refused(format!("at most {MAX_FIXED} markers can be fixed at once")));
+        }
+        let mut grammar = Grammar::new(species, &fixed);
+        check_listable(&mut grammar, root, &fixed)?;
+        if request.graph6 {
+            return Err(Error::input("only graphs can be written as graph6").help("try `Graph` or `Digraph`"));
+        }
+        if request.size > MAX_SIZE || request.fixed.iter().any(|fixed| fixed.1 > MAX_SIZE) {
+            return Err(Error::refused(format!(
+                "a structure's size and a marker's exponent are limited to {MAX_SIZE}"
+            )));
+        }
+        let marks = request.fixed.iter().map(|&(marker, exponent)| fixed.degree(marker, exponent));
+        let wanted = marks.fold(Degree::of_size(request.size as u32), |sum, marks| sum + marks);
+        let has_tables = grammar.uses(root, |node| matches!(node, Node::Structure(_)));
+        let searches = grammar.uses(root, |node| match node {
+            Node::Group(_) | Node::Cartesian(..) | Node::Functorial(..) | Node::ArithmeticProduct(..) => {
+                !request.labeled
+            }
+            Node::Primitive(primitive, _) => *primitive == Primitive::Bracelet && !request.labeled,
+            other => matches!(other, Node::Structure(_)),
+        });
+        // A name of underscores alone would read as a hole.
+        let printed = |name: &String| {
+            if name.bytes().all(|byte| byte == b'_') { format!("u{name}") } else { name.clone() }
+        };
+        let markers = grammar.system.markers.iter().map(printed).collect();
+        let job = job.clone();
+        Ok(Terms {
+            root,
+            labeled: request.labeled,
+            wanted,
+            piece_lines: (!searches).then(|| PIECE_ATOMS.div_ceil(request.size + 1)),
+            prototype: Engine {
+                grammar,
+                job,
+                wanted,
+                fixed,
+                markers,
+                has_tables,
+                few: FEW,
+                ..Engine::default()
+            }
+            .into(),
+            idle: Mutex::default(),
+        })
+    }
+
+    /// Lends out an engine. No lock is held meanwhile, as the work may be parallel.
+    fn with_engine<T>(&self, job: &Job, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
+        let idle = lock(&self.idle).pop();
+        let mut engine = idle.unwrap_or_else(|| lock(&self.prototype).clone());
+        (engine.job, engine.steps) = (job.clone(), Some(0));
+        let result = work(&mut engine);
+        lock(&self.idle).push(engine);
+        result
+    }
+
+    /// The length of the list. The tables that this builds are shared with all engines to come.
+    fn count_for_all(&self, job: &Job) -> Result<Natural> {
+        self.with_engine(job, |engine| {
+            let count = self.count(engine)?;
+            lock(&self.prototype).clone_from(engine);
+            Ok(count)
+        })
+    }
+
+    fn count(&self, engine: &mut Engine) -> Result<Natural> {
+        engine.count(self.root, self.labeled, self.wanted)
+    }
+
+    fn term_at(&self, engine: &mut Engine, rank: Natural) -> Result<Term> {
+        let ground =
+            if self.labeled { Ground::numbered(self.wanted) } else { Ground::unlabeled(self.wanted) };
+        engine.unrank(self.root, ground, rank)
+    }
+
+    /// The normal form of the structure on a line, or of its class.
+    fn read(&self, engine: &mut Engine, line: &str) -> Result<Term> {
+        let term = Reader::new(engine).read(self.root, &parse(line)?)?;
+        let (labels, size) = (different_labels(&term)?, self.wanted.size());
+        if term.size() != size {
+            return Err(Error::input(format!(
+                "expected a structure of size {size}, but this has size {}",
+                term.size()
+            )));
+        }
+        for (position, &marker) in engine.fixed.0.iter().enumerate() {
+            let (name, wanted, found) =
+                (&engine.markers[marker], self.wanted.exponent(position), term.degree().exponent(position));
+            if wanted != found {
+                return Err(Error::input(format!(
+                    "expected a structure with {name} = {wanted}, but this has {name} = {found}"
+                )));
+            }
+        }
+        if self.labeled {
+            return match labels.last().filter(|&&last| last >= size) {
+                Some(last) => {
+                    Err(Error::input(format!("the labels must be 1 to {size}, but one is {}", last + 1)))
+                }
+                None => Ok(term),
+            };
+        }
+        let mut arranger = Arranger::new(&engine.job);
+        let class = arranger.unlabel(&term)?;
+        if arranger.vanishes { Err(vanishing()) } else { Ok(class) }
+    }
+
+    fn draw(&self, engine: &mut Engine, random: &mut Random) -> Result<Term> {
+        if !self.labeled {
+            return engine.sample(self.root, self.wanted, random);
+        }
+        let identity = (0..self.wanted.size()).map(|label| vec![label]).collect();
+        engine.draw_fixed(self.root, identity, self.wanted.marks(), random)
+    }
+}
+
+fn line(engine: &Engine, term: &Term) -> String {
+    let mut line = Vec::new();
+    print(term, &engine.markers, &mut line);
+    String::from_utf8_lossy(&line).into_owned()
+}
+
+impl Catalog for Terms {
+    /// A piece is its number, in two halves.
+    fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        let count = self.count_for_all(job)?;
+        let Some(lines) = self.piece_lines else { return emit(vec![0, 0]) };
+        (0..u64::MAX / lines)
+            .take_while(|piece| count > piece * lines)
+            .try_for_each(|piece| emit(vec![(piece >> 32) as u32, piece as u32]))
+    }
+
+    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
+        let lines = self.piece_lines.unwrap_or(u64::MAX);
+        let start = piece.iter().fold(0, |high, &low| high << 32 | u64::from(low)) * lines;
+        self.with_engine(job, |engine| {
+            engine.steps = None;
+            let end =
+                u64::try_from(&self.count(engine)?).unwrap_or(u64::MAX).min(start.saturating_add(lines));
+            for rank in start..end {
+                let term = self.term_at(engine, rank.into())?;
+                out.line_with(|buffer| print(&term, &engine.markers, buffer))?;
+                out.check()?;
+            }
+            Ok(())
+        })
+    }
+
+    fn sampler(&self, job: &Job) -> Result<Box<dyn Sampler + '_>> {
+        if self.count_for_all(job)? == 0u32 {
+            let markers =
+                if self.wanted.marks() == Degree::ZERO { "" } else { " with these values of the markers" };
+            return Err(Error::input(format!(
+                "there is nothing to draw: no structure has size {}{markers}",
+                self.wanted.size()
+            )));
+        }
+        Ok(Box::new(|random: &mut Random, job: &Job| {
+            self.with_engine(job, |engine| self.draw(engine, random).map(|term| line(engine, &term)))
+        }))
+    }
+
+    fn canon(&self, text: &str, job: &Job) -> Result<String> {
+        self.with_engine(job, |engine| self.read(engine, text).map(|term| line(engine, &term)))
+    }
+
+    fn value(&self, line: &str) -> Result<Value> {
+        parse(line)
+    }
+
+    fn orbit_size(&self, line: &str, job: &Job) -> Result<Natural> {
+        if self.labeled {
+            return Ok(Natural::ONE);
+        }
+        let class = self.with_engine(job, |engine| self.read(engine, line))?;
+        Ok(Natural::factorial(class.size().into()).div_exact(automorphisms(&class, job)?))
+    }
+
+    fn rank(&self, line: &str, job: &Job) -> Result<Natural> {
+        self.with_engine(job, |engine| {
+            let term = self.read(engine, line)?;
+            self.count(engine)?;
+            engine.rank(self.root, &term)
+        })
+    }
+
+    fn unrank(&self, rank: &Natural, job: &Job) -> Result<String> {
+        self.with_engine(job, |engine| match self.count(engine)? {
+            count if *rank >= count => Err(past_the_end(rank, &count)),
+            _ => self.term_at(engine, rank.clone()).map(|term| line(engine, &term)),
+        })
+    }
+}

@@ -1,0 +1,288 @@
+//! Positions of the primitives' structures, as lists of components.
+
+use std::ops::RangeInclusive;
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::DivExact;
+use malachite::base::num::basic::traits::Zero;
+
+use super::choose::{falls_in, pop_digit};
+use super::degree::Degree;
+use super::grammar::Collection;
+use super::necklaces::Necklaces;
+use super::split::{Ground, Split, one_if};
+use super::term::{Kind, Term, UNLABELED};
+use super::{Engine, miscounted};
+use crate::arith::number::{divisors, totient};
+use crate::error::Result;
+use crate::species::sizes::Sizes;
+use crate::species::system::{NodeId, Primitive};
+
+impl Collection {
+    /// The components after the first, which in a labeled structure is the one with the least label.
+    pub fn tail(self) -> Collection {
+        let primitive = match self.primitive {
+            Primitive::Cyc => Primitive::Seq,
+            Primitive::Bracelet => Primitive::Chain,
+            same => same,
+        };
+        Collection { primitive, ..self.lowered(1) }
+    }
+
+    fn may_be_empty(self, degree: Degree) -> bool {
+        degree == Degree::ZERO && self.lengths.contains(0)
+    }
+}
+
+impl Engine {
+    /// Whether a collection has one structure on this ground: its atoms, in order.
+    fn is_plain(&self, c: Collection, ground: &Ground) -> bool {
+        let is_set = matches!(c.primitive, Primitive::Set | Primitive::PowerSet);
+        c.inner == self.grammar.atom && (is_set || !ground.is_labeled())
+    }
+
+    /// Splits off the first component. A sequence that may be empty has the empty one before all these.
+    pub(super) fn split_first(&mut self, c: Collection, ground: Ground) -> Result<Split> {
+        let total = self.count_collection(c, ground.is_labeled(), ground.degree)?
+            - one_if(c.may_be_empty(ground.degree));
+        let tail = self.grammar.rest(c.tail().primitive, c, 1);
+        let split = self.split((c.inner, tail), ground, total)?;
+        Ok(if c.primitive == Primitive::Seq { split } else { split.least_first() })
+    }
+
+    pub(super) fn unrank_collection(
+        &mut self,
+        mut c: Collection,
+        mut ground: Ground,
+        mut rank: Natural,
+    ) -> Result<Vec<Term>> {
+        let mut components = Vec::new();
+        loop {
+            let rest = match c.primitive {
+                _ if self.is_plain(c, &ground) => match ground.is_labeled() {
+                    true => Term::atoms(ground.labels),
+                    false => vec![Term::atom(UNLABELED); ground.degree.size() as usize],
+                },
+                Primitive::Chain => self.unrank_chain(c, ground, rank)?,
+                Primitive::Seq if falls_in(&mut rank, &one_if(c.may_be_empty(ground.degree))) => Vec::new(),
+                _ if c.primitive == Primitive::Seq || ground.is_labeled() => {
+                    let [first, rest] = self.split_first(c, ground)?.unrank(rank)?;
+                    components.push(self.unrank(c.inner, first.0, first.1)?);
+                    (c, (ground, rank)) = (c.tail(), rest);
+                    continue;
+                }
+                Primitive::Cyc => self.unrank_cycle(c, ground.degree, rank)?,
+                Primitive::Bracelet => {
+                    let frame = self.grammar.as_frame(c);
+                    self.unrank_frame(frame, ground, rank)?.children().to_vec()
+                }
+                _ => self.unrank_set(c, ground.degree, rank)?,
+            };
+            return Ok(if components.is_empty() { rest } else { [components, rest].concat() });
+        }
+    }
+
+    pub(super) fn rank_collection(
+        &mut self,
+        mut c: Collection,
+        mut ground: Ground,
+        mut components: &[Term],
+    ) -> Result<Natural> {
+        let mut rank = Natural::ZERO;
+        loop {
+            let rest = match c.primitive {
+                _ if self.is_plain(c, &ground) => Natural::ZERO,
+                Primitive::Chain => self.rank_chain(c, ground, components)?,
+                Primitive::Seq if components.is_empty() => Natural::ZERO,
+                _ if c.primitive == Primitive::Seq || ground.is_labeled() => {
+                    rank += one_if(c.may_be_empty(ground.degree));
+                    let first = self.rank(c.inner, &components[0])?;
+                    let (start, rest) = self.split_first(c, ground)?.rank(&components[0], first);
+                    (c, ground, components, rank) = (c.tail(), rest, &components[1..], rank + start);
+                    continue;
+                }
+                Primitive::Cyc => self.rank_cycle(c, ground.degree, components)?,
+                Primitive::Bracelet => {
+                    let frame = self.grammar.as_frame(c);
+                    self.rank_frame(frame, &Term::new(Kind::List(c.primitive), components.to_vec()))?
+                }
+                _ => self.rank_set(c, ground.degree, components)?,
+            };
+            return Ok(rank + rest);
+        }
+    }
+
+    /// Chains are taken from the outside in. These come in turn: the empty one, those of one component,
+    /// those with equal ends by the ends' degree, and those with different ends.
+    fn chain_blocks(
+        &mut self,
+        c: Collection,
+        ground: &Ground,
+    ) -> Result<(Natural, Natural, Vec<(Degree, Natural, Natural)>)> {
+        let (labeled, degree) = (ground.is_labeled(), ground.degree);
+        let table = self.table(c.inner, labeled, degree.size())?;
+        let single = if c.lengths.contains(1) { table.get(degree).clone() } else { Natural::ZERO };
+        let mut equal = Vec::new();
+        for (end, ends) in table.up_to(if labeled { 0 } else { degree.size() / 2 }) {
+            if let Some(middle) = degree.minus(end.times(2)) {
+                equal.push((*end, ends.clone(), self.count_collection(c.lowered(2), labeled, middle)?));
+            }
+        }
+        Ok((one_if(c.may_be_empty(degree)), single, equal))
+    }
+
+    /// Splits a chain with different ends into the pair of them and the sequence between.
+    fn split_ends(
+        &mut self,
+        c: Collection,
+        ground: Ground,
+        others: &Natural,
+    ) -> Result<(Split, Collection, Collection)> {
+        let total = self.count_collection(c, ground.is_labeled(), ground.degree)? - others;
+        let ends = Collection { primitive: Primitive::PowerSet, lengths: Sizes::exactly(2), ..c };
+        let middle = Collection { primitive: Primitive::Seq, ..c.lowered(2) };
+        let [first, rest] = [ends, middle].map(|c| self.grammar.collection(c.primitive, c.lengths, c.inner));
+        Ok((self.split((first, rest), ground, total)?, ends, middle))
+    }
+
+    fn unrank_chain(
+        &mut self,
+        mut c: Collection,
+        mut ground: Ground,
+        mut rank: Natural,
+    ) -> Result<Vec<Term>> {
+        let mut outside = Vec::new();
+        let inside = 'inward: loop {
+            let before = rank.clone();
+            let (empty, single, equal) = self.chain_blocks(c, &ground)?;
+            if falls_in(&mut rank, &empty) {
+                break Vec::new();
+            } else if falls_in(&mut rank, &single) {
+                break vec![self.unrank(c.inner, ground, rank)?];
+            }
+            for (end, ends, middles) in equal {
+                if falls_in(&mut rank, &(ends * &middles)) {
+                    let middle = pop_digit(&mut rank, &middles);
+                    outside.push(self.unrank(c.inner, Ground::unlabeled(end), rank)?);
+                    (c, ground.degree, rank) = (c.lowered(2), ground.degree - end.times(2), middle);
+                    continue 'inward;
+                }
+            }
+            let (split, ends, middle) = self.split_ends(c, ground, &(before - &rank))?;
+            let [pair, between] = split.unrank(rank)?;
+            let mut chain = self.unrank_collection(ends, pair.0, pair.1)?;
+            chain.sort_unstable();
+            chain.splice(1..1, self.unrank_collection(middle, between.0, between.1)?);
+            break chain;
+        };
+        Ok(outside.iter().chain(&inside).chain(outside.iter().rev()).cloned().collect())
+    }
+
+    fn rank_chain(&mut self, mut c: Collection, mut ground: Ground, mut chain: &[Term]) -> Result<Natural> {
+        let mut rank = Natural::ZERO;
+        loop {
+            let (empty, single, equal) = self.chain_blocks(c, &ground)?;
+            let (first, between, last) = match chain {
+                [] => return Ok(rank),
+                [only] => return Ok(rank + empty + self.rank(c.inner, only)?),
+                [first, between @ .., last] => (first, between, last),
+            };
+            let same_ends = first == last;
+            let passed = equal.partition_point(|block| !same_ends || block.0 < first.degree());
+            let others =
+                empty + single + equal[..passed].iter().map(|block| &block.1 * &block.2).sum::<Natural>();
+            if same_ends {
+                rank += others + self.rank(c.inner, first)? * &equal[passed].2;
+                (c, ground.degree, chain) = (c.lowered(2), ground.degree - first.degree().times(2), between);
+                continue;
+            }
+            let (split, ends, middle) = self.split_ends(c, ground, &others)?;
+            let pair = Term::new(Kind::List(Primitive::PowerSet), vec![first.clone(), last.clone()]);
+            let (start, rest) =
+                split.rank(&pair, self.rank_collection(ends, Ground::of(&pair), pair.children())?);
+            return Ok(rank + others + start + self.rank_collection(middle, rest, between)?);
+        }
+    }
+
+    /// Bounds on the number of `inner` structures that make up this size. Those of size 0 set no upper one.
+    pub(super) fn possible_lengths(
+        &mut self,
+        inner: NodeId,
+        labeled: bool,
+        size: u32,
+    ) -> Result<RangeInclusive<u64>> {
+        let table = self.table(inner, labeled, size)?;
+        let rows = table.up_to(size);
+        let least = rows.last().map_or(0, |row| size.div_ceil(row.0.size().max(1)));
+        let most = rows.first().map_or(Some(0), |row| size.checked_div(row.0.size()));
+        Ok(least.into()..=most.map_or(u64::MAX, u64::from))
+    }
+
+    /// The number of unlabeled cycles of this length, by Burnside's lemma.
+    fn cycles_of_length(&mut self, inner: NodeId, degree: Degree, length: u64) -> Result<Natural> {
+        let mut count = Natural::ZERO;
+        for turns in divisors(length) {
+            if let Some(period) = degree.over(turns as u32) {
+                let words = self.grammar.collection(Primitive::Seq, Sizes::exactly(length / turns), inner);
+                count += self.count(words, false, period)? * Natural::from(totient(turns));
+            }
+        }
+        Ok(count.div_exact(Natural::from(length)))
+    }
+
+    /// Cycles go by length only where that is restricted. Ruling out length 1 just skips the first ones.
+    fn cycle_lengths(
+        &mut self,
+        c: Collection,
+        degree: Degree,
+    ) -> Result<Option<impl Iterator<Item = u64> + use<>>> {
+        if c.lengths.min <= 2 && c.lengths == Sizes::at_least(c.lengths.min) {
+            return Ok(None);
+        }
+        let possible = self.possible_lengths(c.inner, false, degree.size())?;
+        Ok(Some(c.lengths.and(Sizes::at_least(*possible.start())).up_to(*possible.end())))
+    }
+
+    fn skipped_cycles(&mut self, c: Collection, degree: Degree, length: u32) -> Result<Natural> {
+        if length == 0 && c.lengths.min == 2 { self.count(c.inner, false, degree) } else { Ok(Natural::ZERO) }
+    }
+
+    /// The necklaces of a degree and, unless it is 0, a length.
+    fn necklaces(&mut self, inner: NodeId, degree: Degree, length: u32) -> Result<&mut Necklaces> {
+        let table = self.table(inner, false, degree.size())?;
+        let rows =
+            table.up_to(degree.size()).iter().map(|row| (row.0.with_length(length.min(1)), row.1.clone()));
+        let total = degree.with_length(length);
+        Ok(self.necklaces.entry((inner, total)).or_insert_with(|| Necklaces::new(rows, total)))
+    }
+
+    fn unrank_cycle(&mut self, c: Collection, degree: Degree, mut rank: Natural) -> Result<Vec<Term>> {
+        let mut length = 0;
+        if let Some(mut lengths) = self.cycle_lengths(c, degree)? {
+            while length == 0 || !falls_in(&mut rank, &self.cycles_of_length(c.inner, degree, length)?) {
+                length = lengths.next().ok_or_else(miscounted)?;
+            }
+        }
+        rank += self.skipped_cycles(c, degree, length as u32)?;
+        let job = self.job.clone();
+        let word = self.necklaces(c.inner, degree, length as u32)?.unrank(rank, &job)?;
+        word.into_iter()
+            .map(|(part, rank)| self.unrank(c.inner, Ground::unlabeled(part.with_length(0)), rank))
+            .collect()
+    }
+
+    fn rank_cycle(&mut self, c: Collection, degree: Degree, components: &[Term]) -> Result<Natural> {
+        let (mut length, mut rank) = (0, Natural::ZERO);
+        if let Some(lengths) = self.cycle_lengths(c, degree)? {
+            length = components.len() as u32;
+            for shorter in lengths.take_while(|&shorter| shorter < u64::from(length)) {
+                rank += self.cycles_of_length(c.inner, degree, shorter)?;
+            }
+        }
+        let letter = |term: &Term| Ok((term.degree().with_length(length.min(1)), self.rank(c.inner, term)?));
+        let word = components.iter().map(letter).collect::<Result<_>>()?;
+        let job = self.job.clone();
+        rank += self.necklaces(c.inner, degree, length)?.rank(word, &job)?;
+        Ok(rank - self.skipped_cycles(c, degree, length)?)
+    }
+}
