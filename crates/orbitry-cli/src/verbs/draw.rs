@@ -1,19 +1,90 @@
 //! The `draw` verb, and the files that pictures go to.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use clap::Subcommand;
-use orbitry::Picture;
+use clap::{Args, Subcommand};
+use orbitry::{Family, Picture, Sheet};
 
+use super::listing::new_seed;
 use crate::context::Context;
-use crate::failure::{FAILED, Failure, Outcome};
+use crate::failure::{FAILED, Failure, Outcome, note};
+use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_size};
 
 #[derive(Subcommand)]
-pub enum Verb {}
+pub enum Verb {
+    /// Draw structures on an SVG sheet
+    Draw(Draw),
+}
+
+#[derive(Args)]
+pub struct Draw {
+    #[command(flatten)]
+    program: ProgramArgs,
+    /// The size, or a range such as 1..6 for a section each
+    #[arg(short = 'n', long = "size", value_name = "SIZES", allow_negative_numbers = true)]
+    sizes: Option<Sizes>,
+    #[command(flatten)]
+    labels: LabelArgs,
+    /// The SVG file to write [default: standard output, unless it is a terminal]
+    #[arg(short, long, value_name = "FILE", value_parser = parse_svg_path)]
+    output: Option<PathBuf>,
+    /// Draw the first K structures [default: 200]
+    #[arg(long, value_name = "K")]
+    limit: Option<u64>,
+    /// Draw K uniformly random structures instead
+    #[arg(long, value_name = "K", conflicts_with = "limit")]
+    sample: Option<u64>,
+    /// Gives the same sample on every run [default: a new one]
+    #[arg(long, value_name = "S", requires = "sample")]
+    seed: Option<u64>,
+    /// Keep the structures in which a marker has this exponent; may be repeated
+    #[arg(long = "where", value_name = "u=K", value_delimiter = ',', value_parser = parse_condition)]
+    conditions: Vec<(String, u64)>,
+    /// Box together the colorings that this larger group or coloring identifies; may be repeated
+    #[arg(long, value_name = "PROGRAM")]
+    group_by: Vec<String>,
+    /// The caption [default: the program]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+}
+
+fn parse_condition(text: &str) -> Result<(String, u64), String> {
+    let (name, value) = text.split_once('=').ok_or("write a marker and its value, as in u=3")?;
+    Ok((name.trim().to_string(), parse_size(value.trim_start_matches('='))?))
+}
+
+impl Draw {
+    fn sheet(&self) -> Outcome<Sheet> {
+        let mut sheet = match self.sizes {
+            Some(Sizes::One(size)) => Sheet::new().size(size),
+            Some(Sizes::Range(first, last)) => Sheet::new().sizes(first..=last),
+            None => Sheet::new(),
+        };
+        sheet = self.labels.labeled().into_iter().fold(sheet, Sheet::labeled);
+        sheet = self.limit.into_iter().fold(sheet, Sheet::limit);
+        sheet = self.title.iter().fold(sheet, Sheet::title);
+        sheet = self.conditions.iter().fold(sheet, |sheet, (name, exponent)| sheet.marker(name, *exponent));
+        if let Some(count) = self.sample {
+            sheet = sheet.sample(count, self.seed.unwrap_or_else(new_seed));
+        }
+        self.group_by.iter().try_fold(sheet, |sheet, larger| Ok(sheet.group_by(Family::parse(larger)?)))
+    }
+}
 
 impl Verb {
-    pub fn run(self, _context: &Context) -> Outcome {
-        match self {}
+    pub fn run(self, context: &Context) -> Outcome {
+        let Verb::Draw(args) = self;
+        if args.output.is_none() && std::io::stdout().is_terminal() {
+            return Err(Failure::Usage("name the picture's file, as in -o sheet.svg".into()));
+        }
+        let (family, sheet) = (args.program.family()?, args.sheet()?);
+        let picture = family.draw(&sheet, &context.job)?;
+        save(&picture, args.output.as_deref().unwrap_or(Path::new("-")))?;
+        if picture.truncated {
+            note("note: there are more than the sheet shows; --limit K draws more");
+        }
+        Ok(())
     }
 }
 

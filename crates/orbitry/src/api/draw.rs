@@ -1,11 +1,248 @@
-//! The `draw` verb, and plots.
+//! The `draw` verb.
 
-use std::f64::consts::LOG10_2;
+mod plots;
 
-use super::{Counts, Integer, Stats};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::{Family, Instance, Item, Selection};
+use crate::coloring::Coloring;
+use crate::draw::colorings::Words;
 pub use crate::draw::fit::{Fit, FitModel};
-use crate::draw::plot::{self, Spread};
-use crate::error::Result;
+use crate::draw::sheet::{self, Card, Section};
+use crate::draw::tables::{self, Signed};
+use crate::draw::{Figure, caption, species};
+use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::listing::Value;
+
+/// The most structures on a sheet, and the most sizes.
+const MAX_CARDS: u64 = 10_000;
+/// The largest size of one structure.
+const MAX_POINTS: u64 = 100_000;
+/// The most text that the structures of a sheet may come to. Each byte makes about one shape.
+const MAX_TEXT: usize = 2_000_000;
+const DEFAULT_LIMIT: u64 = 200;
+
+/// What goes on a sheet. By default, the first 200 classes of the one size that a group or a coloring has.
+#[derive(Debug, Clone, Default)]
+pub struct Sheet {
+    sizes: Option<RangeInclusive<u64>>,
+    labeled: Option<bool>,
+    selection: Selection,
+    limit: Option<u64>,
+    /// The number of draws, and the seed.
+    sample: Option<(u64, u64)>,
+    groupings: Vec<Family>,
+    title: Option<String>,
+}
+
+impl Sheet {
+    /// The default sheet.
+    pub fn new() -> Sheet {
+        Sheet::default()
+    }
+
+    /// Draws this size, which is also the value of `n` in the program.
+    pub fn size(self, size: u64) -> Sheet {
+        self.sizes(size..=size)
+    }
+
+    /// Draws each of these sizes in a section of its own.
+    pub fn sizes(self, sizes: RangeInclusive<u64>) -> Sheet {
+        Sheet { sizes: Some(sizes), ..self }
+    }
+
+    /// Draws labeled structures or isomorphism classes, whatever a combstruct text says.
+    pub fn labeled(self, labeled: bool) -> Sheet {
+        Sheet { labeled: Some(labeled), ..self }
+    }
+
+    /// Keeps the structures in which a marker has this exponent.
+    pub fn marker(self, name: impl Into<String>, exponent: u64) -> Sheet {
+        Sheet { selection: self.selection.marker(name, exponent), ..self }
+    }
+
+    /// Draws this many structures at most, over all the sizes.
+    pub fn limit(self, limit: u64) -> Sheet {
+        Sheet { limit: Some(limit), ..self }
+    }
+
+    /// Draws what [`super::Structures::sample`] gives for each size, instead of the start of the list.
+    pub fn sample(self, count: u64, seed: u64) -> Sheet {
+        Sheet { sample: Some((count, seed)), ..self }
+    }
+
+    /// Boxes together the colorings that `larger` identifies. It is a group, or a coloring of the same
+    /// points and colors. Each call adds a section.
+    pub fn group_by(mut self, larger: Family) -> Sheet {
+        self.groupings.push(larger);
+        self
+    }
+
+    /// Puts this in the caption, instead of the program.
+    pub fn title(self, title: impl Into<String>) -> Sheet {
+        Sheet { title: Some(title.into()), ..self }
+    }
+
+    /// The most structures to draw, or the number to sample for each size.
+    fn wanted(&self) -> Result<u64> {
+        match self.sample.map(|(count, _)| count).or(self.limit).unwrap_or(DEFAULT_LIMIT) {
+            0 => Err(Error::input("a sheet needs room for at least one structure")),
+            wanted if wanted > MAX_CARDS => Err(too_large(&format!("{MAX_CARDS} structures"))),
+            wanted => Ok(wanted),
+        }
+    }
+
+    /// The sizes of the sections. A coloring that does not use `n` has only its own.
+    fn section_sizes(&self, family: &Family) -> Result<Vec<Option<u64>>> {
+        let Some(sizes) = self.sizes.clone() else { return Ok(vec![None]) };
+        if sizes.is_empty() {
+            return Err(Error::input("the range of sizes is empty").help("put the smaller size first"));
+        } else if family.fixed_size().is_some() && sizes.start() < sizes.end() {
+            return Ok(vec![None]);
+        }
+        let each = if self.sample.is_some() { self.wanted()? } else { 1 };
+        if (sizes.end() - sizes.start()).saturating_add(1).saturating_mul(each) > MAX_CARDS {
+            return Err(too_large(&format!("{MAX_CARDS} structures or sizes")));
+        }
+        Ok(sizes.map(Some).collect())
+    }
+
+    /// What a section holds, in words.
+    fn amount(&self, count: usize, truncated: bool, [one, many]: [&str; 2]) -> String {
+        let noun = if count == 1 { one } else { many };
+        match self.sample {
+            Some((_, seed)) if count > 0 => format!("{count} {noun} at random, with seed {seed}"),
+            _ if truncated && count == 0 => "past the limit".into(),
+            _ if truncated => format!("the first {count} {noun}; there are more"),
+            _ => format!("{count} {noun}"),
+        }
+    }
+}
+
+fn too_large(limit: &str) -> Error {
+    Error::refused(format!("this sheet is too large: the limit is {limit}"))
+        .help("draw fewer or smaller structures, with --limit, --sample or -n")
+}
+
+/// Up to `most` of `items`, and whether there are more. `text` adds up their lengths.
+fn gather<T>(
+    mut items: impl Iterator<Item = Result<T>>,
+    most: u64,
+    text: &mut usize,
+    length: fn(&T) -> usize,
+) -> Result<(Vec<T>, bool)> {
+    let mut taken = Vec::new();
+    for item in items.by_ref().take(most as usize) {
+        taken.push(item?);
+        *text += length(&taken[taken.len() - 1]);
+        if *text > MAX_TEXT {
+            return Err(too_large("what `list` prints in 2 MB"));
+        }
+    }
+    Ok((taken, items.next().transpose()?.is_some()))
+}
+
+impl Family {
+    /// A sheet of structures: necklaces as rings, grids as boards, trees as trees, operations as tables.
+    ///
+    /// ```
+    /// use orbitry::{Family, Job, Sheet};
+    ///
+    /// let necklaces = Family::parse("Colorings(Cyclic(6), [gold, teal])")?;
+    /// let bracelets = Sheet::new().group_by(Family::parse("Dihedral(6)")?);
+    /// let picture = necklaces.draw(&bracelets, &Job::new())?;
+    /// assert!(picture.svg.contains("14 classes in 13 boxes") && !picture.truncated);
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn draw(&self, sheet: &Sheet, job: &Job) -> Result<Picture> {
+        let labeled = sheet.labeled.unwrap_or(self.asks_labeled());
+        let nouns = if labeled { ["labeled structure", "labeled structures"] } else { ["class", "classes"] };
+        let (sizes, mut room) = (sheet.section_sizes(self)?, sheet.wanted()?);
+        let (mut sections, mut key, mut text, mut truncated) = (Vec::new(), Vec::new(), 0, false);
+        for &size in &sizes {
+            let selection = sheet.selection.clone().labeled(labeled);
+            let structures = self.structures(&size.into_iter().fold(selection, Selection::size), job)?;
+            if structures.size() > MAX_POINTS {
+                return Err(too_large(&format!("{MAX_POINTS} points in a structure")));
+            }
+            let all = match sheet.sample {
+                // In a range, a size without structures is no error.
+                Some((count, seed)) if sizes.len() == 1 || structures.list(job).next().is_some() => {
+                    structures.sample(count, seed, job)
+                }
+                _ => structures.list(job),
+            };
+            let items: Vec<Item>;
+            (items, truncated) = gather(all, room, &mut text, |item| item.line().len())?;
+            room -= if sheet.sample.is_some() { 0 } else { items.len() as u64 };
+            let values: Vec<Value> = items.iter().map(Item::value).collect::<Result<_>>()?;
+            let mut heading = sheet.amount(items.len(), truncated, nouns);
+            if let Some(size) = size.filter(|_| self.fixed_size().is_none()) {
+                heading = format!("n = {size}: {heading}");
+            }
+            let section = |heading: String, figures: Vec<Figure>, boxes| {
+                let card = |(figure, item): (Figure, &Item)| Card { figure, line: item.line().into() };
+                Section { heading, cards: figures.into_iter().zip(&items).map(card).collect(), boxes }
+            };
+            let (species, root) = match self.instance(size)? {
+                Instance::Coloring(coloring) => {
+                    let words = Words::new(&coloring, &values)?;
+                    key = std::cmp::max_by_key(key, words.key(), Vec::len);
+                    for (number, larger) in sheet.groupings.iter().enumerate() {
+                        let classes = larger
+                            .run(job, || words.classes(&*larger.as_grouping(size, &coloring)?, labeled, job));
+                        let classes = classes.map_err(|error| error.within("--group-by"))?;
+                        let boxes = if classes.len() == 1 { "box" } else { "boxes" };
+                        let (amount, rest) =
+                            heading.split_at(heading.find([';', ',']).unwrap_or(heading.len()));
+                        let heading = format!(
+                            "{amount} in {} {boxes} by {}{rest}",
+                            classes.len(),
+                            caption(larger.text())
+                        );
+                        sections.push(section(heading, words.figures(), Some((number, classes))));
+                    }
+                    sections
+                        .extend(sheet.groupings.is_empty().then(|| section(heading, words.figures(), None)));
+                    if truncated { break } else { continue }
+                }
+                _ if !sheet.groupings.is_empty() => {
+                    return Err(Error::input("only colorings can be grouped")
+                        .help("write the family as Colorings(G, k)"));
+                }
+                Instance::Species(species, root) => (species, root),
+                Instance::Group(group) => Instance::species_of(&group)?,
+            };
+            let figures = if matches!(values.first(), Some(Value::Node(tag, _)) if tag == "Structure") {
+                let lines: Vec<_> = items.iter().map(Item::line).zip(&values).collect();
+                let signed = Signed::new(structures.size() as usize, labeled, &lines);
+                key = signed.key();
+                values.iter().map(|value| signed.draw(value)).collect()
+            } else {
+                species::figures(species.system(), root, labeled, &values)
+            };
+            sections.push(section(heading, figures, None));
+            if truncated {
+                break;
+            }
+        }
+        Ok(Picture {
+            svg: sheet::document(sheet.title.as_deref().unwrap_or(self.text()), &key, &sections),
+            truncated,
+        })
+    }
+
+    /// This program as a coarser way to identify the colorings of `drawn`.
+    fn as_grouping(&self, size: Option<u64>, drawn: &Coloring) -> Result<Arc<Coloring>> {
+        match self.instance(size.or(Some(drawn.degree())))? {
+            Instance::Coloring(coloring) => Ok(coloring),
+            Instance::Group(group) => Ok(Arc::new(Coloring::new(group, drawn.colors())?)),
+            Instance::Species(..) => Err(Error::input("this is a species, not a group or a coloring")),
+        }
+    }
+}
 
 /// A sheet or a plot.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -15,58 +252,4 @@ pub struct Picture {
     pub svg: String,
     /// Whether a sheet leaves out structures that lie past its limit.
     pub truncated: bool,
-}
-
-impl Picture {
-    /// The counts against the size, on a logarithmic scale. Counts with markers are added up for each size.
-    ///
-    /// ```
-    /// use orbitry::{Family, Job, Picture, Query};
-    ///
-    /// let counts = Family::parse("Graph")?.count(&Query::new().sizes(0..=12), &Job::new())?;
-    /// assert!(Picture::growth("Graphs", &counts)?.svg.starts_with("<svg"));
-    /// # Ok::<(), orbitry::Error>(())
-    /// ```
-    pub fn growth(title: &str, counts: &Counts) -> Result<Picture> {
-        let sizes = counts.rows.chunk_by(|a, b| a.size == b.size);
-        let totals = sizes.map(|rows| (rows[0].size, Integer(rows.iter().map(|row| &row.value.0).sum())));
-        let (mut logarithms, mut has_zero, mut has_negative) = (Vec::new(), false, false);
-        for (size, total) in totals {
-            has_negative |= total.is_negative();
-            has_zero |= total.0 == 0;
-            logarithms.extend((total.0 != 0).then(|| (size, total.log2() * LOG10_2)));
-        }
-        let what = if has_negative { "absolute value of the count" } else { "count" };
-        let note = format!("{what}{}", if has_zero { ", where it is not 0" } else { "" });
-        Ok(Picture { svg: plot::growth(title, &logarithms, &note)?, truncated: false })
-    }
-
-    /// The mean and the standard deviation against the size, and a fit if one is given.
-    ///
-    /// ```
-    /// use orbitry::{Family, FitModel, Job, Picture, Query};
-    ///
-    /// let subsets = Family::parse("Structure(Rel(1, mark=u))")?;
-    /// let stats = subsets.stats(&Query::new().sizes(1..=8), None, &Job::new())?;
-    /// let fit = FitModel::Linear.fit(&stats)?;
-    /// assert!(Picture::statistics("Subsets", &stats, Some(&fit))?.svg.contains("0.0000 + 0.5000 n"));
-    /// # Ok::<(), orbitry::Error>(())
-    /// ```
-    pub fn statistics(title: &str, stats: &[Stats], fit: Option<&Fit>) -> Result<Picture> {
-        let spread = |row: &Stats| {
-            let deviation = row.variance.as_ref()?.to_f64().max(0.0).sqrt();
-            Some(Spread { size: row.size, mean: row.mean.as_ref()?.to_f64(), deviation })
-        };
-        let mut rows: Vec<Spread> = stats.iter().filter_map(spread).collect();
-        rows.sort_by_key(|row| row.size);
-        Ok(Picture { svg: plot::statistic(title, &rows, fit)?, truncated: false })
-    }
-}
-
-impl FitModel {
-    /// The least-squares fit to the means, over the sizes that have structures. [`Picture::statistics`]
-    /// has an example.
-    pub fn fit(self, stats: &[Stats]) -> Result<Fit> {
-        Fit::new(self, stats.iter().filter_map(|row| Some((row.size, row.mean.as_ref()?.to_f64()))))
-    }
 }

@@ -121,6 +121,11 @@ impl Figure {
         self.bounds.map_or(0.0, |(low, high)| high.y - low.y)
     }
 
+    /// The shapes as SVG.
+    pub fn shapes(&self) -> &str {
+        &self.shapes
+    }
+
     /// Grows the box to hold all within `reach` of `point`.
     pub fn cover(&mut self, point: Point, reach: f64) {
         let (low, high) = self.bounds.unwrap_or((point, point));

@@ -1,13 +1,24 @@
 //! Pictures, as SVG.
+//!
+//! `colorings`, `species` and `tables` choose a layout for each structure; `beads`, `solid`, `tree` and
+//! `graph` are the layouts, and know nothing of families; `sheet` and `plot` make whole pages.
 
 mod beads;
+pub(crate) mod colorings;
 mod figure;
 pub(crate) mod fit;
 mod graph;
 mod palette;
 pub(crate) mod plot;
+pub(crate) mod sheet;
 mod solid;
+pub(crate) mod species;
+pub(crate) mod tables;
+#[cfg(test)]
+mod tests;
 mod tree;
+
+pub(crate) use figure::Figure;
 
 /// The most characters of a program that a caption shows.
 const MAX_CAPTION: usize = 240;

@@ -4,8 +4,8 @@ use super::figure::{Anchor, Figure, INK, PAPER, Point};
 
 /// Okabe and Ito's palette, each color with the ink that shows on it.
 const SAFE: [(&str, &str); 8] = [
-    ("#e69f00", INK),
     ("#0072b2", PAPER),
+    ("#e69f00", INK),
     ("#009e73", PAPER),
     ("#f0e442", INK),
     ("#cc79a7", INK),

@@ -17,8 +17,8 @@ const LEAF_FAN: f64 = 0.5;
 /// How a node looks.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Look {
-    /// An atom without a label.
-    Dot,
+    /// An atom without a label, in the palette's color of this number.
+    Dot(u64),
     Bead(Paint),
     /// The name of a construction.
     Tag(String),
@@ -29,7 +29,7 @@ pub enum Look {
 impl Look {
     fn half_width(&self) -> f64 {
         match self {
-            Look::Dot | Look::Joint => DOT_RADIUS,
+            Look::Dot(_) | Look::Joint => DOT_RADIUS,
             Look::Bead(_) => BEAD_RADIUS,
             Look::Tag(tag) => (text_width(tag, TAG_SIZE) / 2.0 + 4.0).max(BEAD_RADIUS),
         }
@@ -37,7 +37,9 @@ impl Look {
 
     fn draw(&self, figure: &mut Figure, center: Point) {
         match self {
-            Look::Dot => figure.circle(center, DOT_RADIUS, &[("fill", &Paint::numbered(1, "").fill)]),
+            Look::Dot(color) => {
+                figure.circle(center, DOT_RADIUS, &[("fill", &Paint::numbered(*color, "").fill)])
+            }
             Look::Joint => figure.circle(center, 1.0, &[("fill", INK)]),
             Look::Bead(paint) => paint.bead(figure, center, BEAD_RADIUS),
             Look::Tag(tag) => {
@@ -54,7 +56,7 @@ impl Look {
 }
 
 /// An ordered tree. Node 0 is the root, and every node comes after its parent.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Tree {
     pub looks: Vec<Look>,
     pub children: Vec<Vec<usize>>,
@@ -86,13 +88,11 @@ impl Outline {
 }
 
 impl Tree {
-    pub fn new(root: Look) -> Tree {
-        Tree { looks: vec![root], children: vec![Vec::new()] }
-    }
-
-    /// Gives `parent` a last child, and returns it.
-    pub fn add(&mut self, parent: usize, look: Look) -> usize {
-        self.children[parent].push(self.looks.len());
+    /// Adds the root, or gives `parent` a last child, and returns the new node.
+    pub fn add(&mut self, parent: Option<usize>, look: Look) -> usize {
+        if let Some(parent) = parent {
+            self.children[parent].push(self.looks.len());
+        }
         self.children.push(Vec::new());
         self.looks.push(look);
         self.looks.len() - 1
@@ -106,7 +106,7 @@ impl Tree {
     }
 
     fn level_step(&self) -> f64 {
-        if self.looks.iter().all(|look| matches!(look, Look::Dot | Look::Joint)) { 20.0 } else { 30.0 }
+        if self.looks.iter().all(|look| matches!(look, Look::Dot(_) | Look::Joint)) { 20.0 } else { 30.0 }
     }
 
     /// Reingold and Tilford's layout: subtrees as close as their outlines allow, a parent over its children.
@@ -259,9 +259,10 @@ mod tests {
 
         #[test]
         fn a_tidy_tree_keeps_its_order_and_has_no_overlaps(parents in prop::collection::vec(any::<(prop::sample::Index, bool)>(), 0..40)) {
-            let mut tree = Tree::new(Look::Dot);
+            let mut tree = Tree::default();
+            tree.add(None, Look::Dot(0));
             for (parent, wide) in parents {
-                tree.add(parent.index(tree.looks.len()), if wide { Look::Tag("Bracelet".into()) } else { Look::Dot });
+                tree.add(Some(parent.index(tree.looks.len())), if wide { Look::Tag("Bracelet".into()) } else { Look::Dot(0) });
             }
             let places = tree.tidy();
             let mut level = vec![0];
@@ -277,8 +278,9 @@ mod tests {
 
     #[test]
     fn a_long_path_needs_no_stack() {
-        let mut tree = Tree::new(Look::Dot);
-        (0..200_000).for_each(|parent| _ = tree.add(parent, Look::Dot));
+        let mut tree = Tree::default();
+        tree.add(None, Look::Dot(0));
+        (0..200_000).for_each(|parent| _ = tree.add(Some(parent), Look::Dot(0)));
         assert_eq!(tree.tidy()[200_000], at(0.0, 4e6));
     }
 }

@@ -1,5 +1,9 @@
 //! A file's lines without comments, prompts and continuations.
 
+use std::borrow::Cow;
+
+/// What spreadsheets write after `#` in a cell that has no value.
+const CELL_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "REF!", "VALUE!", "NAME?", "NUM!", "NULL!"];
 /// The prompts of pasted sessions.
 const PROMPTS: [&str; 7] = ["gap>", "sage:", "....:", ">>>", "... ", "julia>", ">"];
 
@@ -30,6 +34,16 @@ pub(super) fn clean(text: &str) -> Vec<Line> {
     }
     lines.iter_mut().for_each(|line| blank_out_item_number(&mut line.text));
     lines
+}
+
+/// A session's log has the escape sequences that colored its prompts.
+pub(super) fn without_terminal_colors(text: &str) -> Cow<'_, str> {
+    let Some((first, rest)) = text.split_once("\x1B[") else { return text.into() };
+    let after_code = rest.split("\x1B[").map(|part| {
+        let code = part.trim_start_matches(|c: char| c.is_ascii_digit() || ";?".contains(c));
+        code.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(part)
+    });
+    [first].into_iter().chain(after_code).collect::<String>().into()
 }
 
 pub(super) fn without_prompt(line: &str) -> &str {
@@ -78,7 +92,8 @@ fn starts_comment(rest: &str, before: &str) -> bool {
             && after.starts_with([':', ',', ';', '\t'])
             && before.trim_end().ends_with(char::is_alphabetic)
     };
-    rest.strip_prefix('#').is_some_and(|tail| !numbers_item(tail))
+    rest.strip_prefix('#')
+        .is_some_and(|tail| !numbers_item(tail) && !CELL_ERRORS.iter().any(|error| tail.starts_with(error)))
         || rest.starts_with('%')
         || rest.starts_with("//")
 }

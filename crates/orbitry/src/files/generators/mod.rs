@@ -86,6 +86,7 @@ pub(crate) fn parse_generators(text: &str, options: ReadOptions) -> Result<Gener
     if options.base.is_some_and(|base| base > 1) {
         return Err(Error::input("base must be 0 or 1"));
     }
+    let text = &*lines::without_terminal_colors(text);
     let read = |lines: &[lines::Line], format| {
         let found = notation::read(lines, format)?;
         if found.draft.is_empty() {
@@ -131,7 +132,7 @@ fn whole_number(text: &str) -> Option<u64> {
     if text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Some(text.parse().unwrap_or(u64::MAX));
     }
-    let value: f64 = text.parse().ok().filter(|_| text.contains('.'))?;
+    let value: f64 = text.parse().ok()?;
     // `1.000` may be a thousand.
     let grouped = text.split_once('.').is_some_and(|(_, tail)| tail.len() == 3);
     (value.fract() == 0.0 && !grouped).then_some(value as u64)

@@ -15,6 +15,8 @@ pub(super) struct Row {
     pub numbers: Vec<u64>,
     /// Whether words stand before or after the numbers.
     pub labeled: bool,
+    /// The number of cells, words included.
+    cells: usize,
     /// Whether the first cell is empty, as in the corner of a table with headings.
     open_corner: bool,
     /// The digits of a row's only number, as in `2143`.
@@ -43,7 +45,7 @@ impl Row {
             .find(|&i| values[i].is_none() && ((first..last).contains(&i) || looks_numeric(cells[i])));
         if let Some(stray) = stray {
             let words = cells.iter().filter(|cell| is_word(cell)).count();
-            if numbers.len() < 2 || numbers.len() < 2 * words + 1 && words > 1 {
+            if numbers.len() < 2 || (numbers.len() <= 2 * words && words > 1 && data.trim().contains(' ')) {
                 return Ok(None);
             }
             return Err(
@@ -54,7 +56,7 @@ impl Row {
             if cells.len() == 1 { cells[0].chars().map_while(|c| c.to_digit(10)).collect() } else { vec![] };
         let labeled = !label.is_empty() || numbers.len() < cells.len();
         let open_corner = data.trim_start_matches([' ', '"']).starts_with([',', ';', '\t']);
-        Ok(Some(Row { line: line.number, numbers, labeled, open_corner, digits }))
+        Ok(Some(Row { line: line.number, numbers, labeled, cells: cells.len(), open_corner, digits }))
     }
 
     fn points(&self, skip: usize) -> Result<Vec<u32>> {
@@ -101,7 +103,14 @@ pub(super) fn read(lines: &[Line], format: Option<Format>) -> Result<Draft> {
         if let Some(degree) = line.text.trim().strip_prefix("permutation degree=").and_then(whole_number) {
             // The newer MeatAxe header, in the terms of the older one.
             let numbers = vec![MEATAXE_PERMUTATIONS, 1, degree, 1];
-            rows.push(Row { line: line.number, numbers, labeled: false, open_corner: false, digits: vec![] });
+            rows.push(Row {
+                line: line.number,
+                numbers,
+                labeled: false,
+                cells: 4,
+                open_corner: false,
+                digits: vec![],
+            });
         } else if let Some(degree) = stated_degree(line)? {
             draft.degree = Some(degree);
         } else {
@@ -129,15 +138,26 @@ fn drop_titles(rows: &mut Vec<Row>) {
     let Some(width) = rows.iter().map(|row| row.numbers.len()).max() else { return };
     let bare_width = rows.iter().filter(|row| !row.labeled).map(|row| row.numbers.len()).max();
     let all_labeled = bare_width.is_none_or(|bare| bare < width && bare <= HEADER_NUMBERS && width > 2);
+    // A row in which a word such as `NaN` has taken a number's place stays, to be refused.
+    let is_damaged = |row: &Row| {
+        let in_range = row.numbers.iter().all(|&number| number <= width as u64);
+        row.numbers.len() > 1 && in_range && (Some(row.cells) == bare_width || row.numbers.len() + 1 == width)
+    };
     rows.retain(|row| {
         let length = row.numbers.len();
-        !row.labeled || length > 2 || (length == 2 && width == 2 && all_labeled && row.is_permutation())
+        !row.labeled
+            || is_damaged(row)
+            || length > 2
+            || (length == 2 && width == 2 && all_labeled && row.is_permutation())
     });
     if let [first, second, ..] = &rows[..] {
         let counts_up = first.is_permutation() && first.numbers.is_sorted();
         let heads_numbered_rows = counts_up && second.numbers.len() == first.numbers.len() + 1;
         let heads_labeled_rows = counts_up && first.open_corner && second.labeled;
-        let is_title = first.labeled && !second.labeled && first.numbers.len() != second.numbers.len();
+        let is_title = first.labeled
+            && !is_damaged(first)
+            && !second.labeled
+            && first.numbers.len() != second.numbers.len();
         if is_title || heads_labeled_rows || (heads_numbered_rows && (first.open_corner || first.labeled)) {
             rows.remove(0);
         }
