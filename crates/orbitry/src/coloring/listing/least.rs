@@ -8,6 +8,8 @@ use malachite::base::num::arithmetic::traits::Factorial;
 use malachite::base::num::basic::traits::One;
 
 use super::image::Images;
+use super::matrix::Matrices;
+use super::search::{self, Action};
 use super::stock::NO_PARENT;
 use super::walk::Judge;
 use crate::coloring::{Coloring, Recolor};
@@ -34,13 +36,14 @@ pub enum Least {
     /// Blocks of this length, and their arrangement.
     Wreath(usize, Box<Least>, Box<Least>),
     Recolored(Vec<Perm>, Box<Least>),
-    Search(Images),
+    Search(Box<dyn Action>),
 }
 
 impl Least {
     pub fn new(coloring: &Coloring, job: &Job) -> Result<Least> {
         let (group, len) = (coloring.group(), coloring.group().explicit_degree()?);
-        let search = |group: &Group, renamed| Images::new(group, len, renamed, job).map(Least::Search);
+        let search =
+            |group: &Group, renamed| Ok(Least::Search(Box::new(Images::new(group, len, renamed, job)?)));
         match coloring.recolor() {
             Recolor::None => Least::of_group(group, job),
             Recolor::Group(recolor) => {
@@ -70,7 +73,10 @@ impl Least {
             GroupKind::Alternating(_) => Least::Sorted { only_even: true },
             GroupKind::Sum(g, h) => Least::Sum(g.degree() as usize, part(g)?, part(h)?),
             GroupKind::Wreath(g, h) => Least::Wreath(g.degree() as usize, part(g)?, part(h)?),
-            _ => Least::Search(Images::new(group, len, 0, job)?),
+            GroupKind::Product(rows, columns) if is_symmetric(columns, job)? => {
+                Least::Search(Box::new(Matrices::new(rows, columns.degree() as usize, job)?))
+            }
+            _ => Least::Search(Box::new(Images::new(group, len, 0, job)?)),
         })
     }
 
@@ -127,14 +133,14 @@ impl Least {
                     inner.minimize(word, Some(order), job)?;
                 }
             }
-            Least::Search(images) => images.minimize(word, stabilizer, job)?,
+            Least::Search(action) => search::minimize(&**action, word, stabilizer, job)?,
         }
         Ok(())
     }
 
     fn is_least(&self, word: &[u32], job: &Job) -> Result<bool> {
         match self {
-            Least::Search(images) => images.is_least(word, job),
+            Least::Search(action) => search::is_least(&**action, word, job),
             _ => {
                 let mut least = word.to_vec();
                 self.minimize(&mut least, None, job).map(|()| least == word)
@@ -168,7 +174,7 @@ impl Least {
                 (0..len as u32).map(parent).collect()
             }
             Least::Recolored(_, inner) => inner.floors(len),
-            Least::Search(images) => images.floors(),
+            Least::Search(action) => action.floors(),
         }
     }
 }
@@ -252,7 +258,10 @@ impl Filled {
 
 impl Judge for Filled {
     const QUICK_CALLS: u32 = 16;
-    const PIECE_BITS: f64 = 11.0;
+
+    fn piece_bits(_len: usize) -> u32 {
+        11
+    }
 
     fn letters(&self, prefix: &[u32], colors: u32) -> std::ops::Range<u32> {
         0..if self.renames { colors.min(self.fresh[prefix.len()] + 1) } else { colors }

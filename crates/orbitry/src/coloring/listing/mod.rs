@@ -1,18 +1,22 @@
 //! Listing, sampling and canonicalizing colorings. A class is shown by its least word.
 //!
-//! A listing is a [`walk`] through prefixes, in which one of four judges tells which can begin a least word;
+//! A listing is a [`walk`] through prefixes, in which one of five judges tells which can begin a least word;
 //! [`plan`] picks the judge. Single words, given or drawn by [`draw`], are made least by [`least`].
 
 mod alphabet;
 mod arrangements;
+mod dilute;
 mod draw;
 mod fixed_word;
 mod image;
 mod least;
+mod matrix;
 mod packed;
 mod plan;
 mod sawada;
+mod search;
 mod stock;
+mod symmetries;
 mod tails;
 #[cfg(test)]
 mod tests;

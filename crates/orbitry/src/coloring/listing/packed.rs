@@ -11,7 +11,6 @@ use super::walk::Judge;
 use super::watch::Elements;
 use crate::error::Result;
 use crate::job::Job;
-use crate::listing::Random;
 
 /// The images that are tried between two looks at the outcome.
 const BLOCK: usize = 128;
@@ -47,11 +46,8 @@ impl<K: Key> Increments<K> {
         let (top, bits) = (top(colors, recolors) as usize, letter_bits(colors, recolors));
         let width = (elements.count() + 1).next_multiple_of(BLOCK);
         let mut rows = vec![K::default(); len * top * width];
-        // Mixed up, the first blocks are more likely to hold an image that beats the word.
-        let mut order: Vec<_> = (0..elements.count()).collect();
-        Random::new(0, 0).shuffle(&mut order);
         let unmoved: Vec<u32> = (0..len as u32).collect();
-        let others = order.into_iter().map(|element| elements.get(element));
+        let others = elements.shuffled();
         for (column, (sources, recolor)) in [(&unmoved[..], &[][..])].into_iter().chain(others).enumerate() {
             for (position, &source) in sources.iter().enumerate() {
                 for color in 0..top {
@@ -84,7 +80,6 @@ impl<K: Key> Packed<K> {
 
 impl<K: Key> Judge for Packed<K> {
     const QUICK_CALLS: u32 = 1 << 8;
-    const PIECE_BITS: f64 = 16.0;
 
     #[inline]
     fn accepts(&mut self, word: &[u32], _: &Job) -> Result<bool> {
@@ -171,6 +166,7 @@ impl Kernel {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::listing::Random;
 
     fn check_kernels<K: Key + std::fmt::Debug>(bits: u32) {
         let mut random = Random::new(3, 0);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Words;
+use super::dilute::{Columns, Dilute};
 use super::image::floors;
 use super::least::{Filled, is_symmetric};
 use super::packed::{Increments, Key, Packed, letter_bits};
@@ -24,6 +25,9 @@ const SORTED_DEGREE: u64 = 6;
 /// Bit sets pay from this order on, and while their table has at most this many keys.
 const PACKED_ORDER: f64 = 200.0;
 const PACKED_KEYS: f64 = (1 << 22) as f64;
+/// A content is dilute if at most one position in so many is a guest's, and that pays from this order on.
+const DILUTION: usize = 8;
+const DILUTE_ORDER: f64 = 100.0;
 /// What a walk keeps for each position.
 const BYTES_PER_POSITION: f64 = 100.0;
 
@@ -32,6 +36,7 @@ pub enum Method {
     Sawada { reflect: bool },
     Watch,
     Packed,
+    Dilute { host: u32, guests: usize },
     Filled,
 }
 
@@ -46,6 +51,13 @@ impl Words {
     /// The bits of a word in [`Packed`].
     pub(super) fn packed_bits(&self) -> usize {
         self.len * letter_bits(self.colors, self.recolors())
+    }
+
+    /// The method for dilute contents, if it can list this one at all.
+    pub(super) fn dilute_method(&self) -> Option<Method> {
+        let (host, count) = (0..).zip(self.coloring.content()?).find(|(_, count)| **count > 0)?;
+        let guests = self.len - *count as usize;
+        (guests >= 2 && !self.recolors()).then_some(Method::Dilute { host, guests })
     }
 
     pub(super) fn best_method(&self, job: &Job) -> Result<Method> {
@@ -63,6 +75,11 @@ impl Words {
             order * self.len as f64 * f64::from(self.colors - u32::from(!self.recolors() && self.colors > 0));
         Ok(if order > FEW_ELEMENTS && order * self.acting.degree() as f64 > HELD_ENTRIES {
             Method::Filled
+        } else if let Some(dilute @ Method::Dilute { guests, .. }) = self.dilute_method()
+            && order >= DILUTE_ORDER
+            && guests * DILUTION <= self.len
+        {
+            dilute
         } else if order >= PACKED_ORDER && self.packed_bits() <= 64 && keys <= PACKED_KEYS {
             Method::Packed
         } else {
@@ -83,7 +100,7 @@ impl Words {
             && matches!(*contents, Contents::Any | Contents::Exactly(_));
         let parents = match (method, self.coloring.recolor()) {
             (Method::Filled, _) => self.least(job)?.floors(len),
-            (Method::Sawada { .. }, _) | (_, Recolor::Joint(_)) => Vec::new(),
+            (Method::Sawada { .. } | Method::Dilute { .. }, _) | (_, Recolor::Joint(_)) => Vec::new(),
             _ => floors(self.coloring.group().chain(job)?, len),
         };
         let ground = Ground {
@@ -98,6 +115,10 @@ impl Words {
             Method::Watch => {
                 let elements = Arc::new(Elements::new(&self.acting, len, job)?);
                 plan(ground, move || Watch::new(elements.clone()))
+            }
+            Method::Dilute { host, guests } => {
+                let columns = Arc::new(Columns::new(&Elements::new(&self.acting, len, job)?, len));
+                plan(ground, move || Dilute::new(columns.clone(), len, host, guests))
             }
             Method::Packed if self.packed_bits() <= 32 => self.packed_plan::<u32>(ground, job)?,
             Method::Packed => self.packed_plan::<u64>(ground, job)?,

@@ -48,7 +48,6 @@ fn against_reversal(word: &[u32]) -> Ordering {
 
 impl Judge for Sawada {
     const QUICK_CALLS: u32 = 1 << 12;
-    const PIECE_BITS: f64 = 16.0;
 
     #[inline]
     fn letters(&self, prefix: &[u32], colors: u32) -> Range<u32> {

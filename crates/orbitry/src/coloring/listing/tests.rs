@@ -65,11 +65,14 @@ fn check(coloring: &Coloring) {
     assert_eq!(all_lines(&words).unwrap(), expected, "{coloring:?}");
     let can_hold = *words.acting.order(&job).unwrap() <= 2000u32;
     let packed = (can_hold && words.packed_bits() <= 64).then_some(Method::Packed);
-    for method in [Some(Method::Filled), can_hold.then_some(Method::Watch), packed].into_iter().flatten() {
+    let dilute = words.dilute_method().filter(|_| can_hold);
+    for method in
+        [Some(Method::Filled), can_hold.then_some(Method::Watch), packed, dilute].into_iter().flatten()
+    {
         assert_eq!(listed_by(coloring, method), expected, "{method:?} {coloring:?}");
     }
 
-    let search = Least::Search(Images::new(&words.acting, words.len, 0, &job).unwrap());
+    let search = Least::Search(Box::new(Images::new(&words.acting, words.len, 0, &job).unwrap()));
     let mut random = Random::new(0, 0);
     for (position, class) in classes.iter().enumerate().step_by(classes.len() / 12 + 1) {
         let mut member = class[random.index(class.len())].clone();
@@ -187,6 +190,8 @@ fn large_groups_list_what_they_count() {
         "Product(Symmetric(5), Symmetric(5)), 2",
         "Product(Symmetric(6), Symmetric(7)), content=[36,6]",
         "Symmetric(30), 3",
+        "Torus(11, 12), content=[0,129,2,1]",
+        "Product(Dihedral(3), Symmetric(9)), content=[20,7]",
         "Symmetric(100), content=[10,10,10,10,10,10,10,10,10,10]",
         "Symmetric(12), 12, recolor=Symmetric(12)",
         "Wreath(Symmetric(5), Symmetric(4)), 2",
@@ -204,6 +209,26 @@ fn large_groups_list_what_they_count() {
         assert_eq!(total, coloring.count(true, None, &job).unwrap(), "{arguments}");
         let sampler = words.sampler(&job).unwrap();
         assert!((0..20).all(|k| lines.contains(&sampler.sample(&mut Random::new(0, k), &job).unwrap())));
+    }
+}
+
+/// Such searches are long enough to hand symmetries down.
+#[test]
+fn the_general_search_matches_the_special_ones() {
+    let (job, mut random) = (Job::new(), Random::new(4, 0));
+    for group in
+        ["Product(Symmetric(7), Symmetric(7))", "Wreath(Alternating(4), Wreath(Cyclic(3), Symmetric(4)))"]
+    {
+        let words = words(&coloring(&format!("Colorings({group}, 2)")));
+        let search = Least::Search(Box::new(Images::new(&words.acting, words.len, 0, &job).unwrap()));
+        for sparseness in (2..12).cycle().take(20) {
+            let word: Word = (0..words.len).map(|_| u32::from(random.below(sparseness) == 0)).collect();
+            let [general, special] = [&search, words.least(&job).unwrap()].map(|least| {
+                let mut word = word.clone();
+                (least::stabilizer_order(least, &mut word, &job).unwrap(), word)
+            });
+            assert_eq!(general, special, "{word:?}");
+        }
     }
 }
 

@@ -20,8 +20,11 @@ pub const EMPTY_PIECE: [u32; 1] = [u32::MAX];
 pub trait Judge: Send {
     /// About how many calls of [`Judge::accepts`] take a millisecond or less.
     const QUICK_CALLS: u32;
-    /// A piece has at most 2 to this power words to decide on.
-    const PIECE_BITS: f64;
+
+    /// A piece has at most 2 to this power words to decide on. Its lines should stay within a few megabytes.
+    fn piece_bits(len: usize) -> u32 {
+        21u32.saturating_sub(len.max(1).ilog2()).clamp(1, 16)
+    }
 
     /// The letters that are worth trying after a prefix.
     fn letters(&self, _prefix: &[u32], colors: u32) -> Range<u32> {
@@ -132,12 +135,11 @@ impl<J: Judge> Walk<J> {
 impl<J: Judge> Walker for Walk<J> {
     fn cut(&mut self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         let Ground { len, colors, .. } = self.ground;
-        // Long lines make for fewer in a piece, so that it stays within a few megabytes.
-        let bits = J::PIECE_BITS.min(21.0 - f64::from(len.max(1).ilog2())).max(1.0);
+        let bits = f64::from(J::piece_bits(len));
         let deepest = self.last_depth().min(len.saturating_sub(1));
         let is_leaf = |walk: &Self| {
             let depth = walk.word.len();
-            // No whole number of words has its logarithm at the threshold, so rounding cannot move the cut.
+            // The margin keeps rounding from moving the cut where the count is a power of 2.
             depth >= deepest || walk.stock.log2_completions(len - depth, colors) < bits + 1e-6
         };
         let mut is_idle = false;

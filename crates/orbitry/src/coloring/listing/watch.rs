@@ -12,6 +12,7 @@ use super::walk::Judge;
 use crate::error::Result;
 use crate::group::Group;
 use crate::job::{Cost, Job};
+use crate::listing::Random;
 
 /// The elements of a group, apart from the identity.
 pub struct Elements {
@@ -40,6 +41,13 @@ impl Elements {
 
     pub fn count(&self) -> usize {
         self.rows.len().checked_div(self.len + self.moved_colors).unwrap_or(0)
+    }
+
+    /// Every element. Mixed up, the first few are more likely to hold one that beats a word.
+    pub fn shuffled(&self) -> impl Iterator<Item = (&[u32], &[u32])> {
+        let mut order: Vec<_> = (0..self.count()).collect();
+        Random::new(0, 0).shuffle(&mut order);
+        order.into_iter().map(|element| self.get(element))
     }
 
     /// An element's sources, and its recoloring, which is empty if the group moves no color.
@@ -87,7 +95,6 @@ impl Watch {
 
 impl Judge for Watch {
     const QUICK_CALLS: u32 = 1 << 8;
-    const PIECE_BITS: f64 = 16.0;
 
     fn accepts(&mut self, word: &[u32], _: &Job) -> Result<bool> {
         let depth = word.len();
