@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::{Family, Instance, Integer};
+use crate::coloring;
 use crate::error::{Error, Result};
 use crate::job::Job;
 pub use crate::listing::Value;
@@ -13,6 +14,8 @@ use crate::listing::background::Background;
 use crate::listing::sources::Wanted;
 use crate::listing::stream::{Rewrite, Stream};
 use crate::listing::{Catalog, Request};
+use crate::species::system::NodeId;
+use crate::species::{self, Species};
 
 /// The largest size of a listing.
 const MAX_SIZE: u64 = u32::MAX as u64 - 1;
@@ -153,13 +156,11 @@ impl Family {
                     graph6: selection.graph6,
                 })
             };
-            let of_species =
-                |(species, root): (Arc<crate::species::Species>, usize)| -> Result<Box<dyn Catalog>> {
-                    let _ = (request(&species.system().markers)?, root);
-                    Err(Error::refused("species cannot be listed yet"))
-                };
+            let of_species = |(species, root): (Arc<Species>, NodeId)| {
+                species::listing::catalog(&species, root, &request(&species.system().markers)?, job)
+            };
             let catalog = match instance {
-                Instance::Coloring(coloring) => crate::coloring::listing::catalog(&coloring, &request(&[])?)?,
+                Instance::Coloring(coloring) => coloring::listing::catalog(&coloring, &request(&[])?)?,
                 Instance::Species(species, root) => of_species((species, root))?,
                 Instance::Group(group) => of_species(Instance::species_of(&group)?)?,
             };
