@@ -1,15 +1,22 @@
 //! The colorings of one content that a symmetry fixes: the ways to share out its cycles among the colors.
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{BinomialCoefficient, Pow};
+use malachite::base::num::arithmetic::traits::{BinomialCoefficient, CheckedBinomialCoefficient, Pow};
 use malachite::base::num::basic::traits::{One, Zero};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::burnside::{product_seconds, sum_seconds};
 use super::series::{Series, Shape};
 use crate::arith::cycle_type::CycleType;
 use crate::error::Result;
 use crate::job::{Cost, Job};
+
+/// Up to this many points, the cost of filling bins is estimated by counting its steps.
+const COUNTED_POINTS: u64 = 4096;
+
+/// The number of cycles of each length.
+type Counts = SmallVec<[u64; 8]>;
 
 /// A cycle of `period` colors, each used `amount` times. It takes cycles of points whose lengths are
 /// multiples of the period, each in `period` ways, until they have amount · period points.
@@ -107,25 +114,47 @@ fn parts_by_count(shape: &CycleType) -> Vec<(u64, u64)> {
     parts
 }
 
+/// For each size up to `most`, the number of ways to choose how many cycles of each length make it up.
+fn selections(parts: &[(u64, u64)], most: u64) -> Vec<f64> {
+    let mut ways = vec![0.0; most as usize + 1];
+    ways[0] = 1.0;
+    for &(length, count) in parts {
+        let (length, too_many) = (length as usize, (length * (count + 1)) as usize);
+        (too_many..ways.len()).rev().for_each(|size| ways[size] -= ways[size - too_many]);
+        (length..ways.len()).for_each(|size| ways[size] += ways[size - length]);
+    }
+    ways
+}
+
 fn by_bins_cost(shape: &CycleType, bins: &[Bin]) -> Cost {
-    let mut parts = parts_by_count(shape);
-    parts.pop();
-    let choices = |points: u64| parts.iter().map(|&(l, m)| (m.min(points / l) + 1) as f64).product::<f64>();
-    let (mut steps, mut states, mut filled) = (1.0, 1.0, 0);
+    let all = parts_by_count(shape);
+    let parts = &all[..all.len().saturating_sub(1)];
+    let bound = |points: u64| parts.iter().map(|&(l, m)| (m.min(points / l) + 1) as f64).product::<f64>();
+    let most = bins.iter().skip(1).map(|bin| bin.points()).sum::<u64>();
+    // The counts of selections are sharper than the bound, while they are small enough to be exact.
+    let counted = (parts.len() > 1 && most <= COUNTED_POINTS && bound(most) < 1e12)
+        .then(|| (selections(parts, most), selections(&all, most)));
+    let (mut steps, mut states, mut peak, mut filled) = (1.0, 1.0, 1.0, 0);
     for bin in bins.iter().skip(1).rev() {
-        steps += states * choices(bin.points());
         filled += bin.points();
-        states = choices(filled);
+        let (tries, reached) = match &counted {
+            Some((tried, whole)) => (tried[..=bin.points() as usize].iter().sum(), whole[filled as usize]),
+            None => (bound(bin.points()), bound(filled)),
+        };
+        steps += states * tries;
+        states = reached.min(states * tries);
+        peak = states.max(peak);
     }
     let bits = bits(shape, bins);
     // With one length, the product of the binomials is taken as a tree.
-    let each = 2e-7 + 10.0 * product_seconds(if parts.is_empty() { bits / steps } else { bits });
-    Cost { seconds: steps * each, bytes: states * (100.0 + bits / 4.0) + 2.0 * bits }
+    let binomials = (bits / 64.0).clamp(2.0, 50.0);
+    let each = binomials * product_seconds(if parts.is_empty() { bits / steps } else { bits });
+    Cost { seconds: steps * each, bytes: peak * (100.0 + bits / 4.0) + 2.0 * bits }
 }
 
 /// Fills one bin at a time. A state is the number of cycles of each length that are left.
 fn by_bins(shape: &CycleType, bins: &[Bin], job: &Job) -> Result<Natural> {
-    let (lengths, counts): (Vec<u64>, Vec<u64>) = parts_by_count(shape).into_iter().unzip();
+    let (lengths, counts): (Counts, Counts) = parts_by_count(shape).into_iter().unzip();
     if let (&[length], &[mut left]) = (&lengths[..], &counts[..]) {
         if bins.iter().any(|bin| !bin.takes(length) || bin.points() % length != 0) {
             return Ok(Natural::ZERO);
@@ -156,6 +185,13 @@ fn by_bins(shape: &CycleType, bins: &[Bin], job: &Job) -> Result<Natural> {
 
 /// The ways for a bin to take some of the cycles of one length.
 fn ways(left: u64, taken: u64, bin: Bin) -> Natural {
+    let small =
+        || u64::checked_binomial_coefficient(left, taken)?.checked_mul(bin.period.checked_pow(taken as u32)?);
+    if left < 64
+        && let Some(ways) = small()
+    {
+        return ways.into();
+    }
     Natural::binomial_coefficient(Natural::from(left), Natural::from(taken))
         * Natural::from(bin.period).pow(taken)
 }
@@ -163,7 +199,7 @@ fn ways(left: u64, taken: u64, bin: Bin) -> Natural {
 struct Filling<'a> {
     lengths: &'a [u64],
     bin: Bin,
-    next: FxHashMap<Vec<u64>, Natural>,
+    next: FxHashMap<Counts, Natural>,
     job: &'a Job,
 }
 
@@ -173,7 +209,7 @@ impl Filling<'_> {
         if room == 0 {
             let factors = left.iter().zip(&*taken).filter(|pair| *pair.1 > 0);
             let count =
-                factors.map(|(&left, &taken)| ways(left, taken, self.bin)).product::<Natural>() * count;
+                factors.fold(count.clone(), |count, (&left, &taken)| count * ways(left, taken, self.bin));
             let state = left.iter().enumerate().map(|(i, left)| left - taken.get(i).unwrap_or(&0)).collect();
             *self.next.entry(state).or_default() += count;
             return Ok(());

@@ -158,6 +158,7 @@ fn bare_generators_match_the_formulas() {
         Product(group(Symmetric(6)), group(Alternating(7))),
         Sum(group(Alternating(9)), group(Sum(group(Trivial(2)), group(Cyclic(30))))),
         wreath(Symmetric(5), Symmetric(4)),
+        wreath(Dihedral(4), Dihedral(6)),
         wreath(wreath(Cyclic(2), Dihedral(4)), Alternating(4)),
     ] {
         let named = group(kind);

@@ -72,14 +72,10 @@ impl Stabilizer {
 pub struct Branch {
     /// The subgroup that also fixes the orbit's least point.
     pub child: Arc<Stabilizer>,
-    /// Each point of the orbit, in increasing order, with an element that takes it to the least.
+    /// Each point of the orbit, from the least, with an element that takes it to the least.
     pub to_leader: Vec<(u32, Perm)>,
-}
-
-impl Branch {
-    fn leading(&self, point: u32) -> &Perm {
-        &self.to_leader[self.to_leader.partition_point(|entry| entry.0 < point)].1
-    }
+    /// For the points of the orbit, their positions in that list.
+    positions: Vec<u32>,
 }
 
 pub struct Stabilizers {
@@ -115,22 +111,21 @@ impl Stabilizers {
         }
         let degree = parent.chain.degree();
         let mut to_leader = vec![(leader, Perm::identity(degree))];
-        let mut seen = vec![false; degree];
-        seen[leader as usize] = true;
+        let mut positions = vec![0; degree];
         let mut next = 0;
         while to_leader.len() < parent.orbit_size(leader) as usize {
             job.check()?;
             for generator in parent.chain.generators(parent.level) {
                 let image = generator.image(to_leader[next].0);
-                if !std::mem::replace(&mut seen[image as usize], true) {
+                if image != leader && positions[image as usize] == 0 {
+                    positions[image as usize] = to_leader.len() as u32;
                     to_leader.push((image, generator.divide(&to_leader[next].1)));
                 }
             }
             next += 1;
         }
-        to_leader.sort_unstable_by_key(|entry| entry.0);
-        self.bytes += to_leader.len() * (4 * degree + 40);
-        let mut branch = Branch { child: self.root.clone(), to_leader };
+        self.bytes += (to_leader.len() + 1) * (4 * degree + 40);
+        let mut branch = Branch { child: self.root.clone(), to_leader, positions };
         branch.child = self.child(parent, &branch, job)?;
         let branch = Arc::new(branch);
         self.branches.insert((parent.id, leader), branch.clone());
@@ -143,7 +138,7 @@ impl Stabilizers {
         let order = &parent.order / Natural::from(branch.to_leader.len());
         let mut random = || {
             let mut element = parent.chain.random_from(parent.level, &mut self.rng);
-            element.then(branch.leading(element.image(leader)));
+            element.then(&branch.to_leader[branch.positions[element.image(leader) as usize] as usize].1);
             element
         };
         let (chain, level) = if parent.chain.levels()[parent.level].base() == leader {
@@ -201,7 +196,7 @@ impl Stabilizers {
                 path.push(branch);
                 let last = &path[path.len() - 1];
                 for walk in &mut walks {
-                    walk.steps.push(last.to_leader.partition_point(|entry| entry.0 < walk.place) as u32);
+                    walk.steps.push(last.positions[walk.place as usize]);
                     walk.point = t.image(walk.point);
                     walk.place = walk.factors(&path).fold(x.image(walk.point), |place, u| u.image(place));
                 }

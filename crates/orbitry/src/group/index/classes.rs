@@ -6,7 +6,7 @@ use malachite::base::num::basic::traits::One;
 
 use super::induced::{beside, on_all_subsets, on_pairs, on_register, on_subsets, on_tuples};
 use super::symmetric::{complete, short_cycles, symmetric_classes};
-use super::wreath::{wreath_estimate, wreath_terms};
+use super::wreath::{wreath_estimate, wreath_steps, wreath_terms};
 use super::{Term, Visit};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, totient};
@@ -158,8 +158,7 @@ impl Group {
             GroupKind::Wreath(g, h) => {
                 let (block, top) = (g.cycle_index(job)?, h.cycle_index(job)?);
                 let terms = wreath_estimate(block, top);
-                let (bytes, steps) = (group.term_bytes(job)?, (block.terms.len() as u64 * h.degree) as f64);
-                let steps = if block.terms.len() == 1 { 1.0 } else { steps / 10.0 };
+                let (bytes, steps) = (group.term_bytes(job)?, wreath_steps(block, h.degree));
                 let cost = Cost { seconds: terms * steps * bytes * 1e-9, bytes: 3.0 * terms * bytes };
                 job.admit("this wreath product's cycle index", cost, "")?;
                 Classes::listed(wreath_terms(block, top, job)?)

@@ -2,6 +2,8 @@
 //!
 //! Every number here counts points or cycles of the induced action or a part of it, so it fits a word.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
 
 use crate::arith::cycle_type::CycleType;
@@ -15,13 +17,27 @@ pub fn beside(a: &CycleType, b: &CycleType) -> CycleType {
     union
 }
 
-/// On pairs: cycles of lengths l and m give gcd(l, m) cycles of length lcm(l, m).
+/// Cycles of lengths l and m give gcd(l, m) cycles of length lcm(l, m) on their pairs: (lcm, gcd).
+fn crossed(l: u64, m: u64) -> (u64, u64) {
+    const SHORT: usize = 64;
+    static TABLE: LazyLock<[[(u16, u16); SHORT]; SHORT]> = LazyLock::new(|| {
+        let entry = |l: u64, m: u64| ((l * m / gcd(l, m).max(1)) as u16, gcd(l, m) as u16);
+        std::array::from_fn(|l| std::array::from_fn(|m| entry(l as u64, m as u64)))
+    });
+    if l.max(m) < SHORT as u64 {
+        let (length, count) = TABLE[l as usize][m as usize];
+        return (length.into(), count.into());
+    }
+    let common = gcd(l, m);
+    (l / common * m, common)
+}
+
 pub fn on_pairs(a: &CycleType, b: &CycleType) -> CycleType {
     let mut pairs = CycleType::default();
     for &(l, i) in a.parts() {
         for &(m, j) in b.parts() {
-            let common = gcd(l, m);
-            pairs.add(l / common * m, i * j * common);
+            let (length, count) = crossed(l, m);
+            pairs.add(length, i * j * count);
         }
     }
     pairs
@@ -99,8 +115,8 @@ fn on_edges(a: &CycleType) -> CycleType {
             edges.add(l / 2, i);
         }
         for &(m, j) in &a.parts()[..index] {
-            let common = gcd(l, m);
-            edges.add(l / common * m, i * j * common);
+            let (length, count) = crossed(l, m);
+            edges.add(length, i * j * count);
         }
     }
     edges

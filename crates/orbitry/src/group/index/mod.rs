@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::job::{Cost, Job};
 
 /// An index of this many terms is computed so quickly that an estimate may ask for it.
-const QUICK_TERMS: f64 = 3e5;
+const QUICK_TERMS: f64 = 5e4;
 /// This many units are computed side by side before their terms are merged with the earlier ones.
 const BATCH_UNITS: usize = 64;
 
@@ -101,7 +101,7 @@ impl Group {
     /// About how many terms the cycle index has, from above.
     pub fn type_estimate(&self, job: &Job) -> Result<f64> {
         let classes = self.class_estimate(job)?;
-        if classes <= QUICK_TERMS / 10.0 {
+        if classes <= QUICK_TERMS {
             return Ok(self.cycle_index(&job.inner())?.terms.len() as f64);
         }
         Ok(classes.min(partition_estimate(self.degree)))

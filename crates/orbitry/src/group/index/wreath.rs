@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{AddMulAssign, Pow};
-use malachite::base::num::basic::traits::One;
+use malachite::base::num::arithmetic::traits::{AddMulAssign, DivExact, Pow};
 use rustc_hash::FxHashMap;
 
 use super::induced::beside;
@@ -16,6 +15,9 @@ use crate::job::Job;
 
 /// The partitions of a degree up to this are counted exactly for the estimate.
 const COUNTED_DEGREE: u64 = 20_000;
+
+/// The powers of a sum of this few terms are expanded directly, since few of their terms coincide.
+const EXPANDED_TERMS: usize = 4;
 
 type Tally = FxHashMap<CycleType, Natural>;
 
@@ -46,6 +48,12 @@ pub fn wreath_estimate(block: &CycleIndex, top: &CycleIndex) -> f64 {
         (length..partitions.len()).for_each(|size| partitions[size] += partitions[size - length]);
     }
     by_choices.min(partitions[degree as usize])
+}
+
+/// About how many operations [`wreath_terms`] takes for each term of its result.
+pub fn wreath_steps(block: &CycleIndex, blocks: u64) -> f64 {
+    let kinds = block.terms.len();
+    if kinds <= EXPANDED_TERMS { 10.0 } else { 10.0 + kinds as f64 * blocks as f64 / 10.0 }
 }
 
 /// Over a cycle of l blocks, the product of the l elements decides the type: each of its cycles becomes
@@ -82,23 +90,42 @@ impl Substitution<'_> {
         Ok(total)
     }
 
+    /// The types over this many cycles of `length` blocks.
     fn power(&self, length: u64, cycles: u64) -> Result<Tally> {
-        let stretched = |shape: &CycleType, times: u64| {
-            shape.parts().iter().map(|&(l, m)| (l * length, m * times)).collect()
-        };
-        if let [(identity, _)] = &self.block.terms[..] {
-            return Ok(Tally::from_iter([(stretched(identity, cycles), Natural::ONE)]));
+        let stretched = |shape: &CycleType| shape.parts().iter().map(|&(l, m)| (l * length, m)).collect();
+        let one: Vec<Term> =
+            self.block.terms.iter().map(|term| (stretched(&term.0), term.1.clone())).collect();
+        let start = (CycleType::default(), (&self.block.order).pow((length - 1) * cycles));
+        let mut power = Tally::default();
+        if one.len() <= EXPANDED_TERMS {
+            self.expand(&one, cycles, start, &mut power)?;
+            return Ok(power);
         }
-        let one: Tally =
-            self.block.terms.iter().map(|term| (stretched(&term.0, 1), term.1.clone())).collect();
-        let mut power =
-            Tally::from_iter([(CycleType::default(), (&self.block.order).pow((length - 1) * cycles))]);
+        power.extend([start]);
+        let one = Tally::from_iter(one);
         for _ in 0..cycles {
             let mut next = Tally::default();
             self.add_product(&mut next, &one, &power)?;
             power = next;
         }
         Ok(power)
+    }
+
+    /// Adds `factor` times a power of the sum of `terms`, by the multinomial theorem.
+    fn expand(&self, terms: &[Term], exponent: u64, factor: Term, total: &mut Tally) -> Result<()> {
+        let ((shape, count), others) = (&terms[0], &terms[1..]);
+        let with =
+            |times: u64| beside(&factor.0, &shape.parts().iter().map(|&(l, m)| (l, m * times)).collect());
+        if others.is_empty() {
+            *total.entry(with(exponent)).or_default() += &factor.1 * count.pow(exponent);
+            return self.job.check();
+        }
+        let mut ways = factor.1.clone();
+        for times in 0..=exponent {
+            self.expand(others, exponent - times, (with(times), ways.clone()), total)?;
+            ways = (ways * count * Natural::from(exponent - times)).div_exact(Natural::from(times + 1));
+        }
+        Ok(())
     }
 
     fn add_product(&self, total: &mut Tally, left: &Tally, right: &Tally) -> Result<()> {
