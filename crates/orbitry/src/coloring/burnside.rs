@@ -6,7 +6,7 @@ use malachite::{Integer, Natural};
 
 use crate::arith::cycle_type::CycleType;
 use crate::error::Result;
-use crate::group::{Classes, Group};
+use crate::group::{Classes, Group, GroupKind};
 use crate::job::{Cost, Job, Units};
 
 /// The time to produce one class of a group.
@@ -96,6 +96,21 @@ pub fn admitted_classes<'a>(
     let examples = classes.examples();
     admit(examples.iter().map(seconds).sum::<f64>() / examples.len().max(1) as f64)?;
     Ok(classes)
+}
+
+/// As [`admitted_classes`], for a sum that depends on each length only through its greatest common
+/// divisor with `period`. The types of a generated group may then be too many to list.
+pub fn coarse_classes<'a>(
+    group: &'a Group,
+    period: u64,
+    seconds: impl Fn(&CycleType) -> f64,
+    job: &'a Job,
+) -> Result<Classes<'a>> {
+    let group = group.recognized(job)?;
+    match group.kind() {
+        GroupKind::Generated { .. } if period > 0 => group.census_classes(period, job),
+        _ => admitted_classes(group, seconds, job),
+    }
 }
 
 /// The entrywise sum of `entries` numbers for each unit of the classes.

@@ -15,8 +15,9 @@ use super::burnside::{Ring, admitted_classes, mean, sum_classes, sum_seconds, su
 use super::series::Shape;
 use super::{Coloring, Recolor, substitute};
 use crate::arith::cycle_type::CycleType;
+use crate::arith::number::gcd;
 use crate::error::Result;
-use crate::group::{Census, Group, GroupKind, split_by_tag, symmetric_classes};
+use crate::group::{Census, Detail, Group, GroupKind, split_by_tag, symmetric_classes};
 use crate::job::{Cost, Job};
 
 /// A content as the colors that share an amount, and those amounts.
@@ -62,7 +63,11 @@ impl Pattern {
     pub fn census(&self, stabilizer: &Group, for_drawing: bool, job: &Job) -> Result<Census> {
         let mut tags = vec![0; stabilizer.explicit_degree()? - self.tags.len()];
         tags.extend(&self.tags);
-        Census::new(stabilizer.shared_chain(job)?.clone(), &tags, for_drawing, job)
+        Census::new(
+            stabilizer.shared_chain(job)?.clone(),
+            Detail { tags: &tags, period: 0, for_drawing },
+            job,
+        )
     }
 }
 
@@ -92,12 +97,10 @@ impl Coloring {
             _ if labeled => return contents.iter().map(|content| words(content)).collect(),
             _ => return with_fixed_colors(&self.group, contents, job),
         };
-        // Only a single count is a job's main loop.
+        // Only a single count is a job's main loop. Each of several is admitted as if all were like it.
         let inner = job.inner();
-        let (stage, each) = (
-            job.stage("counting contents", contents.len() as u64),
-            if contents.len() == 1 { job } else { &inner },
-        );
+        let each = if contents.len() == 1 { job } else { &inner };
+        let repeats = contents.len() as f64;
         let mut known = FxHashMap::<Vec<u32>, Keeping>::default();
         let mut count = |content: &Vec<u64>| {
             let pattern = Pattern::new(content);
@@ -105,7 +108,7 @@ impl Coloring {
                 let kept: Natural = pattern.sizes().into_iter().map(Natural::factorial).product();
                 return match labeled {
                     true => Ok(words(content)? * (Natural::factorial(self.colors) / kept)),
-                    false => with_interchangeable_colors(&self.group, &pattern, each),
+                    false => with_interchangeable_colors(&self.group, &pattern, repeats, each),
                 };
             }
             if labeled {
@@ -117,14 +120,20 @@ impl Coloring {
                 Entry::Vacant(entry) => entry.insert(keeping(acting, &pattern, &inner)?),
             };
             match self.recolor {
-                Recolor::Joint(_) => with_joint_group(&pattern, keeping, each),
-                _ => with_color_group(&self.group, &pattern, keeping, each),
+                Recolor::Joint(_) => with_joint_group(&pattern, keeping, repeats, each),
+                _ => with_color_group(&self.group, &pattern, keeping, repeats, each),
             }
         };
-        contents
-            .iter()
-            .map(|content| count(content).and_then(|count| stage.advance(1).map(|()| count)))
-            .collect()
+        // The most even content costs most, so it goes first and a refusal comes at once.
+        let mut order: Vec<usize> = (0..contents.len()).collect();
+        order.sort_by_cached_key(|&i| contents[i].iter().max());
+        let stage = job.stage("counting contents", contents.len() as u64);
+        let mut counts = vec![Natural::ZERO; contents.len()];
+        for i in order {
+            counts[i] = count(&contents[i])?;
+            stage.advance(1)?;
+        }
+        Ok(counts)
     }
 
     /// Whether no symmetry is known to move a color.
@@ -229,15 +238,22 @@ fn with_fixed_colors(group: &Group, contents: &[Vec<u64>], job: &Job) -> Result<
     Ok(sums.into_iter().map(|sum| mean(sum, order)).collect())
 }
 
-fn with_joint_group(pattern: &Pattern, keeping: &Keeping, job: &Job) -> Result<Natural> {
-    let seconds = keeping.iter().map(|(types, _)| bins::seconds(&types[0], &pattern.bins(types))).sum();
+fn with_joint_group(pattern: &Pattern, keeping: &Keeping, repeats: f64, job: &Job) -> Result<Natural> {
+    let seconds =
+        keeping.iter().map(|(types, _)| bins::seconds(&types[0], &pattern.bins(types)) * repeats).sum();
     job.admit("this count", Cost { seconds, bytes: 0.0 }, "")?;
     let fixed =
         keeping.iter().map(|(types, count)| Ok(bins::fixed(&types[0], &pattern.bins(types), job)? * count));
     Ok(mean(fixed.sum::<Result<Natural>>()?, &keeping.iter().map(|term| &term.1).sum()))
 }
 
-fn with_color_group(group: &Group, pattern: &Pattern, keeping: &Keeping, job: &Job) -> Result<Natural> {
+fn with_color_group(
+    group: &Group,
+    pattern: &Pattern,
+    keeping: &Keeping,
+    repeats: f64,
+    job: &Job,
+) -> Result<Natural> {
     let used = |types: &[CycleType]| pattern.bins(types);
     let odd = || {
         keeping.iter().any(|(types, _)| used(types).iter().filter(|bin| bin.period % 2 == 0).count() % 2 == 1)
@@ -249,7 +265,7 @@ fn with_color_group(group: &Group, pattern: &Pattern, keeping: &Keeping, job: &J
     let seconds = |shape: &CycleType| {
         keeping.iter().step_by(step).map(|term| bins::seconds(shape, &used(&term.0))).sum::<f64>()
     };
-    let classes = admitted_classes(group, |shape| seconds(shape) * step as f64, &inner)?;
+    let classes = admitted_classes(group, |shape| seconds(shape) * step as f64 * repeats, &inner)?;
     let total = sum_classes(&classes, job, |shape| {
         keeping.iter().map(|(types, count)| Ok(bins::fixed(shape, &used(types), job)? * count)).sum()
     })?;
@@ -258,7 +274,7 @@ fn with_color_group(group: &Group, pattern: &Pattern, keeping: &Keeping, job: &J
 
 /// The colors of each amount are permuted in every way. Only color cycles that can take some cycle of
 /// points are tried, which for a cyclic or dihedral group leaves few.
-fn with_interchangeable_colors(group: &Group, pattern: &Pattern, job: &Job) -> Result<Natural> {
+fn with_interchangeable_colors(group: &Group, pattern: &Pattern, repeats: f64, job: &Job) -> Result<Natural> {
     let blocks: Vec<(u64, u64)> =
         pattern.amounts.iter().copied().zip(pattern.sizes()).filter(|block| block.0 > 0).collect();
     if let Some(count) = on_giant(group, &pattern.amounts, || true, job)? {
@@ -275,7 +291,7 @@ fn with_interchangeable_colors(group: &Group, pattern: &Pattern, job: &Job) -> R
             .iter()
             .map(|&(amount, size)| restricted_partitions(size, &periods(shape, amount, size)))
             .product();
-        types * bins::seconds(shape, &plain)
+        types * bins::seconds(shape, &plain) * repeats
     };
     let classes = admitted_classes(group, seconds, &inner)?;
     let total = sum_classes(&classes, job, |shape| permute_blocks(shape, &blocks, &[], job))?;
@@ -290,7 +306,7 @@ fn periods(shape: &CycleType, amount: u64, most: u64) -> Vec<u64> {
     let fills = |&period: &u64| {
         let bin = Bin { amount, period };
         let lengths = shape.parts().iter().map(|part| part.0).filter(|&length| bin.takes(length));
-        bin.points().is_multiple_of(lengths.fold(0, crate::arith::number::gcd))
+        bin.points().is_multiple_of(lengths.fold(0, gcd))
     };
     (1..=most).filter(fills).collect()
 }

@@ -6,7 +6,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::BinomialCoefficient;
 use malachite::base::num::basic::traits::{One, Zero};
 
-use super::burnside::{Ring, admitted_classes, log2, mean, sum_seconds, sum_units};
+use super::burnside::{Ring, coarse_classes, log2, mean, sum_seconds, sum_units};
 use super::{Coloring, Recolor, recolor};
 use crate::error::Result;
 use crate::group::{Group, GroupKind};
@@ -85,7 +85,7 @@ fn by_cycles(group: &Group, colors: &Natural, ring: &Ring, job: &Job) -> Result<
     let exact_bits = group.degree() as f64 * log2(colors);
     ring.admit(exact_bits, job)?;
     let inner = job.inner();
-    let classes = admitted_classes(group, |_| sum_seconds(ring.bits(exact_bits)), &inner)?;
+    let classes = coarse_classes(group, 1, |_| sum_seconds(ring.bits(exact_bits)), &inner)?;
     let order = group.order(job)?;
     let wide = ring.before_dividing(order);
     let mut sums = sum_units(&classes, 1, job, |unit| {

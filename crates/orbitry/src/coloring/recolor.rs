@@ -5,13 +5,15 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 use malachite::base::num::basic::traits::{One, Zero};
 
-use super::burnside::{Ring, admitted_classes, log2, mean, product_seconds, sum_classes, sum_seconds};
+use super::burnside::{
+    Ring, admitted_classes, coarse_classes, log2, mean, product_seconds, sum_classes, sum_seconds,
+};
 use super::series::Shape;
 use super::{count, set_partitions, substitute};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::log2_factorial;
+use crate::arith::number::{lcm, log2_factorial};
 use crate::error::Result;
-use crate::group::{Census, Group, GroupKind, split_by_tag};
+use crate::group::{Census, Detail, Group, GroupKind, split_by_tag};
 use crate::job::{Cost, Job};
 
 /// The symmetric group on more colors than this is averaged over without listing its types.
@@ -20,6 +22,11 @@ const LISTED_COLORS: u64 = 10;
 /// The colors that a cycle of this length can start with: those that come back after that many steps.
 fn returning(length: u64, on_colors: &CycleType) -> u64 {
     on_colors.parts().iter().filter(|part| length.is_multiple_of(part.0)).map(|(d, count)| d * count).sum()
+}
+
+/// A multiple of the length of every cycle of colors; 0 where no other fits.
+fn period(colors: u64) -> u64 {
+    (1..=colors).try_fold(1, lcm).unwrap_or(0)
 }
 
 /// The number of colorings that a symmetry with these cycle types fixes.
@@ -43,7 +50,8 @@ pub fn joint_classes(joint: &Group, degree: u64, ring: &Ring, job: &Job) -> Resu
     let order = joint.order(job)?;
     let wide = ring.before_dividing(order);
     let mut total = Natural::ZERO;
-    for (tagged, count) in Census::new(joint.shared_chain(job)?.clone(), &tags, false, job)?.terms() {
+    let detail = Detail { tags: &tags, period: period(joint.degree() - degree), for_drawing: false };
+    for (tagged, count) in Census::new(joint.shared_chain(job)?.clone(), detail, job)?.terms() {
         job.check()?;
         let types = split_by_tag(&tagged, 2);
         total += fixed(&types[0], &types[1], &wide) * count;
@@ -106,7 +114,7 @@ pub fn product_classes(group: &Group, on_colors: &Group, ring: &Ring, job: &Job)
     }
     let terms = on_colors.cycle_index(&inner)?.terms();
     let seconds = terms.len() as f64 * (2e-7 + product_seconds(ring.bits(exact_bits)));
-    let classes = admitted_classes(group, |_| seconds, &inner)?;
+    let classes = coarse_classes(group, period(k), |_| seconds, &inner)?;
     let order = group.order(job)? * on_colors.order(job)?;
     let wide = ring.before_dividing(&order);
     let total = sum_classes(&classes, job, |shape| {

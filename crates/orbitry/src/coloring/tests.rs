@@ -182,6 +182,18 @@ fn closed_forms_match_the_sums_over_classes() {
 }
 
 #[test]
+fn bare_generators_count_without_their_cycle_index() {
+    let job = Job::new();
+    let named = group(Wreath(group(Symmetric(6)), group(Alternating(7))));
+    let bare = group(Generated { degree: 42, generators: named.generators(&job).unwrap().to_vec() });
+    for colors in [Trivial(3), Cyclic(4), Symmetric(3)] {
+        let count =
+            |points: &Arc<Group>| recolored(points.clone(), colors.clone()).count(false, None, &job).unwrap();
+        assert_eq!(count(&bare), count(&named));
+    }
+}
+
+#[test]
 fn large_cases() {
     let job = Job::new();
     let count = |coloring: Coloring, modulus: Option<u64>| {
@@ -190,7 +202,7 @@ fn large_cases() {
     let plain = |kind, colors| Coloring::new(group(kind), colors).unwrap();
     assert_eq!(count(plain(Dihedral(1_000_000), 2), Some(1_000_000_007)), "104672113");
     assert_eq!(count(plain(Symmetric(1000), 3), None), "501501");
-    // The partitions of 100, the Bell number of 15, and the 12 chords of a circle up to rotation.
+    // The partitions of 100, the Bell number of 15, and six chords of a circle up to rotation.
     assert_eq!(count(recolored(group(Symmetric(100)), Symmetric(500)), None), "190569292");
     assert_eq!(count(recolored(group(Trivial(15)), Symmetric(99)), None), "1382958545");
     let chords = recolored(group(Cyclic(12)), Symmetric(6)).with_content(vec![2; 6]).unwrap();

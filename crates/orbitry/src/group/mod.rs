@@ -18,7 +18,7 @@ pub mod tests;
 
 use std::sync::{Arc, OnceLock};
 
-pub use census::{Census, split_by_tag};
+pub use census::{Census, Detail, split_by_tag};
 pub use chain::{Level, StabChain};
 pub use generators::MAX_EXPLICIT_DEGREE;
 pub use index::{Classes, CycleIndex, symmetric_classes};

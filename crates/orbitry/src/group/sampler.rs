@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::action::{on_masks, on_pairs, on_subsets, on_tuples};
 use super::generators::rotation;
-use super::{Census, Group, GroupKind, Perm, index};
+use super::{Census, Detail, Group, GroupKind, Perm, index};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::gcd;
 use crate::error::Result;
@@ -73,9 +73,11 @@ impl TypeSampler {
             GroupKind::Generated { .. }
             | GroupKind::Hypercube(_)
             | GroupKind::Solid { .. }
-            | GroupKind::Wreath(..) => {
-                Method::Census(Census::new(group.shared_chain(job)?.clone(), &[], true, job)?)
-            }
+            | GroupKind::Wreath(..) => Method::Census(Census::new(
+                group.shared_chain(job)?.clone(),
+                Detail { for_drawing: true, ..Detail::default() },
+                job,
+            )?),
         }))
     }
 

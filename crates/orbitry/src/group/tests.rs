@@ -230,3 +230,35 @@ fn transitivity_matches_the_elements() {
         );
     }
 }
+
+/// The six face turns on the 48 moving facelets, each a position and a normal in space.
+fn rubiks_group() -> Arc<Group> {
+    let positions = (0..27).map(|i| [i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1]);
+    let on_faces = |at: [i32; 3]| (0..3).filter(move |&axis| at[axis] != 0).map(move |axis| (at, axis));
+    let facelets: Vec<_> = positions.filter(|&at| on_faces(at).count() > 1).flat_map(on_faces).collect();
+    let turn = |axis: usize, side: i32| {
+        let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);
+        Perm::from_fn(48, |i| {
+            let (mut at, mut normal) = facelets[i];
+            if at[axis] == side {
+                (at[u], at[v]) = (-at[v], at[u]);
+                normal = if normal == axis { axis } else { u + v - normal };
+            }
+            facelets.iter().position(|&facelet| facelet == (at, normal)).unwrap()
+        })
+    };
+    group(Generated {
+        degree: 48,
+        generators: (0..3).flat_map(|axis| [turn(axis, -1), turn(axis, 1)]).collect(),
+    })
+}
+
+#[test]
+fn rubiks_group_has_its_known_cycle_index() {
+    let cube = rubiks_group();
+    let index = cube.cycle_index(&Job::new()).unwrap();
+    assert_eq!((index.order().to_string().as_str(), index.terms().len()), ("43252003274489856000", 16818));
+    let fixed =
+        index.terms().iter().map(|(shape, count)| count * Natural::from(3u128.pow(shape.cycles() as u32)));
+    assert_eq!(fixed.sum::<Natural>(), index.order() * Natural::from(355_567_212u32));
+}

@@ -7,8 +7,9 @@ use malachite::base::num::basic::traits::One;
 use rustc_hash::FxHashMap;
 
 use super::stabilizers::{Stabilizer, Stabilizers};
-use super::{Meter, TAG_SHIFT};
+use super::{Detail, Meter, TAG_SHIFT};
 use crate::arith::cycle_type::CycleType;
+use crate::arith::number::gcd;
 use crate::error::Result;
 use crate::group::{Perm, StabChain};
 use crate::job::Job;
@@ -54,8 +55,7 @@ type Key = Vec<u32>;
 
 struct Explorer<'a> {
     stabilizers: Stabilizers,
-    tags: &'a [u32],
-    record: bool,
+    detail: Detail<'a>,
     states: Vec<State>,
     known: FxHashMap<Key, usize>,
     /// States for cosets that are not in standard place, which save standardizing them again.
@@ -72,16 +72,14 @@ struct Explorer<'a> {
 /// Every state that the group leads to.
 pub fn explore(
     chain: Arc<StabChain>,
-    tags: &[u32],
-    record: bool,
+    detail: Detail<'_>,
     meter: &mut Meter,
     job: &Job,
 ) -> Result<Vec<State>> {
     let degree = chain.degree();
     let mut explorer = Explorer {
         stabilizers: Stabilizers::new(chain),
-        tags,
-        record,
+        detail,
         states: vec![State::default(), State { points: degree + 1, edges: Vec::new() }],
         known: FxHashMap::default(),
         shortcuts: FxHashMap::default(),
@@ -161,7 +159,7 @@ impl Explorer<'_> {
         if self.shortcuts.len() * (3 * x.degree() + 20) > SHORTCUT_POINTS {
             self.shortcuts.clear();
         }
-        let found = (state, self.record.then(|| x.inverse()));
+        let found = (state, self.detail.for_drawing.then(|| x.inverse()));
         self.shortcuts.insert(key, found.clone());
         Ok(found)
     }
@@ -182,13 +180,13 @@ impl Explorer<'_> {
                 (point, length) = (t.image(point), length + 1);
             }
             if length > 0 {
-                let tag = self.tags.get(start as usize).map_or(0, |&tag| u64::from(tag));
-                cycles.add(tag << TAG_SHIFT | length, 1);
+                let tag = self.detail.tags.get(start as usize).map_or(0, |&tag| u64::from(tag));
+                cycles.add(tag << TAG_SHIFT | gcd(length, self.detail.period), 1);
             }
         }
         let edge = self.edges.entry((target, cycles)).or_default();
         edge.0 += weight;
-        if self.record {
+        if self.detail.for_drawing {
             let images = settled.map(|point| (point, t.image(point))).collect();
             edge.1.push(Move { weight: weight.clone(), images, renaming });
             self.meter.add(12 * t.degree() + 100, self.job)?;

@@ -38,6 +38,19 @@ pub fn split_by_tag(tagged: &CycleType, tags: usize) -> Vec<CycleType> {
     types
 }
 
+/// What a census tells apart, and what it keeps.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Detail<'a> {
+    /// Empty, or a number for each point that is constant on orbits. Cycles with different tags are told
+    /// apart; see [`split_by_tag`].
+    pub tags: &'a [u32],
+    /// If not 0, each length is replaced by its greatest common divisor with this. Where that is all a
+    /// count depends on, there are far fewer types.
+    pub period: u64,
+    /// Keeps what [`Census::draw`] needs.
+    pub for_drawing: bool,
+}
+
 /// Memory whose amount cannot be foreseen, admitted as it grows.
 #[derive(Default)]
 struct Meter {
@@ -67,15 +80,13 @@ pub struct Census {
 }
 
 impl Census {
-    /// The chain's base is 0, 1, 2, …. `tags` is empty, or gives each point a number that is constant
-    /// on orbits; cycles with different tags are then told apart (see [`split_by_tag`]).
-    /// `for_drawing` keeps what [`Census::draw`] needs.
-    pub fn new(chain: Arc<StabChain>, tags: &[u32], for_drawing: bool, job: &Job) -> Result<Census> {
+    /// The chain's base is 0, 1, 2, ….
+    pub fn new(chain: Arc<StabChain>, detail: Detail<'_>, job: &Job) -> Result<Census> {
         let (degree, order) = (chain.degree(), chain.order());
         let mut meter = Meter::default();
         let states = {
             let _stage = job.stage("following cycles", 1);
-            explore::explore(chain, tags, for_drawing, &mut meter, job)?
+            explore::explore(chain, detail, &mut meter, job)?
         };
         let edges = || states.iter().flat_map(|state| &state.edges);
         let lengths = edges().flat_map(|edge| edge.cycles.parts()).map(|part| part.0).collect();
@@ -99,7 +110,7 @@ impl Census {
                 }
                 meter.add((tally.len() - before) * term_bytes, job)?;
                 uses[edge.target] -= 1;
-                if uses[edge.target] == 0 && !for_drawing && edge.target != DONE {
+                if uses[edge.target] == 0 && !detail.for_drawing && edge.target != DONE {
                     meter.bytes -= std::mem::take(&mut tallies[edge.target]).len() * term_bytes;
                 }
             }

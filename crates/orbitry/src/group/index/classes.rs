@@ -12,7 +12,7 @@ use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, totient};
 use crate::arith::partitions::{partition_estimate, partitions};
 use crate::error::{Error, Result};
-use crate::group::{Census, Group, GroupKind, cached};
+use crate::group::{Census, Detail, Group, GroupKind, cached};
 use crate::job::{Cost, Job};
 
 /// A list is cut into units of this many classes.
@@ -112,6 +112,13 @@ impl Group {
         .copied()
     }
 
+    /// The classes as a [`Census`] finds them, with lengths only up to [`Detail::period`].
+    pub fn census_classes(&self, period: u64, job: &Job) -> Result<Classes<'static>> {
+        let census =
+            Census::new(self.shared_chain(job)?.clone(), Detail { period, ..Detail::default() }, job)?;
+        Ok(Classes::listed(census.terms()))
+    }
+
     /// The classes. The caller has admitted the time for [`Group::class_estimate`] of them.
     pub fn classes<'a>(&'a self, job: &'a Job) -> Result<Classes<'a>> {
         let group = self.recognized(job)?;
@@ -142,9 +149,7 @@ impl Group {
                 })
             }
             &GroupKind::Hypercube(d) => hypercube(d, job)?,
-            GroupKind::Generated { .. } | GroupKind::Solid { .. } => {
-                Classes::listed(Census::new(group.shared_chain(job)?.clone(), &[], false, job)?.terms())
-            }
+            GroupKind::Generated { .. } | GroupKind::Solid { .. } => group.census_classes(0, job)?,
             GroupKind::Sum(g, h) | GroupKind::Product(g, h) => {
                 let (many, few) =
                     if g.type_estimate(job)? >= h.type_estimate(job)? { (g, h) } else { (h, g) };

@@ -235,13 +235,9 @@ impl Lowering<'_> {
         palette: Option<&Palette>,
         written: &mut Written,
     ) -> Result<()> {
-        let ExprKind::Cycles(cycles) = &expr.kind else {
-            let help =
-                "write cycles, such as `(1,2,3)(4,5)`, or `()`; lists of images go in a file, with `file=`";
-            return Err(Error::input("expected a permutation").at(expr.span).help(help));
-        };
+        let cycles = self.cycles(expr)?;
         let mut permutation = Vec::new();
-        for cycle in cycles {
+        for cycle in &cycles {
             let (mut points, mut seen) = (Vec::new(), FxHashSet::default());
             for entry in cycle {
                 let point = self.point(entry, palette, written).map_err(|error| error.at(entry.span))?;
@@ -262,6 +258,20 @@ impl Lowering<'_> {
         }
         written.cycles.push(permutation);
         Ok(())
+    }
+
+    /// The cycles of a permutation, which may have a name or be a product of others.
+    fn cycles(&mut self, expr: &Expr) -> Result<Vec<Vec<Expr>>> {
+        self.nested(expr, |this| match this.resolve(expr)?.into_owned().kind {
+            ExprKind::Cycles(cycles) => Ok(cycles),
+            ExprKind::Product(factors) => factors.iter().try_fold(Vec::new(), |mut cycles, factor| {
+                cycles.extend(this.cycles(factor)?);
+                Ok(cycles)
+            }),
+            _ => Err(Error::input("expected a permutation").help(
+                "write cycles, such as `(1,2,3)(4,5)`, or `()`; lists of images go in a file, with `file=`",
+            )),
+        })
     }
 
     /// An entry of a cycle, numbered from 0.
