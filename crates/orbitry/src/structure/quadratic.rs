@@ -22,7 +22,7 @@ use crate::error::Result;
 use crate::job::{Cost, Job, Units};
 
 /// A table with more states is cut into parts that go on separately, which bounds the memory.
-const MAX_STATES: usize = 1 << 19;
+const MAX_STATES: usize = 1 << 18;
 /// Up to this size N_d fits a byte, since fixed points come last.
 const MAX_SIZE: u64 = 500;
 /// A smaller table is not worth sharing among threads.
@@ -75,20 +75,17 @@ impl Quadratic {
 
     fn cost(&self) -> Cost {
         let n = self.n as f64;
-        let order_bytes = log2_factorial(n) / 8.0 + 64.0;
+        let value_bytes = (log2_factorial(n) + self.relations.bits(self.n)) / 8.0 + 64.0;
         if self.cross == Smooth::default() {
-            let value_bytes = order_bytes + self.relations.bits(self.n) / 8.0;
-            return Cost {
-                seconds: n * n * n.max(1.0).ln() * value_bytes * 2e-10,
-                bytes: 3.0 * n * value_bytes,
-            };
+            let seconds = n * n * n.max(1.0).ln() * value_bytes * 2e-10;
+            return Cost { seconds, bytes: 3.0 * n * value_bytes };
         }
         // Fitted to runs. Past the bound on the states, fewer of them merge.
         let states = (1.167 * n.sqrt() - 1.0).exp();
-        let excess = (states / MAX_STATES as f64).max(1.0).powf(0.4);
-        let value_bytes = order_bytes + self.relations.bits(self.n) / 8.0;
-        let bytes = 4.0 * states.min(MAX_STATES as f64) * (2.0 * order_bytes + value_bytes / n.max(1.0));
-        Cost { seconds: 3e-6 * states * excess, bytes: bytes + n * n * value_bytes }
+        let excess = (states / MAX_STATES as f64).max(1.0);
+        let tables = excess.min(rayon::current_num_threads() as f64) + 1.0;
+        let bytes = tables * states.min(MAX_STATES as f64) * (200.0 + value_bytes / 5.0);
+        Cost { seconds: 1e-8 * states * value_bytes * excess.powf(0.8), bytes }
     }
 
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
@@ -101,9 +98,10 @@ impl Quadratic {
         let mut table = vec![Vec::new(); self.n as usize + 1];
         table[0].push((Key::from_elem(0, self.tracked(&lengths).len()), Natural::factorial(self.n)));
 
-        // What fits in one table is done in a few seconds, and the rest is shared out.
+        // What fits in one table is done in a few seconds, and the rest is shared out. States in
+        // different parts cannot merge, so the parts are few: their number grows little faster than the states.
         let (table, lengths) = self.advance(table, &lengths, job)?;
-        let parts = if lengths.len() == 1 { 1 } else { 4 << (self.n.saturating_sub(140) / 12).min(12) };
+        let parts = if lengths.len() == 1 { 1 } else { 4 << (self.n.saturating_sub(135) / 12).min(12) };
         let parts = cut(table, parts, |used| (self.n - used + 8).pow(3));
         let sums =
             job.sum_units(Units { stage: "summing over cycle types", count: parts.len() }, |unit| {

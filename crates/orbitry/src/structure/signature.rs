@@ -194,14 +194,8 @@ impl Signature {
         self.parts.iter().any(|part| part.mark().is_some())
     }
 
-    /// The least size that has a structure: 1 where there is a constant or a unit, else 0. Every larger
-    /// size has structures too.
-    pub fn min_size(&self) -> u64 {
-        let needs_a_point = |part: &Part| match part.kind {
-            Kind::Operation { partial, unital, .. } => unital || (part.arity == 0 && !partial),
-            Kind::Relation { .. } => false,
-        };
-        self.parts.iter().any(needs_a_point).into()
+    pub(super) fn is_relational(&self) -> bool {
+        self.parts.iter().all(|part| matches!(part.kind, Kind::Relation { .. }))
     }
 
     /// This signature with every marker but these set to 1.

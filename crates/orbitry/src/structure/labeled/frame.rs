@@ -16,8 +16,10 @@ const NO_CELL: u32 = u32::MAX;
 
 /// The labeled structures of one signature and size.
 ///
-/// A structure is a *word* with a value for each cell. Cells come by *level*: first the constants, and at
-/// level m + 1 the cells whose greatest argument is m. A unit is held as one more constant.
+/// A structure is a *word* with a value for each cell. A unit is held as one more constant. Cells come by
+/// *level*, first those without arguments. Where there are operations, level m + 1 has the cells whose greatest
+/// argument is m. Otherwise it has, for each point from m on in turn, the cells on that point and points
+/// below m, m − 1 among them: for a graph, a row of its matrix.
 #[derive(Debug)]
 pub struct Frame {
     pub(in crate::structure) signature: Signature,
@@ -80,19 +82,26 @@ impl Frame {
         parts.extend(std::iter::repeat_n(Part::operation(0, &[])?, units));
 
         // Within a level, cells on few points come first, since they tell points apart soonest.
-        let mut bags = Vec::new();
+        let (mut bags, by_rows) = (Vec::new(), signature.is_relational());
         for (part, number) in parts.iter().zip(0u32..) {
             for_each_sorted_list(cells_of(part), n as u32, |list| {
                 let points = list.chunk_by(|a, b| a == b).count();
                 let backwards: SmallVec<[u32; 4]> = list.iter().rev().copied().collect();
-                bags.push((list.last().map_or(0, |&last| last as usize + 1), points, backwards, number));
+                let level = match (list.last(), by_rows) {
+                    (None, _) => 0,
+                    (Some(&last), false) => last as usize + 1,
+                    (Some(last), true) => {
+                        list.iter().rfind(|point| *point < last).map_or(1, |&p| p as usize + 2)
+                    }
+                };
+                bags.push(((level, list.last().copied()), points, backwards, number));
                 job.check()
             })?;
         }
         bags.sort_unstable();
         let (mut cells, mut arguments, mut levels) = (Vec::new(), Vec::new(), Vec::new());
         let mut members = vec![Vec::new(); parts.len()];
-        for (level, _, mut list, part) in bags {
+        for ((level, _), _, mut list, part) in bags {
             job.check()?;
             levels.resize(level + 1, cells.len());
             list.reverse();

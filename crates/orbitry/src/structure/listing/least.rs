@@ -1,18 +1,16 @@
 //! Whether a word is the least of its class, by a search for a labeling that makes it less.
 
-use std::cmp::Ordering;
-
-use super::orbits::{Automorphisms, Orbits};
+use super::by_points::PointSearch;
+use super::by_rows::RowSearch;
 use crate::error::Result;
 use crate::job::Job;
 use crate::stack::deeper;
 use crate::structure::labeled::{EMPTY, Frame};
 
-const UNLABELED: u32 = u32::MAX;
 /// The stack is looked at once in so many levels.
 const STACK_STRIDE: usize = 64;
 
-enum Outcome {
+pub(super) enum Outcome {
     /// The labels given so far lead to a lesser word.
     Less,
     /// A labeling gave the same word, so nothing new lies in this branch off the identity.
@@ -21,22 +19,41 @@ enum Outcome {
     Cancelled,
 }
 
+pub(super) trait Relabeling {
+    /// Looks for labels that make `source` less than `target`. With `identity` the two are one word. Without
+    /// it, the source is the opposite of the target of the call before.
+    fn search(&mut self, source: &[u32], target: &[u32], identity: bool) -> Outcome;
+
+    /// The label of each point, after a search has found a lesser word.
+    fn labels(&mut self) -> Vec<u32>;
+}
+
+/// The position from which a word is empty.
+pub(super) fn filled_end(word: &[u32]) -> usize {
+    word.iter().rposition(|&value| value != EMPTY).map_or(0, |last| last + 1)
+}
+
+#[inline]
+pub(super) fn descend(level: usize, rest: impl FnOnce() -> Outcome) -> Outcome {
+    if level % STACK_STRIDE == STACK_STRIDE - 1 { deeper(rest) } else { rest() }
+}
+
 pub(super) struct Least<'a> {
     frame: &'a Frame,
     job: &'a Job,
-    /// The point that has each label given so far.
-    points: Vec<u32>,
-    /// The label of each point.
-    labels: Vec<u32>,
-    group: Automorphisms,
-    /// The cells from here on are empty in the word to beat.
-    end: usize,
+    relabeling: Box<dyn Relabeling + 'a>,
 }
 
 impl<'a> Least<'a> {
     pub fn new(frame: &'a Frame, job: &'a Job) -> Least<'a> {
-        let labels = vec![UNLABELED; frame.n];
-        Least { frame, job, points: Vec::new(), labels, group: Automorphisms::default(), end: 0 }
+        let relabeling: Box<dyn Relabeling> = if !frame.signature.is_relational() {
+            Box::new(PointSearch::new(frame, job))
+        } else if (0..frame.n).all(|m| frame.level(m + 1).len() <= 64 * (frame.n - m)) {
+            Box::new(RowSearch::<u64>::new(frame, job))
+        } else {
+            Box::new(RowSearch::<Vec<bool>>::new(frame, job))
+        };
+        Least { frame, job, relabeling }
     }
 
     pub fn is_least(&mut self, word: &[u32]) -> Result<bool> {
@@ -46,109 +63,21 @@ impl<'a> Least<'a> {
     /// The least word of the class.
     pub fn least(&mut self, mut word: Vec<u32>) -> Result<Vec<u32>> {
         while let Some(reversed) = self.beat(&word)? {
-            self.label_the_rest();
-            word = self.frame.moved(&word, &self.labels, reversed);
+            word = self.frame.moved(&word, &self.relabeling.labels(), reversed);
         }
         Ok(word)
     }
 
     /// Looks for labels that give a lesser word, and tells whether they are for the opposite.
     fn beat(&mut self, word: &[u32]) -> Result<Option<bool>> {
-        self.group.clear();
-        self.end = word.iter().rposition(|&value| value != EMPTY).map_or(0, |last| last + 1);
         for &reversed in self.frame.signature.reversals() {
-            self.keep_labels(0);
             let source = if reversed { &self.frame.opposite(word) } else { word };
-            match self.compare(source, word, 0, !reversed) {
+            match self.relabeling.search(source, word, !reversed) {
                 Outcome::Less => return Ok(Some(reversed)),
                 Outcome::Cancelled => self.job.check()?,
                 Outcome::Same | Outcome::NothingLess => {}
             }
         }
         Ok(None)
-    }
-
-    /// Compares the relabeled `source` with `target` from a level whose points have their labels.
-    /// `identity` is true while the two are one word, and every point is its own label.
-    #[inline]
-    fn compare(&mut self, source: &[u32], target: &[u32], level: usize, identity: bool) -> Outcome {
-        for cell in self.frame.level(level) {
-            let mut value = source[self.frame.image(cell, &self.points)];
-            if let Some(&label) = self.labels.get(value as usize) {
-                // A point that first occurs as a value does best with the least free label.
-                value = if label == UNLABELED { self.give_label(value) } else { label };
-            }
-            match value.cmp(&target[cell]) {
-                Ordering::Less => return Outcome::Less,
-                Ordering::Greater => return Outcome::NothingLess,
-                Ordering::Equal => {}
-            }
-        }
-        if level % STACK_STRIDE == STACK_STRIDE - 1 {
-            deeper(|| self.extend(source, target, level, identity))
-        } else {
-            self.extend(source, target, level, identity)
-        }
-    }
-
-    /// Tries each point for the label `next`, where the words agree on the cells of the lower labels.
-    fn extend(&mut self, source: &[u32], target: &[u32], next: usize, identity: bool) -> Outcome {
-        // Both words have as many cells filled, so the rest is empty in both.
-        if self.frame.level(next).end >= self.end {
-            if !identity {
-                self.label_the_rest();
-                // A labeling of the opposite is no automorphism, but it ends the search.
-                self.group.add(self.points.iter().copied().zip(0..));
-            }
-            return Outcome::Same;
-        }
-        if self.job.is_cancelled() {
-            return Outcome::Cancelled;
-        }
-        if next < self.points.len() {
-            return self.compare(source, target, next + 1, identity);
-        }
-        let mut orbits = Orbits::default();
-        for point in if identity { next as u32 } else { 0 }..self.frame.n as u32 {
-            let is_labeled = |point: u32| self.labels[point as usize] != UNLABELED;
-            let first_choice = identity && point as usize == next;
-            if is_labeled(point)
-                || !first_choice && orbits.least(point, &self.group, self.frame.n, is_labeled) < point
-            {
-                continue;
-            }
-            self.give_label(point);
-            match self.compare(source, target, next + 1, first_choice) {
-                Outcome::NothingLess => {}
-                Outcome::Same if identity => {}
-                outcome => return outcome,
-            }
-            self.keep_labels(next);
-        }
-        Outcome::NothingLess
-    }
-
-    #[inline]
-    fn give_label(&mut self, point: u32) -> u32 {
-        let label = self.points.len() as u32;
-        self.labels[point as usize] = label;
-        self.points.push(point);
-        label
-    }
-
-    #[inline]
-    fn keep_labels(&mut self, count: usize) {
-        for &point in &self.points[count..] {
-            self.labels[point as usize] = UNLABELED;
-        }
-        self.points.truncate(count);
-    }
-
-    fn label_the_rest(&mut self) {
-        for point in 0..self.frame.n as u32 {
-            if self.labels[point as usize] == UNLABELED {
-                self.give_label(point);
-            }
-        }
     }
 }

@@ -1,5 +1,7 @@
 //! Listing, sampling and canonical forms for one signature and size.
 
+mod by_points;
+mod by_rows;
 mod canon;
 mod least;
 mod orbits;

@@ -106,6 +106,7 @@ fn larger_sizes_list_what_they_count() {
     );
     check_listing(&relation(4, &[Symmetric, Irreflexive], Some(0)), with(11, 3), &mut random);
     check_listing(&relation(2, &[Tournament], None), sized(7), &mut random);
+    check_listing(&relation(4, &[], Some(0)), with(5, 2), &mut random);
     check_listing(&operation(1, &[]), sized(8), &mut random);
     check_listing(&operation(13, &[Commutative, Idempotent]), sized(2), &mut random);
     check_listing(&Signature::new(vec![], false), sized(12), &mut random);
