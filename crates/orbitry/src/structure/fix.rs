@@ -123,7 +123,7 @@ impl Signature {
     pub fn fix(&self, shape: &CycleType, job: &Job) -> Result<Weight> {
         let n = shape.size();
         let cost = Cost { seconds: 0.0, bytes: self.bytes(n) };
-        job.admit(&format!("the number of structures on {n} points"), cost, "")?;
+        job.admit("the number of structures of this size", cost, "")?;
         let layout = Layout::new(self, n);
         let (mut factors, mut sum) = (Vec::new(), Vec::new());
         for &reversed in self.reversals() {
