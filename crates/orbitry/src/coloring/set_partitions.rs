@@ -66,12 +66,14 @@ pub fn fixed(on_points: &CycleType, k: u64, ring: &Ring, job: &Job) -> Result<Na
                 ways *= (left - d + 1..=left).map(Natural::from).product::<Natural>();
                 ways.div_exact_assign(Natural::from(d * cycles));
                 state[parts.len()] -= d;
-                (0..parts.len()).filter(|&i| parts[i].0 % d == 0).for_each(|i| state[i] += d);
+                (0..parts.len()).filter(|&i| parts[i].0.is_multiple_of(d)).for_each(|i| state[i] += d);
             }
         }
         // Point cycles that no later length divides have all their choices now, and leave the state.
-        let is_complete =
-            |&i: &usize| parts[i].0 % d == 0 && lengths[index + 1..].iter().all(|e| parts[i].0 % e != 0);
+        let is_complete = |&i: &usize| {
+            parts[i].0.is_multiple_of(d)
+                && lengths[index + 1..].iter().all(|&e| !parts[i].0.is_multiple_of(e))
+        };
         let complete: Vec<usize> = (0..parts.len()).filter(is_complete).collect();
         states = FxHashMap::default();
         for (mut state, mut ways) in chosen {

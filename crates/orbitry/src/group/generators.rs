@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::job::{Cost, Job};
 
 /// The largest degree at which permutations are written out. Formulas go further.
-pub const MAX_EXPLICIT_DEGREE: u64 = 100_000_000;
+const MAX_EXPLICIT_DEGREE: u64 = 100_000_000;
 
 impl Group {
     /// The degree, if permutations of that many points may be written out.

@@ -20,7 +20,6 @@ use std::sync::{Arc, OnceLock};
 
 pub use census::{Census, Detail, split_by_tag};
 pub use chain::{Level, StabChain};
-pub use generators::MAX_EXPLICIT_DEGREE;
 pub use index::{Classes, CycleIndex, symmetric_classes};
 use malachite::Natural;
 pub use orbits::orbits;

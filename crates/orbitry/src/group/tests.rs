@@ -180,10 +180,10 @@ fn drawn_elements_are_spread_over_the_classes_of_their_type() {
         for element in group.chain(&job).unwrap().elements() {
             let (mut pending, before) = (vec![element.clone()], class_of.len());
             while let Some(next) = pending.pop() {
-                if !class_of.contains_key(&next) {
+                class_of.entry(next).or_insert_with_key(|next| {
                     pending.extend(generators.iter().map(|g| next.conjugate(g)));
-                    class_of.insert(next, classes.len());
-                }
+                    classes.len()
+                });
             }
             classes.push((element.cycle_type(), class_of.len() - before));
         }
