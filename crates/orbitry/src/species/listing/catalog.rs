@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::listing::{Catalog, Piece, Random, Request, Sampler, Sink, Value, past_the_end};
 use crate::species::Species;
-use crate::species::system::{Node, NodeId, Primitive};
+use crate::species::system::{Node, NodeId};
 use crate::structure::StructureCatalog;
 
 /// The largest size of a structure, and exponent of a fixed marker.
@@ -122,7 +122,6 @@ impl Terms {
             Node::Group(_) | Node::Cartesian(..) | Node::Functorial(..) | Node::ArithmeticProduct(..) => {
                 !request.labeled
             }
-            Node::Primitive(primitive, _) => *primitive == Primitive::Bracelet && !request.labeled,
             other => matches!(other, Node::Structure(_)),
         });
         // A name of underscores alone would read as a hole.

@@ -160,11 +160,3 @@ pub fn sharings(whole: &CycleType) -> impl Iterator<Item = (CycleType, CycleType
         (first, parts.iter().zip(&taken).map(|(part, &count)| (part.0, part.1 - count)).collect())
     })
 }
-
-/// What is left of a partition without the parts of another, if it has them all.
-pub fn without(whole: &CycleType, taken: &CycleType) -> Option<CycleType> {
-    let fits = taken.parts().iter().all(|&(length, count)| whole.multiplicity(length) >= count);
-    fits.then(|| {
-        whole.parts().iter().map(|&(length, count)| (length, count - taken.multiplicity(length))).collect()
-    })
-}

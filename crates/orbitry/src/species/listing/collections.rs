@@ -3,17 +3,14 @@
 use std::ops::RangeInclusive;
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::DivExact;
 use malachite::base::num::basic::traits::Zero;
 
+use super::Engine;
 use super::choose::{falls_in, pop_digit};
 use super::degree::Degree;
 use super::grammar::Collection;
-use super::necklaces::Necklaces;
 use super::split::{Ground, Split, one_if};
 use super::term::{Kind, Term, UNLABELED};
-use super::{Engine, miscounted};
-use crate::arith::number::{divisors, totient};
 use crate::error::Result;
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
@@ -71,11 +68,7 @@ impl Engine {
                     (c, (ground, rank)) = (c.tail(), rest);
                     continue;
                 }
-                Primitive::Cyc => self.unrank_cycle(c, ground.degree, rank)?,
-                Primitive::Bracelet => {
-                    let frame = self.grammar.as_frame(c);
-                    self.unrank_frame(frame, ground, rank)?.children().to_vec()
-                }
+                Primitive::Cyc | Primitive::Bracelet => self.unrank_cycle(c, ground.degree, rank)?,
                 _ => self.unrank_set(c, ground.degree, rank)?,
             };
             return Ok(if components.is_empty() { rest } else { [components, rest].concat() });
@@ -101,11 +94,7 @@ impl Engine {
                     (c, ground, components, rank) = (c.tail(), rest, &components[1..], rank + start);
                     continue;
                 }
-                Primitive::Cyc => self.rank_cycle(c, ground.degree, components)?,
-                Primitive::Bracelet => {
-                    let frame = self.grammar.as_frame(c);
-                    self.rank_frame(frame, &Term::new(Kind::List(c.primitive), components.to_vec()))?
-                }
+                Primitive::Cyc | Primitive::Bracelet => self.rank_cycle(c, ground.degree, components)?,
                 _ => self.rank_set(c, ground.degree, components)?,
             };
             return Ok(rank + rest);
@@ -216,73 +205,5 @@ impl Engine {
         let least = rows.last().map_or(0, |row| size.div_ceil(row.0.size().max(1)));
         let most = rows.first().map_or(Some(0), |row| size.checked_div(row.0.size()));
         Ok(least.into()..=most.map_or(u64::MAX, u64::from))
-    }
-
-    /// The number of unlabeled cycles of this length, by Burnside's lemma.
-    fn cycles_of_length(&mut self, inner: NodeId, degree: Degree, length: u64) -> Result<Natural> {
-        let mut count = Natural::ZERO;
-        for turns in divisors(length) {
-            if let Some(period) = degree.over(turns as u32) {
-                let words = self.grammar.collection(Primitive::Seq, Sizes::exactly(length / turns), inner);
-                count += self.count(words, false, period)? * Natural::from(totient(turns));
-            }
-        }
-        Ok(count.div_exact(Natural::from(length)))
-    }
-
-    /// Cycles go by length only where that is restricted. Ruling out length 1 just skips the first ones.
-    fn cycle_lengths(
-        &mut self,
-        c: Collection,
-        degree: Degree,
-    ) -> Result<Option<impl Iterator<Item = u64> + use<>>> {
-        if c.lengths.min <= 2 && c.lengths == Sizes::at_least(c.lengths.min) {
-            return Ok(None);
-        }
-        let possible = self.possible_lengths(c.inner, false, degree.size())?;
-        Ok(Some(c.lengths.and(Sizes::at_least(*possible.start())).up_to(*possible.end())))
-    }
-
-    fn skipped_cycles(&mut self, c: Collection, degree: Degree, length: u32) -> Result<Natural> {
-        if length == 0 && c.lengths.min == 2 { self.count(c.inner, false, degree) } else { Ok(Natural::ZERO) }
-    }
-
-    /// The necklaces of a degree and, unless it is 0, a length.
-    fn necklaces(&mut self, inner: NodeId, degree: Degree, length: u32) -> Result<&mut Necklaces> {
-        let table = self.table(inner, false, degree.size())?;
-        let rows =
-            table.up_to(degree.size()).iter().map(|row| (row.0.with_length(length.min(1)), row.1.clone()));
-        let total = degree.with_length(length);
-        Ok(self.necklaces.entry((inner, total)).or_insert_with(|| Necklaces::new(rows, total)))
-    }
-
-    fn unrank_cycle(&mut self, c: Collection, degree: Degree, mut rank: Natural) -> Result<Vec<Term>> {
-        let mut length = 0;
-        if let Some(mut lengths) = self.cycle_lengths(c, degree)? {
-            while length == 0 || !falls_in(&mut rank, &self.cycles_of_length(c.inner, degree, length)?) {
-                length = lengths.next().ok_or_else(miscounted)?;
-            }
-        }
-        rank += self.skipped_cycles(c, degree, length as u32)?;
-        let job = self.job.clone();
-        let word = self.necklaces(c.inner, degree, length as u32)?.unrank(rank, &job)?;
-        word.into_iter()
-            .map(|(part, rank)| self.unrank(c.inner, Ground::unlabeled(part.with_length(0)), rank))
-            .collect()
-    }
-
-    fn rank_cycle(&mut self, c: Collection, degree: Degree, components: &[Term]) -> Result<Natural> {
-        let (mut length, mut rank) = (0, Natural::ZERO);
-        if let Some(lengths) = self.cycle_lengths(c, degree)? {
-            length = components.len() as u32;
-            for shorter in lengths.take_while(|&shorter| shorter < u64::from(length)) {
-                rank += self.cycles_of_length(c.inner, degree, shorter)?;
-            }
-        }
-        let letter = |term: &Term| Ok((term.degree().with_length(length.min(1)), self.rank(c.inner, term)?));
-        let word = components.iter().map(letter).collect::<Result<_>>()?;
-        let job = self.job.clone();
-        rank += self.necklaces(c.inner, degree, length)?.rank(word, &job)?;
-        Ok(rank - self.skipped_cycles(c, degree, length)?)
     }
 }

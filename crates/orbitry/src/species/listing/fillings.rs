@@ -87,6 +87,7 @@ impl Engine {
         for (_, ways, rest) in fillings.steps(&row) {
             count += ways * deeper(|| self.count_fillings(rest))?;
         }
+        self.store_count(&count, size_of::<Fillings>())?;
         self.fillings.insert(fillings, count.clone());
         Ok(count)
     }

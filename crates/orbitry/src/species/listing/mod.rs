@@ -7,20 +7,24 @@
 
 mod arrange;
 mod automorphisms;
+mod bracelets;
 mod canonical;
 mod catalog;
 mod chain_rule;
 mod choose;
 mod classes;
 mod collections;
+mod cycles;
 mod degree;
 mod fillings;
 mod fixed;
+mod fixed_draws;
 mod frames;
 mod grammar;
 mod multisets;
 mod necklaces;
 mod opening;
+mod paths;
 mod patterns;
 mod print;
 mod rank;
@@ -55,6 +59,8 @@ use crate::job::{Cost, Job};
 
 /// A search for one position that is not forced gives up after this many steps.
 const MAX_STEPS: u64 = 1_000_000;
+/// Memory is admitted each time the kept counts have grown by this many bytes.
+const ADMITTED_STEP: u64 = 1 << 26;
 
 /// A species' rules, and all that has been worked out about them. No result depends on what is kept here,
 /// so each thread has its own copy.
@@ -73,6 +79,8 @@ struct Engine {
     few: u32,
     /// The steps that the current search for a position has taken, or none during a listing.
     steps: Option<u64>,
+    /// The memory that the counts below take, roughly, in bytes.
+    stored: u64,
 
     /// By rule, unlabeled and labeled.
     tables: Vec<[Option<Arc<tables::Table>>; 2]>,
@@ -81,7 +89,7 @@ struct Engine {
     starts: FxHashMap<(NodeId, bool, Degree), Arc<[Natural]>>,
     kept: FxHashMap<(NodeId, Degree, u16), Term>,
     tops: multisets::Tops,
-    necklaces: FxHashMap<(NodeId, Degree), necklaces::Necklaces>,
+    cyclic_words: FxHashMap<(grammar::Collection, Degree), cycles::CyclicWords>,
 
     blocks: FxHashMap<frames::Layer, frames::Blocks>,
     fillings: FxHashMap<fillings::Fillings, Natural>,
@@ -102,12 +110,25 @@ impl Engine {
     fn take_step(&mut self) -> Result<()> {
         self.steps = self.steps.map(|steps| steps + 1);
         if self.steps == Some(MAX_STEPS) {
-            let reason = format!(
-                "a part of this species has its positions found by listing, and {MAX_STEPS} steps were not enough"
-            );
-            give_up(&self.job, reason)?;
+            self.run_out_of_steps()?;
         }
         self.job.check()
+    }
+
+    fn run_out_of_steps(&self) -> Result<()> {
+        give_up(&self.job, "a part of this species is ranked by listing it, and the list is too long".into())
+    }
+
+    /// Notes one more count that is kept. How many will be needed is not known in advance.
+    fn store_count(&mut self, count: &Natural, key_bytes: usize) -> Result<()> {
+        let before = self.stored;
+        self.stored += 2 * (key_bytes + size_of::<Natural>()) as u64 + 8 * count.limb_count();
+        if before / ADMITTED_STEP == self.stored / ADMITTED_STEP {
+            return Ok(());
+        }
+        // They would not stop growing just here.
+        let cost = Cost { seconds: 0.0, bytes: 2.0 * self.stored as f64 };
+        self.job.admit("the counts for these structures", cost, "try a smaller size")
     }
 }
 

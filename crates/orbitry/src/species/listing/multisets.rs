@@ -69,6 +69,7 @@ impl Engine {
                     sum += choices(&row.1, length, sets.has_repeats()) * rests;
                 }
             }
+            self.store_count(&sum, 0)?;
             self.tops.entry((sets, degree)).or_default().push(sum);
         }
     }

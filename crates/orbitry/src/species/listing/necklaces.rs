@@ -249,7 +249,7 @@ impl Necklaces {
 }
 
 /// The number of necklaces of this length over so many letters.
-fn plain_necklaces(letters: &Natural, length: u32) -> Natural {
+pub fn plain_necklaces(letters: &Natural, length: u32) -> Natural {
     let length = u64::from(length);
     let fixed = divisors(length).into_iter().map(|d| Natural::from(totient(d)) * letters.pow(length / d));
     fixed.sum::<Natural>().div_exact(Natural::from(length))

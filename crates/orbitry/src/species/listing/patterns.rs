@@ -2,8 +2,10 @@
 //! is kept where it stopped, so that going through them in order costs no more than that.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use malachite::Natural;
+use malachite::base::num::arithmetic::traits::Factorial;
 
 use super::arrange::{Arranger, inverse};
 use super::classes::Classes;
@@ -12,11 +14,14 @@ use super::frames::take_apart;
 use super::grammar::Frame;
 use super::term::Term;
 use super::words::Words;
-use super::{Engine, miscounted};
+use super::{Engine, MAX_STEPS, miscounted};
 use crate::error::Result;
 
 /// The patterns that are kept in memory have up to this many slots in all, for each content.
 const KEPT_SLOTS: usize = 1 << 17;
+/// Among over `HOPELESS` patterns, a given one is looked for only this far.
+const NEARBY: u64 = 2000;
+const HOPELESS: u64 = 100 * MAX_STEPS;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Patterns {
@@ -113,6 +118,9 @@ impl Engine {
             let here = scan.cursor.as_ref().map_or(0, |cursor| cursor.passed.saturating_sub(1));
             for range in [here..u64::MAX, 0..here] {
                 for position in range {
+                    if position == here + NEARBY && engine.fewest_patterns(patterns)? > HOPELESS {
+                        engine.run_out_of_steps()?;
+                    }
                     match engine.seek(patterns, scan, position)? {
                         Some(pattern) if pattern == wanted => return Ok(position.into()),
                         Some(_) => {}
@@ -152,6 +160,7 @@ impl Engine {
                 last: None,
             },
         };
+        self.foresee(patterns, cursor.passed..position)?;
         while cursor.passed <= position {
             self.take_step()?;
             let Some(pattern) = self.next_pattern(patterns, &mut cursor)? else {
@@ -166,6 +175,23 @@ impl Engine {
             (cursor.passed, cursor.last) = (cursor.passed + 1, Some(pattern));
         }
         Ok(scan.cursor.insert(cursor).last.clone())
+    }
+
+    /// A lower bound on the number of patterns, as no class has more labelings than keep the colors.
+    fn fewest_patterns(&mut self, patterns: &Patterns) -> Result<u64> {
+        let labelings: Natural =
+            patterns.content.iter().map(|&count| Natural::factorial(count.into())).product();
+        Ok(u64::try_from(&(self.count(patterns.frame.outer, true, patterns.degree)? / labelings))
+            .unwrap_or(u64::MAX))
+    }
+
+    /// Gives up at once where a search through these positions is sure to run out of steps.
+    fn foresee(&mut self, patterns: &Patterns, positions: Range<u64>) -> Result<()> {
+        let is_far = |end: u64| end.saturating_sub(positions.start) > MAX_STEPS;
+        if self.steps.is_some() && is_far(positions.end) && is_far(self.fewest_patterns(patterns)?) {
+            return self.run_out_of_steps();
+        }
+        Ok(())
     }
 
     fn next_pattern(&mut self, patterns: &Patterns, cursor: &mut Cursor) -> Result<Option<Term>> {

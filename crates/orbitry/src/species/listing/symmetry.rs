@@ -4,9 +4,8 @@
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 
-use super::choose::without;
 use super::degree::Degree;
-use super::fixed::Cycles;
+use super::fixed_draws::Cycles;
 use super::frames::Layer;
 use super::grammar::{Frame, Rule, Skeleton};
 use super::sample::{Repeats, sequences};
@@ -101,7 +100,7 @@ impl Engine {
     ) -> Result<Vec<(Completion, Natural)>> {
         self.job.check()?;
         let mut completions = Vec::new();
-        let Some(shape) = without(whole, given) else { return Ok(completions) };
+        let Some(shape) = whole.without(given) else { return Ok(completions) };
         for marks in degree.marks().parts() {
             let fillings = match frame.inner == self.grammar.atom {
                 true => one_if(degree - marks == Degree::of_size(shape.size() as u32)),

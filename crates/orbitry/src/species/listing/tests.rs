@@ -124,6 +124,8 @@ const PROGRAMS: &[(&str, u64)] = &[
     ("Cyc[4](2 + X)", 2),
     ("Bracelet(RootedTree)", 5),
     ("Bracelet(2*X)", 8),
+    ("Bracelet(3*X + X^2)", 4),
+    ("Bracelet[2..](Set[1..])", 9),
     ("Bracelet[odd](Set[1..])", 8),
     ("Chain(Set[1..])", 6),
     ("Chain[..4](1 + 2*X)", 2),
@@ -295,6 +297,28 @@ fn many_random_programs_agree_with_their_counts() {
 }
 
 #[test]
+fn long_cyclic_words_keep_their_positions() {
+    let job = Job::new();
+    for program in ["Cyc(2*X)", "Bracelet(2*X)", "Bracelet(Set[1..])"] {
+        let case = unlabeled(program, 14);
+        let catalog = case.catalog().unwrap();
+        let lines = all_lines(&catalog).unwrap();
+        assert_eq!(case.count().unwrap(), lines.len());
+        assert!(
+            lines.iter().enumerate().all(|(rank, line)| catalog.rank(line, &job).unwrap() == rank),
+            "{program}"
+        );
+    }
+}
+
+#[test]
+fn far_positions_of_a_cartesian_product_are_refused() {
+    let catalog = unlabeled("Permutation >< Permutation", 16).catalog().unwrap();
+    let error = catalog.unrank(&Natural::from(1u64 << 40), &Job::new()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Refused, "{error}");
+}
+
+#[test]
 #[ignore = "needs long series"]
 fn positions_need_no_listing() {
     let programs = [
@@ -305,6 +329,10 @@ fn positions_need_no_listing() {
         ("M = X + Cyc[2..](M)", 60),
         ("Cyc(2*X)", 120),
         ("Cyc[even](Set[1..])", 40),
+        ("Bracelet(2*X)", 100),
+        ("Bracelet(RootedTree)", 80),
+        ("Bracelet[3..](RootedTree)", 40),
+        ("Faces(Cube)(RootedTree)", 40),
         ("Chain(RootedTree)", 80),
         ("Dihedral(6)(RootedTree)", 60),
         ("Pointed(Mapping)'", 50),

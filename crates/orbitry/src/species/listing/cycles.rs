@@ -1,0 +1,104 @@
+//! Unlabeled cycles and bracelets, as words whose letters are the positions of their components.
+
+use malachite::Natural;
+use malachite::base::num::basic::traits::Zero;
+
+use super::bracelets::Rings;
+use super::choose::falls_in;
+use super::degree::Degree;
+use super::grammar::Collection;
+use super::necklaces::Necklaces;
+use super::split::Ground;
+use super::term::Term;
+use super::{Engine, miscounted};
+use crate::error::Result;
+use crate::species::sizes::Sizes;
+use crate::species::system::Primitive;
+
+/// The cyclic words of one degree.
+#[derive(Debug, Clone)]
+pub enum CyclicWords {
+    Necklaces(Necklaces),
+    Bracelets(Rings),
+}
+
+impl Engine {
+    /// Cycles go by length only where that is restricted. Ruling out length 1 just skips the first ones.
+    fn cycle_lengths(
+        &mut self,
+        c: Collection,
+        degree: Degree,
+    ) -> Result<Option<impl Iterator<Item = u64> + use<>>> {
+        if c.lengths.min <= 2 && c.lengths == Sizes::at_least(c.lengths.min) {
+            return Ok(None);
+        }
+        let possible = self.possible_lengths(c.inner, false, degree.size())?;
+        Ok(Some(c.lengths.and(Sizes::at_least(*possible.start())).up_to(*possible.end())))
+    }
+
+    fn cycles_of_length(&mut self, c: Collection, degree: Degree, length: u64) -> Result<Natural> {
+        self.count_collection(Collection { lengths: Sizes::exactly(length), ..c }, false, degree)
+    }
+
+    fn skipped_cycles(&mut self, c: Collection, degree: Degree, length: u32) -> Result<Natural> {
+        if length == 0 && c.lengths.min == 2 { self.count(c.inner, false, degree) } else { Ok(Natural::ZERO) }
+    }
+
+    /// The words of a degree and, unless it is 0, a length.
+    fn cyclic_words(&mut self, c: Collection, degree: Degree, length: u32) -> Result<&mut CyclicWords> {
+        let table = self.table(c.inner, false, degree.size())?;
+        let rows =
+            table.up_to(degree.size()).iter().map(|row| (row.0.with_length(length.min(1)), row.1.clone()));
+        let total = degree.with_length(length);
+        Ok(self.cyclic_words.entry((c, total)).or_insert_with(|| match c.primitive {
+            Primitive::Cyc => CyclicWords::Necklaces(Necklaces::new(rows, total)),
+            _ => CyclicWords::Bracelets(Rings::bracelets(rows, total)),
+        }))
+    }
+
+    pub(super) fn unrank_cycle(
+        &mut self,
+        c: Collection,
+        degree: Degree,
+        mut rank: Natural,
+    ) -> Result<Vec<Term>> {
+        let mut length = 0;
+        if let Some(mut lengths) = self.cycle_lengths(c, degree)? {
+            while length == 0 || !falls_in(&mut rank, &self.cycles_of_length(c, degree, length)?) {
+                length = lengths.next().ok_or_else(miscounted)?;
+            }
+        }
+        rank += self.skipped_cycles(c, degree, length as u32)?;
+        let job = self.job.clone();
+        let word = match self.cyclic_words(c, degree, length as u32)? {
+            CyclicWords::Necklaces(necklaces) => necklaces.unrank(rank, &job)?,
+            CyclicWords::Bracelets(rings) => rings.unrank_bracelet(rank, &job)?,
+        };
+        word.into_iter()
+            .map(|(part, rank)| self.unrank(c.inner, Ground::unlabeled(part.with_length(0)), rank))
+            .collect()
+    }
+
+    pub(super) fn rank_cycle(
+        &mut self,
+        c: Collection,
+        degree: Degree,
+        components: &[Term],
+    ) -> Result<Natural> {
+        let (mut length, mut rank) = (0, Natural::ZERO);
+        if let Some(lengths) = self.cycle_lengths(c, degree)? {
+            length = components.len() as u32;
+            for shorter in lengths.take_while(|&shorter| shorter < u64::from(length)) {
+                rank += self.cycles_of_length(c, degree, shorter)?;
+            }
+        }
+        let letter = |term: &Term| Ok((term.degree().with_length(length.min(1)), self.rank(c.inner, term)?));
+        let word = components.iter().map(letter).collect::<Result<_>>()?;
+        let job = self.job.clone();
+        rank += match self.cyclic_words(c, degree, length)? {
+            CyclicWords::Necklaces(necklaces) => necklaces.rank(word, &job)?,
+            CyclicWords::Bracelets(rings) => rings.rank_bracelet(word, &job)?,
+        };
+        Ok(rank - self.skipped_cycles(c, degree, length)?)
+    }
+}
