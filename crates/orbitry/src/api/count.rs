@@ -124,14 +124,3 @@ fn rows(
     }
     Ok(rows)
 }
-
-/// Shadowed by the coloring's own methods.
-trait Pending {
-    fn count(&self, _: bool, _: Option<&Natural>, _: &Job) -> Result<Natural> {
-        Err(Error::refused("colorings cannot be counted yet"))
-    }
-    fn inventory(&self, _: bool, _: &Job) -> Result<Weight> {
-        Err(Error::refused("colorings cannot be counted yet"))
-    }
-}
-impl Pending for crate::coloring::Coloring {}

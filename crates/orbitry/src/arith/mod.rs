@@ -1,7 +1,12 @@
 //! Arithmetic that knows nothing of what is being counted.
 
 pub mod components;
+pub mod crt;
 pub mod cycle_type;
+pub mod lanes;
+pub mod ntt;
 pub mod number;
 pub mod partitions;
+pub mod primes;
+pub mod relaxed;
 pub mod weight;

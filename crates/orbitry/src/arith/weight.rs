@@ -166,6 +166,11 @@ impl Weight {
 }
 
 impl Polynomial<Rational> {
+    /// The bits of the largest numerator.
+    pub fn bits(&self) -> f64 {
+        self.0.iter().map(|(_, c)| c.numerator_ref().significant_bits()).max().unwrap_or(0) as f64
+    }
+
     /// The same polynomial, where the mathematics says that its coefficients are whole.
     pub fn to_whole(&self) -> Weight {
         self.map(|c| Integer::try_from(c).expect("a count is whole"))

@@ -40,7 +40,7 @@ impl FixCounter<'_> {
         Ok(terms)
     }
 
-    pub(super) fn share(&mut self, id: Id, shape: &CycleType) -> Result<Share> {
+    pub(in crate::species) fn share(&mut self, id: Id, shape: &CycleType) -> Result<Share> {
         self.step()?;
         let fixed = self.value(id, shape)?;
         if fixed.is_zero() {

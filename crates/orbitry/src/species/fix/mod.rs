@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 pub use self::index::{IndexTerms, Share};
 pub use self::primitive::{primitive_index, set_counts};
 use self::splits::Splits;
-pub use self::sum::{index, labeled_counts, unlabeled_counts};
+pub use self::sum::{counts, index};
 use super::algebra::{Algebra, Id, Symmetry, Term};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, factor, lcm};

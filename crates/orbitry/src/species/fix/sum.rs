@@ -13,7 +13,8 @@ use crate::arith::partitions::{partition_estimate, partitions_up_to};
 use crate::arith::weight::Weight;
 use crate::error::Result;
 use crate::job::{Cost, Job, Units};
-use crate::species::algebra::{Algebra, Id, Symmetry};
+use crate::species::algebra::{Algebra, Id, Symmetry, Term};
+use crate::species::system::Primitive;
 
 const STAGE: &str = "summing over cycle types";
 const SECONDS_PER_TYPE: f64 = 5e-6;
@@ -84,8 +85,22 @@ impl Block {
     }
 }
 
-/// The labeled counts of these sizes, in increasing order.
-pub fn labeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
+/// The counts of these sizes, which increase.
+pub fn counts(algebra: &Algebra, id: Id, sizes: &[u64], labeled: bool, job: &Job) -> Result<Vec<Weight>> {
+    let one_class =
+        |has: &dyn Fn(u64) -> bool| Ok(sizes.iter().map(|&n| Weight::constant(u32::from(has(n)))).collect());
+    match algebra.terms[algebra.resolve(id)] {
+        _ if labeled => labeled_counts(algebra, id, sizes, job),
+        Term::Structure(ref signature) => signature.count(sizes, job),
+        Term::Group(ref group) => one_class(&|n| n == group.degree()),
+        Term::Primitive(primitive, own) => {
+            one_class(&|n| own.contains(n) && (primitive != Primitive::PowerSet || n <= 1))
+        }
+        _ => unlabeled_counts(algebra, id, sizes, job),
+    }
+}
+
+fn labeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
     let (mut counter, stage) = (FixCounter::new(algebra, job), job.stage("counting", sizes.len() as u64));
     // The largest goes first, so that a refusal comes at once.
     let count = |&n: &u64| {
@@ -100,7 +115,7 @@ pub fn labeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Re
 }
 
 /// The numbers of isomorphism classes of these sizes: Σ fix(λ)/z_λ.
-pub fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
+fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
     let facts = &algebra.facts[id];
     let counters = Counters::new(algebra, job);
     let largest = sizes.iter().copied().filter(|&n| facts.allows(n)).max().unwrap_or(0);

@@ -1,0 +1,137 @@
+//! The kernel for AVX2 with FMA: residues are whole numbers held in doubles, and every step is exact.
+//!
+//! For a, b < p < 2^50, let h be the rounded product, so that l = ab − h is a double of at most 2^46. The
+//! rounded quotient q = round(h·(1/p)) has three relative errors of 2^-53 on a value below 2^50, and so is
+//! within 1/2 + 3/8 of ab/p. Then h − qp is whole and below 2^53, hence exact, and adding l gives ab − qp,
+//! which lies strictly between −p and p.
+//!
+//! Safety: an `Avx2` exists only where the processor has the instructions, and every method takes one.
+//! `Lanes` and `[__m256d; 2]` are both 64 plain bytes.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use super::{Kernel, LANES, Lanes};
+
+/// So many values below 2^50, and one more, add up exactly in a double.
+const LAZY_TERMS: usize = 7;
+const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
+
+#[derive(Clone, Copy)]
+pub struct Avx2 {
+    primes: [__m256d; 2],
+    inverses: [__m256d; 2],
+}
+
+#[inline(always)]
+fn halves(a: Lanes) -> [__m256d; 2] {
+    unsafe { transmute(a) }
+}
+
+#[inline(always)]
+fn lanes(a: [__m256d; 2]) -> Lanes {
+    unsafe { transmute(a) }
+}
+
+impl Avx2 {
+    /// From a value between −p and p.
+    #[inline(always)]
+    fn raised(&self, half: usize, a: __m256d) -> __m256d {
+        unsafe {
+            _mm256_add_pd(
+                a,
+                _mm256_and_pd(self.primes[half], _mm256_cmp_pd::<_CMP_LT_OQ>(a, _mm256_setzero_pd())),
+            )
+        }
+    }
+
+    /// `a` minus about the nearest multiple of p.
+    #[inline(always)]
+    fn centered(&self, half: usize, a: __m256d) -> __m256d {
+        unsafe {
+            _mm256_fnmadd_pd(
+                _mm256_round_pd::<NEAREST>(_mm256_mul_pd(a, self.inverses[half])),
+                self.primes[half],
+                a,
+            )
+        }
+    }
+
+    /// The product, between −p and p.
+    #[inline(always)]
+    fn product(&self, half: usize, a: Lanes, b: Lanes) -> __m256d {
+        unsafe {
+            let (a, b) = (halves(a)[half], halves(b)[half]);
+            let rounded = _mm256_mul_pd(a, b);
+            _mm256_add_pd(self.centered(half, rounded), _mm256_fmsub_pd(a, b, rounded))
+        }
+    }
+}
+
+impl Kernel for Avx2 {
+    fn new(primes: [u64; LANES]) -> Option<Avx2> {
+        let doubles = |f: fn(f64) -> f64| halves(Lanes(primes.map(|p| f(p as f64).to_bits())));
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"))
+            .then(|| Avx2 { primes: doubles(|p| p), inverses: doubles(f64::recip) })
+    }
+
+    #[inline(always)]
+    fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn encode(&self, residues: [u64; LANES]) -> Lanes {
+        Lanes(residues.map(|residue| (residue as i64 as f64).to_bits()))
+    }
+
+    #[inline(always)]
+    fn decode(&self, a: Lanes) -> [u64; LANES] {
+        a.0.map(|bits| f64::from_bits(bits) as i64 as u64)
+    }
+
+    #[inline(always)]
+    fn add(&self, a: Lanes, b: Lanes) -> Lanes {
+        let (mut a, b) = (halves(a), halves(b));
+        for i in 0..2 {
+            a[i] = self.raised(i, unsafe { _mm256_sub_pd(_mm256_add_pd(a[i], b[i]), self.primes[i]) });
+        }
+        lanes(a)
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: Lanes, b: Lanes) -> Lanes {
+        let (mut a, b) = (halves(a), halves(b));
+        for i in 0..2 {
+            a[i] = self.raised(i, unsafe { _mm256_sub_pd(a[i], b[i]) });
+        }
+        lanes(a)
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: Lanes, b: Lanes) -> Lanes {
+        lanes([self.raised(0, self.product(0, a, b)), self.raised(1, self.product(1, a, b))])
+    }
+
+    #[inline(always)]
+    fn dot(&self, a: &[Lanes], b: &[Lanes]) -> Lanes {
+        let mut sum = halves(Lanes::default());
+        for (a, b) in a.chunks(LAZY_TERMS).zip(b.rchunks(LAZY_TERMS)) {
+            for (&a, &b) in a.iter().zip(b.iter().rev()) {
+                sum = unsafe {
+                    [
+                        _mm256_add_pd(sum[0], self.product(0, a, b)),
+                        _mm256_add_pd(sum[1], self.product(1, a, b)),
+                    ]
+                };
+            }
+            sum = [self.centered(0, sum[0]), self.centered(1, sum[1])];
+        }
+        lanes([self.raised(0, sum[0]), self.raised(1, sum[1])])
+    }
+}

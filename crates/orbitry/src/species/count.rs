@@ -1,0 +1,167 @@
+//! Counting a species by the cheapest exact reading: straight from cycle types, or as a series.
+
+use std::ops::RangeInclusive;
+
+use malachite::{Integer, Natural};
+
+use super::algebra::{Id, Term};
+use super::circuit::{Circuit, compile};
+use super::series::Solver;
+use super::system::{Node, NodeId};
+use super::{Species, fix};
+use crate::arith::lanes::Simd;
+use crate::arith::weight::Weight;
+use crate::error::Result;
+use crate::job::Job;
+
+/// Sums and restrictions are looked through this many terms deep and wide, for a count without series.
+const DIRECT_REACH: usize = 8;
+
+impl Species {
+    /// The node's counts of the given sizes. With a modulus they need only be congruent to the true ones.
+    pub fn count(
+        &self,
+        node: NodeId,
+        sizes: RangeInclusive<u64>,
+        labeled: bool,
+        modulus: Option<&Natural>,
+        job: &Job,
+    ) -> Result<Vec<Weight>> {
+        let mut counts = if self.is_direct(node, labeled, DIRECT_REACH) {
+            self.count_directly(node, &sizes.clone().collect::<Vec<_>>(), labeled, job)?
+        } else {
+            match self.by_series(&[node], &sizes, labeled, modulus, |circuit| circuit, job)? {
+                Some(mut outputs) => outputs.swap_remove(0),
+                None => fix::counts(&self.algebra, node, &sizes.clone().collect::<Vec<_>>(), labeled, job)?,
+            }
+        };
+        counts.resize(sizes.count(), Weight::zero());
+        Ok(counts)
+    }
+
+    /// For each node, its counts of the sizes 0 to n.
+    pub fn series(&self, nodes: &[NodeId], n: u64, labeled: bool, job: &Job) -> Result<Vec<Vec<Weight>>> {
+        let Some(mut outputs) = self.by_series(nodes, &(0..=n), labeled, None, |circuit| circuit, job)?
+        else {
+            return nodes.iter().map(|&node| self.count(node, 0..=n, labeled, None, job)).collect();
+        };
+        outputs.iter_mut().for_each(|counts| counts.resize(n as usize + 1, Weight::zero()));
+        Ok(outputs)
+    }
+
+    /// For each size, the sums over the node's structures of a marker's exponent to the powers 0, 1 and 2.
+    pub fn moments(
+        &self,
+        node: NodeId,
+        sizes: RangeInclusive<u64>,
+        labeled: bool,
+        marker: usize,
+        job: &Job,
+    ) -> Result<Vec<[Integer; 3]>> {
+        if !self.is_direct(node, labeled, DIRECT_REACH)
+            && let Some(outputs) =
+                self.by_series(&[node], &sizes, labeled, None, |circuit| circuit.moments(marker), job)?
+        {
+            return Ok((0..sizes.count())
+                .map(|i| [0, 1, 2].map(|power| outputs[power].get(i).map_or(0.into(), Weight::total)))
+                .collect());
+        }
+        let moment = |weight: &Weight, power: u32| {
+            weight
+                .terms()
+                .iter()
+                .map(|(monomial, c)| c * Integer::from(u128::from(monomial.exponent(marker)).pow(power)))
+                .sum()
+        };
+        Ok(self
+            .count(node, sizes, labeled, None, job)?
+            .iter()
+            .map(|weight| [0, 1, 2].map(|power| moment(weight, power)))
+            .collect())
+    }
+
+    /// The outputs of the nodes' circuit after `rewrite`. They stop where all further counts are zero.
+    fn by_series(
+        &self,
+        nodes: &[NodeId],
+        sizes: &RangeInclusive<u64>,
+        labeled: bool,
+        modulus: Option<&Natural>,
+        rewrite: impl FnOnce(Circuit) -> Circuit,
+        job: &Job,
+    ) -> Result<Option<Vec<Vec<Weight>>>> {
+        let last = nodes.iter().map(|&node| self.largest_size(node)).max().unwrap_or(0).min(*sizes.end());
+        let wanted = *sizes.start() <= last;
+        let circuit = rewrite(compile(&self.algebra, nodes, if wanted { last } else { 0 }, labeled, job)?);
+        if !wanted {
+            return Ok(Some(vec![Vec::new(); circuit.outputs.len()]));
+        }
+        let solver =
+            Solver { markers: self.system.markers.len(), modulus, seed: self.seed(), simd: Simd::allowed() };
+        solver.counts(&circuit, *sizes.start() as usize..=last as usize, job)
+    }
+
+    /// A hash of the program's numbers.
+    fn seed(&self) -> u64 {
+        let mut hasher = crc32fast::Hasher::new();
+        for node in &self.system.nodes {
+            if let Node::Number(number) = node {
+                number.limbs().for_each(|limb| hasher.update(&limb.to_le_bytes()));
+            }
+        }
+        hasher.finalize().into()
+    }
+
+    /// Whether each size of the term is counted by itself, so that the smaller ones would be wasted.
+    fn is_direct(&self, id: Id, labeled: bool, reach: usize) -> bool {
+        let id = self.algebra.resolve(id);
+        let facts = &self.algebra.facts[id];
+        match self.algebra.terms[id] {
+            _ if facts.recursive => facts.tangled,
+            Term::Linear(_, ref terms) => {
+                terms.len() <= reach && terms.iter().all(|term| self.is_direct(term.1, labeled, reach / 2))
+            }
+            Term::Restrict(inner, _) => reach > 0 && self.is_direct(inner, labeled, reach - 1),
+            Term::Primitive(_, sizes) => !labeled || sizes.min == sizes.max,
+            Term::Derivative(_, expansion) => expansion.is_none(),
+            Term::Cartesian(..) => !labeled,
+            Term::Atom | Term::Group(_) | Term::Structure(_) | Term::Functorial(..) => true,
+            Term::Product(..) | Term::Compose(..) | Term::Arithmetic(..) => false,
+        }
+    }
+
+    fn count_directly(&self, id: Id, sizes: &[u64], labeled: bool, job: &Job) -> Result<Vec<Weight>> {
+        let id = self.algebra.resolve(id);
+        let counts = match self.algebra.terms[id] {
+            _ if self.algebra.facts[id].recursive => fix::counts(&self.algebra, id, sizes, labeled, job),
+            Term::Linear(ref constant, ref terms) => {
+                let mut sums: Vec<Weight> =
+                    sizes.iter().map(|&n| if n == 0 { constant.clone() } else { Weight::zero() }).collect();
+                for (factor, term) in terms {
+                    sums.iter_mut()
+                        .zip(self.count_directly(*term, sizes, labeled, job)?)
+                        .for_each(|(sum, count)| *sum += factor * &count);
+                }
+                Ok(sums)
+            }
+            Term::Restrict(inner, allowed) => {
+                let kept: Vec<u64> = sizes.iter().copied().filter(|&n| allowed.contains(n)).collect();
+                let mut counts = self.count_directly(inner, &kept, labeled, job)?.into_iter();
+                Ok(sizes
+                    .iter()
+                    .map(
+                        |&n| {
+                            if allowed.contains(n) {
+                                counts.next().unwrap_or_default()
+                            } else {
+                                Weight::zero()
+                            }
+                        },
+                    )
+                    .collect())
+            }
+            _ => fix::counts(&self.algebra, id, sizes, labeled, job),
+        };
+        counts.map_err(|error| error.at(self.algebra.spans[id]))
+    }
+}

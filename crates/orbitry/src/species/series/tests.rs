@@ -1,0 +1,1 @@
+//! Every way to run a circuit, against the others.

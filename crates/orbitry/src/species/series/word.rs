@@ -1,0 +1,208 @@
+//! Running a circuit modulo one machine word, which need not be a prime.
+
+use std::ops::RangeInclusive;
+
+use malachite::base::num::arithmetic::traits::{Mod, ModAdd, ModInverse, ModMul, ModMulPrecomputed, ModSub};
+use malachite::{Integer, Natural, Rational};
+
+use super::WAY_ON;
+use super::run::{Machine, Ring};
+use crate::arith::lanes::{Kernel, LANES, Lanes, Simd, Task};
+use crate::arith::ntt::Transform;
+use crate::arith::number::{factor, gcd};
+use crate::arith::primes::primes;
+use crate::arith::relaxed::{Relaxed, Transformable, longest_transform};
+use crate::arith::weight::Weight;
+use crate::error::Result;
+use crate::job::{Cost, Job};
+use crate::species::circuit::{Circuit, Gate, Plan};
+
+/// A sum of up to 2^32 products of words is below 2^160, far below the product of this many primes.
+const PRIMES: usize = 4;
+
+fn residue(value: &Natural, modulus: u64) -> u64 {
+    u64::try_from(&(value % Natural::from(modulus))).unwrap_or_default()
+}
+
+/// A fraction modulo a number that is coprime to its denominator.
+pub fn fraction_modulo(value: &Rational, modulus: u64) -> u64 {
+    let size = match residue(value.denominator_ref(), modulus) {
+        0 | 1 => residue(value.numerator_ref(), modulus),
+        denominator => residue(value.numerator_ref(), modulus)
+            .mod_mul(denominator.mod_inverse(modulus).unwrap_or(0), modulus),
+    };
+    if *value < 0 { 0.mod_sub(size, modulus) } else { size }
+}
+
+/// Whether every number that the circuit divides by has an inverse.
+pub fn applies(circuit: &Circuit, plan: &Plan, modulus: u64) -> bool {
+    let gates = || plan.stages.iter().flat_map(|stage| &stage.gates).map(|&id| &circuit.gates[id]);
+    let mut denominators = gates()
+        .flat_map(Gate::scalars)
+        .flat_map(|scalar| scalar.terms())
+        .map(|term| term.1.denominator_ref());
+    let divides_by_sizes = gates().any(|gate| matches!(gate, Gate::Integral(_)));
+    modulus > 1
+        && plan.stages.iter().all(|stage| !stage.marked)
+        && (!divides_by_sizes || factor(modulus)[0].0 > plan.order as u64)
+        && denominators.all(|denominator| gcd(residue(denominator, modulus), modulus) == 1)
+}
+
+/// For each output, its counts of the given sizes modulo `modulus`.
+pub fn counts(
+    circuit: &Circuit,
+    plan: &Plan,
+    sizes: RangeInclusive<usize>,
+    modulus: u64,
+    simd: Simd,
+    job: &Job,
+) -> Result<Vec<Vec<Weight>>> {
+    let (coefficients, vectors) = plan.peak(circuit);
+    let threads = rayon::current_num_threads() as f64;
+    let cost = Cost {
+        seconds: 2.0 * threads * plan.seconds(circuit, false),
+        bytes: 8.0 * coefficients + 64.0 * vectors,
+    };
+    job.admit("this series", cost, WAY_ON)?;
+    let mut supply = primes(0);
+    let primes = [0; LANES].map(|_| supply.next().unwrap_or_default());
+    simd.run(primes, Run { circuit, plan, sizes, modulus, primes, job })
+}
+
+struct Run<'a> {
+    circuit: &'a Circuit,
+    plan: &'a Plan,
+    sizes: RangeInclusive<usize>,
+    modulus: u64,
+    primes: [u64; LANES],
+    job: &'a Job,
+}
+
+impl Task for Run<'_> {
+    type Output = Result<Vec<Vec<Weight>>>;
+
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let ring = Word::new(
+            Transform::new(kernel, self.primes, longest_transform(self.plan.order + 1)),
+            self.modulus,
+        );
+        let machine = Machine::new(&ring, self.circuit, self.plan);
+        let values = machine.run_unmarked_in_stage(self.job)?;
+        let counts = |&output: &usize| {
+            self.sizes.clone().map(|n| Weight::constant(machine.count(&values[output], n))).collect()
+        };
+        Ok(self.circuit.outputs.iter().map(counts).collect())
+    }
+}
+
+/// Long products are made over the integers, by transforms modulo a few primes with product P.
+struct Word<K> {
+    transform: Transform<K>,
+    modulus: u64,
+    reducer: <u64 as ModMulPrecomputed>::Data,
+    /// 2^32 in each lane.
+    half_word: Lanes,
+    /// In each lane, the inverse of P/p.
+    inverses: Lanes,
+    /// P/p for each prime, and then −P, modulo the modulus.
+    cofactors: [u64; PRIMES + 1],
+}
+
+impl<K: Kernel> Word<K> {
+    fn new(transform: Transform<K>, modulus: u64) -> Self {
+        let primes = transform.primes;
+        let product: Natural = primes[..PRIMES].iter().map(|&p| Natural::from(p)).product();
+        let cofactor = |i: usize| &product / Natural::from(primes[i]);
+        let negated = (-Integer::from(&product)).mod_op(Integer::from(modulus));
+        Word {
+            modulus,
+            reducer: u64::precompute_mod_mul_data(&modulus),
+            half_word: transform.kernel.encode([1 << 32; LANES]),
+            inverses: transform.invert(std::array::from_fn(|i| {
+                if i < PRIMES { residue(&cofactor(i), primes[i]) } else { 1 }
+            })),
+            cofactors: std::array::from_fn(|i| {
+                residue(&if i < PRIMES { cofactor(i) } else { negated.unsigned_abs_ref().clone() }, modulus)
+            }),
+            transform,
+        }
+    }
+}
+
+impl<K: Kernel> Transformable for Word<K> {
+    type Kernel = K;
+    type Value = u64;
+
+    fn transform(&self) -> &Transform<K> {
+        &self.transform
+    }
+
+    #[inline(always)]
+    fn sum(&self, a: u64, b: u64) -> u64 {
+        a.mod_add(b, self.modulus)
+    }
+
+    fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
+        let (mut low, mut high, modulus) = (0u128, 0u128, u128::from(self.modulus));
+        for product in a.iter().zip(b.iter().rev()).map(|(&a, &b)| u128::from(a) * u128::from(b)) {
+            (low, high) = (low + u128::from(product as u64), high + (product >> 64));
+        }
+        let high = high + (low >> 64);
+        ((if high < modulus { high } else { high % modulus } << 64 | u128::from(low as u64)) % modulus) as u64
+    }
+
+    #[inline(always)]
+    fn lift(&self, a: u64) -> Lanes {
+        let kernel = &self.transform.kernel;
+        kernel.add(
+            kernel.mul(kernel.encode([a >> 32; LANES]), self.half_word),
+            kernel.encode([a & 0xffff_ffff; LANES]),
+        )
+    }
+
+    /// The value is Σ y·P/p − q·P, where Σ y/p = q + value/P. That fraction is below 2^-39, and each p is
+    /// within 1% of 2^50, so q is the whole number nearest to Σ y/2^50.
+    #[inline(always)]
+    fn lower(&self, a: Lanes) -> u64 {
+        let mut ys = self.transform.kernel.decode(self.transform.kernel.mul(a, self.inverses));
+        ys[PRIMES] = (ys[..PRIMES].iter().sum::<u64>() + (1 << 49)) >> 50;
+        let sum: u128 =
+            ys.iter().zip(self.cofactors).map(|(&y, cofactor)| u128::from(y) * u128::from(cofactor)).sum();
+        (sum % u128::from(self.modulus)) as u64
+    }
+}
+
+impl<K: Kernel> Ring for Word<K> {
+    type Value = u64;
+    type Product = Relaxed;
+
+    fn zero(&self) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn add(&self, a: &u64, b: &u64) -> u64 {
+        self.sum(*a, *b)
+    }
+
+    #[inline(always)]
+    fn mul(&self, a: &u64, b: &u64) -> u64 {
+        a.mod_mul_precomputed(*b, self.modulus, &self.reducer)
+    }
+
+    fn rational(&self, value: &Rational) -> u64 {
+        fraction_modulo(value, self.modulus)
+    }
+
+    fn invert(&self, a: &u64) -> u64 {
+        a.mod_inverse(self.modulus).unwrap_or(0)
+    }
+
+    fn product(&self, length: usize) -> Relaxed {
+        Relaxed::new(&self.transform, length)
+    }
+
+    fn step(&self, state: &mut Relaxed, factors: [&[u64]; 2], product: &mut [u64], n: usize) {
+        state.step(self, factors, product, n);
+    }
+}
