@@ -96,8 +96,13 @@ impl Species {
         if !wanted {
             return Ok(Some(vec![Vec::new(); circuit.outputs.len()]));
         }
-        let solver =
-            Solver { markers: self.system.markers.len(), modulus, seed: self.seed(), simd: Simd::allowed() };
+        let solver = Solver {
+            markers: self.system.markers.len(),
+            modulus,
+            seed: self.seed(),
+            simd: Simd::allowed(),
+            by_primes: None,
+        };
         solver.counts(&circuit, *sizes.start() as usize..=last as usize, job)
     }
 

@@ -8,6 +8,8 @@ pub mod listing;
 mod series;
 pub mod sizes;
 pub mod system;
+#[cfg(test)]
+mod tests;
 
 use self::algebra::Algebra;
 pub use self::fix::FixCounter;

@@ -6,8 +6,6 @@ mod layout;
 mod modular;
 mod residues;
 mod run;
-#[cfg(test)]
-mod tests;
 mod word;
 
 use std::ops::RangeInclusive;
@@ -39,6 +37,8 @@ pub struct Solver<'a> {
     /// Chooses the primes. It follows from the program, so that no program can be made to suit them.
     pub seed: u64,
     pub simd: Simd,
+    /// Whether to work modulo primes. None leaves that to the estimates.
+    pub by_primes: Option<bool>,
 }
 
 impl Solver<'_> {
@@ -75,7 +75,7 @@ impl Solver<'_> {
         );
         let plainly = exact_cost(circuit, &plan, bits, &spans);
         let most_points = 1 << TWO_ADICITY;
-        if by_primes.seconds <= plainly.seconds && points <= most_points as f64 {
+        if self.by_primes.unwrap_or(by_primes.seconds <= plainly.seconds) && points <= most_points as f64 {
             job.admit("this series", by_primes, WAY_ON)?;
             let degrees = (0..markers)
                 .map(|marker| degrees::degrees(circuit, &plan, marker, job))

@@ -272,6 +272,7 @@ impl<'a, R: Ring> Machine<'a, R> {
             Gate::Pair(Pairing::Cauchy, ..) if self.circuit.least[id] <= order as u64 => {
                 return State::Product(self.ring.product(order + 3 - self.circuit.least[id] as usize));
             }
+            Gate::AdamsSum { .. } => {}
             _ => return State::Plain,
         }
         State::Factors(factors)

@@ -1,1 +1,0 @@
-//! Every way to run a circuit, against the others.

@@ -1,0 +1,125 @@
+//! The readings of a species, held against each other on random programs.
+//!
+//! `ORBITRY_TEST_PROGRAMS=100000` runs that many programs.
+
+mod brute_force;
+mod programs;
+
+use std::sync::Arc;
+
+use malachite::base::num::arithmetic::traits::Mod;
+use malachite::{Integer, Natural};
+
+use super::circuit::compile;
+use super::series::Solver;
+use super::{Species, fix};
+use crate::api::Instance;
+use crate::arith::lanes::Simd;
+use crate::arith::weight::Weight;
+use crate::{ErrorKind, Family, Job};
+
+fn read(text: &str) -> crate::Result<(Arc<Species>, usize)> {
+    match Family::parse(text)?.instance(None)? {
+        Instance::Group(group) => Instance::species_of(&group),
+        Instance::Species(species, root) => Ok((species, root)),
+        Instance::Coloring(_) => unreachable!(),
+    }
+}
+
+/// The random programs that have a meaning. A program may be bad input, but never makes anything panic.
+fn random_species(usual: u64, salt: u64, wild: bool) -> Vec<(String, Arc<Species>, usize)> {
+    let count = std::env::var("ORBITRY_TEST_PROGRAMS").map_or(usual, |count| count.parse().unwrap());
+    let texts = (0..count).map(|seed| programs::program(seed << 8 | salt, wild));
+    let found: Vec<_> =
+        texts.filter_map(|text| read(&text).ok().map(|(species, root)| (text, species, root))).collect();
+    assert!(found.len() as u64 > count / 2, "most programs should be well-founded");
+    found
+}
+
+fn by_series(species: &Species, root: usize, n: u64, labeled: bool, solver: Solver<'_>) -> Vec<Weight> {
+    let job = Job::new();
+    let circuit = compile(&species.algebra, &[root], n, labeled, &job).unwrap();
+    solver.counts(&circuit, 0..=n as usize, &job).unwrap().expect("the circuit can be run").remove(0)
+}
+
+fn solver(species: &Species, by_primes: bool, simd: Simd) -> Solver<'static> {
+    Solver { markers: species.system.markers.len(), modulus: None, seed: 7, simd, by_primes: Some(by_primes) }
+}
+
+fn reduced(counts: &[Weight], modulus: u64) -> Vec<Weight> {
+    counts.iter().map(|count| count.map(|c| c.mod_op(Integer::from(modulus)))).collect()
+}
+
+#[test]
+fn series_agree_with_cycle_indices() {
+    let job = Job::new();
+    for (i, (text, species, root)) in random_species(400, 1, true).into_iter().enumerate() {
+        let n = if text.contains('@') { 4 } else { 7 };
+        for labeled in [false, true] {
+            let expected =
+                match fix::counts(&species.algebra, root, &(0..=n).collect::<Vec<_>>(), labeled, &job) {
+                    Err(error) if text.contains('@') && error.kind() != ErrorKind::System => continue,
+                    counts => counts.unwrap_or_else(|error| panic!("{text}: {error}")),
+                };
+            assert_eq!(
+                species.count(root, 0..=n, labeled, None, &job).unwrap(),
+                expected,
+                "{text} {labeled}"
+            );
+            assert_eq!(
+                species.count(root, n..=n, labeled, None, &job).unwrap(),
+                expected[n as usize..],
+                "{text} {labeled}"
+            );
+            for by_primes in [false, true] {
+                let solver = solver(&species, by_primes, [Simd::Ifma, Simd::Avx2, Simd::Portable][i % 3]);
+                assert_eq!(
+                    by_series(&species, root, n, labeled, solver),
+                    expected,
+                    "{text} {labeled} {by_primes}"
+                );
+            }
+            for marker in 0..species.system.markers.len() {
+                let moment = |count: &Weight, k| {
+                    count.terms().iter().map(|(m, c)| c * Integer::from(m.exponent(marker).pow(k))).sum()
+                };
+                let moments: Vec<[Integer; 3]> =
+                    expected.iter().map(|count| [0, 1, 2].map(|k| moment(count, k))).collect();
+                assert_eq!(
+                    species.moments(root, 0..=n, labeled, marker, &job).unwrap(),
+                    moments,
+                    "{text} {labeled}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn long_series_agree_in_every_ring() {
+    let job = Job::new();
+    for (i, (text, species, root)) in random_species(40, 2, false).into_iter().enumerate() {
+        let (n, labeled) = ([110, 14, 8][species.system.markers.len()], i % 4 == 0);
+        let expected = by_series(&species, root, n, labeled, solver(&species, false, Simd::Portable));
+        let simd = [Simd::Ifma, Simd::Avx2, Simd::Portable][i % 3];
+        assert_eq!(by_series(&species, root, n, labeled, solver(&species, true, simd)), expected, "{text}");
+        for modulus in [1, 2, 1000, 113, 127 * 131, 998_244_353, u64::MAX - 58] {
+            let counts = species.count(root, 0..=n, labeled, Some(&Natural::from(modulus)), &job).unwrap();
+            assert_eq!(reduced(&counts, modulus), reduced(&expected, modulus), "{text} modulo {modulus}");
+        }
+    }
+}
+
+#[test]
+fn counts_agree_with_brute_force() {
+    let (job, mut compared) = (Job::new(), 0);
+    for (text, species, root) in random_species(300, 3, true) {
+        for n in 0..=4 {
+            let Some([unlabeled, labeled]) = brute_force::counts(&species, root, n) else { break };
+            let count = |labeled| species.count(root, n..=n, labeled, None, &job).unwrap().remove(0);
+            assert_eq!((count(false), count(true)), (unlabeled, labeled), "{text} at size {n}");
+            compared += u32::from(n >= 3 && !count(true).is_zero());
+        }
+    }
+    assert!(compared > 50, "only {compared} comparisons");
+}
