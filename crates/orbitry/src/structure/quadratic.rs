@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Signature;
-use super::count::{WAY_ON, WHAT};
+use super::count::WHAT;
 use super::powers::product;
 use super::signature::{Kind, Part};
 use crate::arith::number::{factor, log2_factorial, totient};
@@ -89,7 +89,7 @@ impl Quadratic {
     }
 
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
-        job.admit(WHAT, self.cost(), WAY_ON)?;
+        job.admit(WHAT, self.cost(), self.relations.way_on())?;
         let mut lengths: Vec<u64> = (2..=self.n).collect();
         lengths.sort_by_cached_key(|&length| {
             std::cmp::Reverse((factor(length).last().copied().map(|f| f.0), length))

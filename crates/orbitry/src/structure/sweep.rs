@@ -6,7 +6,7 @@ use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::{Integer, Natural};
 
 use super::Signature;
-use super::count::{WAY_ON, WHAT};
+use super::count::WHAT;
 use super::dense::{self, Layout};
 use super::fix::{Factor, Product};
 use super::powers::{self, Horner};
@@ -44,7 +44,11 @@ pub(super) fn count(signature: &Signature, sizes: &[u64], limit: usize, job: &Jo
     let bytes = signature.bytes(largest) * rayon::current_num_threads().min(8) as f64;
     job.admit(WHAT, Cost { seconds: 0.0, bytes }, "")?;
     if largest > MAX_WALKED_SIZE {
-        job.admit(WHAT, Cost { seconds: partition_estimate(largest) * TERM_SECONDS, bytes }, WAY_ON)?;
+        job.admit(
+            WHAT,
+            Cost { seconds: partition_estimate(largest) * TERM_SECONDS, bytes },
+            signature.way_on(),
+        )?;
         return Err(Error::refused(format!(
             "the size {largest} is too large: the limit is {MAX_WALKED_SIZE}"
         )));
@@ -58,7 +62,7 @@ pub(super) fn count(signature: &Signature, sizes: &[u64], limit: usize, job: &Jo
         layout.limit = limit;
         let cost = estimate(signature, &positions, n, &layout);
         seconds += cost;
-        job.admit(WHAT, Cost { seconds, bytes }, WAY_ON)?;
+        job.admit(WHAT, Cost { seconds, bytes }, signature.way_on())?;
         let wanted = USUAL_UNITS.clamp(cost / LONGEST_UNIT, cost / shortest) as u64;
         let (first, len) = (units, layout.len() as usize);
         units += wanted.clamp(1, positions.count(n).min(1 << 32)) as usize;

@@ -84,8 +84,8 @@ fn mixed_signatures_list_what_they_count() {
     let mut random = Random::new(5, 1);
     for round in 0..150 {
         let signature = signature(&random_parts(3, &mut random), round % 3 == 0);
-        let fixed =
-            (0..2).filter_map(|marker| (random.below(2) == 0).then(|| (marker, random.below(5)))).collect();
+        let mut fixed = vec![(0, random.below(5)), (1, random.below(5))];
+        fixed.retain(|_| random.below(2) == 0);
         let labeled = round % 4 == 0;
         let size = largest_size(&signature, if labeled { 10.0 } else { 13.0 });
         check_listing(&signature, Request { labeled, fixed, ..sized(size) }, &mut random);
