@@ -11,9 +11,7 @@ pub(super) use generate::{Search, Visitor};
 
 use super::signature::Kind;
 use crate::arith::weight::Monomial;
-use crate::error::Result;
 use crate::group::Perm;
-use crate::job::Job;
 
 /// The value of a cell whose tuple is not in the relation, or at which the operation is undefined.
 pub(super) const EMPTY: u32 = u32::MAX;
@@ -32,20 +30,6 @@ pub(super) fn renamed(value: u32, images: &[u32]) -> u32 {
 }
 
 impl Frame {
-    /// Visits every labeled structure, in constant memory.
-    pub fn for_each(&self, job: &Job, visit: &mut dyn FnMut(&Table) -> Result<()>) -> Result<()> {
-        struct All<'a>(&'a Frame, &'a Job, &'a mut dyn FnMut(&Table) -> Result<()>);
-        impl Visitor for All<'_> {
-            fn accepts(&mut self, word: &[u32]) -> Result<bool> {
-                self.1.check().map(|()| self.0.precedes_its_opposite(word))
-            }
-            fn visit(&mut self, word: &[u32]) -> Result<()> {
-                (self.2)(&Table(word.to_vec()))
-            }
-        }
-        Search::new(self, &[], &[]).run(self.len(), &mut All(self, job, visit))
-    }
-
     /// The structure in which each point x plays the part that its preimage has in `table`.
     pub fn relabel(&self, table: &Table, perm: &Perm) -> Table {
         self.table(self.moved(&table.0, perm.images(), false))

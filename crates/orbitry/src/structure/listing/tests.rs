@@ -171,11 +171,10 @@ fn labeled_structures_that_a_permutation_fixes() {
         let n = largest_size(&signature, 9.0).min(4);
         let (frame, perms) = (Frame::new(&signature, n, &job).unwrap(), all_permutations(n as usize));
         let (perm, mut fixed) = (&perms[random.index(perms.len())], BTreeMap::new());
-        let mut visit = |table: &Table| {
-            fixed.extend((frame.relabel(table, perm) == *table).then(|| (table.clone(), 0u32)));
-            Ok(())
-        };
-        frame.for_each(&job, &mut visit).unwrap();
+        for line in all_lines(&catalog(&signature, Request { labeled: true, ..sized(n) })).unwrap() {
+            let table = frame.parse(&line).unwrap();
+            fixed.extend((frame.relabel(&table, perm) == table).then_some((table, 0u32)));
+        }
         let weight: Weight = fixed.keys().map(|table| (frame.weight(table), Integer::from(1))).collect();
         assert_eq!(weight, signature.fix(&perm.cycle_type(), &job).unwrap(), "{signature:?} {perm}");
         assert_eq!(frame.random_fixed(perm, &mut random, &job).unwrap().is_none(), fixed.is_empty());
