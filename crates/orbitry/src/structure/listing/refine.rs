@@ -1,5 +1,6 @@
 //! Ordered partitions of a structure's points, refined by what can be told without labels.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use crate::structure::labeled::{EMPTY, Frame, HOLDS, renamed};
@@ -112,7 +113,8 @@ impl<'a> Facts<'a> {
             while start < n {
                 let block = partition.block_at(start);
                 let points = &mut partition.points[block.clone()];
-                points.sort_by_key(|&point| views[point as usize]);
+                // Points that no fact mentions go last.
+                points.sort_by_key(|&point| Reverse(views[point as usize]));
                 for alike in points.chunk_by(|&a, &b| views[a as usize] == views[b as usize]) {
                     alike.iter().for_each(|&point| partition.starts[point as usize] = start as u32);
                     trace = mix(trace ^ views[alike[0] as usize]).wrapping_add(start as u64);
