@@ -1,5 +1,6 @@
 //! What every verb runs within: its job, and the means to stop it.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, Once, PoisonError};
 use std::time::Duration;
 
@@ -13,6 +14,7 @@ use crate::progress::ProgressBar;
 /// input, cannot look at the flag.
 const GRACE: Duration = Duration::from_millis(500);
 
+static AT_PROMPT: AtomicBool = AtomicBool::new(false);
 static RUNNING: Mutex<Option<Job>> = Mutex::new(None);
 
 #[derive(Args)]
@@ -68,11 +70,18 @@ impl Context {
     }
 }
 
+/// From now on Ctrl-C only cancels the job, and the process lives on.
+pub fn survive_interrupts() {
+    AT_PROMPT.store(true, Ordering::Relaxed);
+}
+
 fn interrupt() {
     if let Some(job) = &*RUNNING.lock().unwrap_or_else(PoisonError::into_inner) {
         job.cancel();
     }
-    std::thread::sleep(GRACE);
-    note("interrupted");
-    std::process::exit(INTERRUPTED.into());
+    if !AT_PROMPT.load(Ordering::Relaxed) {
+        std::thread::sleep(GRACE);
+        note("interrupted");
+        std::process::exit(INTERRUPTED.into());
+    }
 }

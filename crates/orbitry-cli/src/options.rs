@@ -40,7 +40,7 @@ impl ProgramArgs {
         };
         match (self.syntax, &self.start) {
             (Syntax::Combstruct, start) => Ok(Family::parse_combstruct(&text, start.as_deref())?),
-            (Syntax::Orbitry, None) => Ok(Family::parse(&text)?),
+            (Syntax::Orbitry, None) => Ok(crate::repl::definitions::parse(&text)?),
             (Syntax::Orbitry, Some(_)) => Err(Failure::Usage("--start goes with --syntax combstruct".into())),
         }
     }

@@ -3,6 +3,7 @@
 mod count;
 mod draw;
 mod group;
+mod help;
 mod index;
 mod listing;
 mod lookup;
@@ -32,6 +33,8 @@ pub enum Verb {
     Regular(regular::Verb),
     #[command(flatten)]
     Lookup(lookup::Verb),
+    #[command(flatten)]
+    Help(help::Verb),
 }
 
 impl Verb {
@@ -45,6 +48,7 @@ impl Verb {
             Verb::Draw(verb) => verb.run(context),
             Verb::Regular(verb) => verb.run(context),
             Verb::Lookup(verb) => verb.run(context),
+            Verb::Help(verb) => verb.run(context),
         }
     }
 }

@@ -13,6 +13,8 @@ use crate::species::system::Primitive;
 const SMALL_SIZE: u64 = 6;
 /// The most bits that the weight of size 0 may take. It is computed while a program is read.
 const MAX_CONSTANT_BITS: f64 = 1e8;
+/// The same for a product of weights with markers, in bits summed over the pairs of terms.
+const MAX_CONSTANT_WORK: f64 = 1e10;
 
 /// The permutations that can fix a structure, from the fewest to the most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -89,17 +91,12 @@ impl Facts {
     }
 }
 
-pub fn too_large_constant() -> Error {
-    Error::refused("the number of structures of size 0 is too large here: the limit is 10^8 bits")
-}
-
 fn product(a: &Weight, b: &Weight) -> Result<Weight> {
-    let terms = (a.terms().len() * b.terms().len()) as f64;
-    if terms * (a.bits() + b.bits() + 64.0) > MAX_CONSTANT_BITS {
-        Err(too_large_constant())
-    } else {
-        Ok(a * b)
+    let (pairs, bits) = ((a.terms().len() * b.terms().len()) as f64, a.bits() + b.bits());
+    if bits > MAX_CONSTANT_BITS || pairs * (bits + 1000.0) > MAX_CONSTANT_WORK {
+        return Err(Error::refused("the weight of the structures of size 0 is too large here"));
     }
+    Ok(a * b)
 }
 
 impl Algebra {

@@ -1,0 +1,27 @@
+# `make test` and `make lint` install what they need into .venv. They need Rust, a C compiler and Python 3.
+
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+
+.PHONY: test lint bench
+
+test: .venv/ready
+	cargo test --locked
+	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --locked --extras dask,test
+	$(BIN)/pytest -q tests crates/orbitry-py/tests
+
+lint: .venv/ready
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench:
+	cargo build --locked --release
+	$(PYTHON) benches/compare.py
+
+.venv/ready: requirements-dev.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements-dev.txt
+	touch $@

@@ -1,0 +1,114 @@
+"""Times orbitry beside the fastest peer known for each job: `python benches/compare.py [NAME ...]`.
+
+It needs a release build, and for the peers gp, gap, nauty, a C compiler, and python-flint in the Python
+that runs this. orbitry's time is the median of three runs, with its output thrown away.
+"""
+
+import itertools
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+PEERS = Path(__file__).resolve().parent / "peers"
+ORBITRY = os.environ.get("ORBITRY", str(PEERS.parents[1] / "target/release/orbitry"))
+
+Command = Sequence[str | Path]
+# The peer's name, its seconds, and the arguments of orbitry's runs.
+Outcome = tuple[str, float, list[list[str]]]
+
+
+def seconds(command: Command, text: str = "", **environment: str) -> float:
+    start = time.perf_counter()
+    run = subprocess.run(
+        command,
+        input=text,
+        text=True,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=os.environ | environment,
+        check=False,
+    )
+    if run.returncode or "***" in run.stderr:
+        sys.exit(f"{command[0]} failed: {run.stderr}")
+    return time.perf_counter() - start
+
+
+def output(command: Command, text: str = "") -> str:
+    return subprocess.run(command, input=text, text=True, capture_output=True, check=True).stdout
+
+
+def gp(script: str, call: str) -> float:
+    return seconds(["gp", "-q", "-s", "2G"], f'read("{PEERS / script}"); {call};\n')
+
+
+def mappings(_: Path) -> Outcome:
+    peer = seconds([sys.executable, PEERS / "mappings.py", "10000"])
+    return "FLINT", peer, [["count", "Mapping", "-n", "0..10000"]]
+
+
+def components(_: Path) -> Outcome:
+    ours = ["count", "T = X*Set(T); Set(Mark(u)*Cyc(T))", "-n", "1..1000"]
+    return "PARI/GP", gp("components.gp", "by_components(1000)"), [ours]
+
+
+def groups(scratch: Path) -> Outcome:
+    calls = f'WriteGenerators("{scratch}"); TimeCycleIndices(); QUIT;'
+    rows = [line.split() for line in output(["gap", "-q", "-o", "6g", PEERS / "cycle_indices.g", "-c", calls]).splitlines()]
+    ours = [["index", f'Group(file="{scratch / row[0]}.g")'] for row in rows]
+    return "GAP", sum(float(row[2]) for row in rows), ours
+
+
+def magmas(_: Path) -> Outcome:
+    return "PARI/GP", gp("burnside.gp", "magmas(50)"), [["count", "Magma", "-n", "50"]]
+
+
+def graphs(_: Path) -> Outcome:
+    return "PARI/GP", gp("burnside.gp", "graphs(70)"), [["count", "Graph", "-n", "70"]]
+
+
+def bracelets(scratch: Path) -> Outcome:
+    output(["cc", "-O3", "-march=native", "-o", scratch / "bracelets", PEERS / "bracelets.c"])
+    peer = seconds([scratch / "bracelets", "32", "2"])
+    return "Sawada's algorithm in C", peer, [["list", "Colorings(Dihedral(32), 2)"]]
+
+
+def crystal(scratch: Path) -> Outcome:
+    """The 32 sites of a periodic face-centered cubic cell of 2 x 2 x 2 cubes, half of them substituted."""
+    sites = [site for site in itertools.product(range(4), repeat=3) if sum(site) % 2 == 0]
+    moves = [
+        lambda x, y, z: ((x + 1) % 4, (y + 1) % 4, z),
+        lambda x, y, z: (y, z, x),
+        lambda x, y, z: (y, x, z),
+        lambda x, y, z: (-x % 4, y, z),
+    ]
+    rows = (" ".join(str(sites.index(move(*site))) for site in sites) for move in moves)
+    (scratch / "crystal.txt").write_text("\n".join(rows))
+    # nauty takes a graph with this group. graph6 packs its upper triangle, six bits to a character.
+    gaps = ([(p - q) % 4 for p, q in zip(a, b, strict=True)] for j, a in enumerate(sites) for b in sites[:j])
+    bits = "".join("0" if 2 in gap else "1" for gap in gaps) + "00"
+    graph = chr(63 + len(sites)) + "".join(chr(63 + int(bits[i : i + 6], 2)) for i in range(0, len(bits), 6))
+    peer = seconds([shutil.which("vcolg") or "nauty-vcolg", "-u", "-m2", "-e16"], graph + "\n")
+    return "nauty's vcolg", peer, [["list", f'Colorings(Group(file="{scratch}/crystal.txt"), content=[16,16])']]
+
+
+JOBS: list[Callable[[Path], Outcome]] = [mappings, components, groups, magmas, graphs, bracelets, crystal]
+
+
+def main() -> None:
+    jobs = {job.__name__: job for job in JOBS}
+    for name in sys.argv[1:] or jobs:
+        with tempfile.TemporaryDirectory() as scratch:
+            peer, theirs, runs = jobs[name](Path(scratch))
+            fast = statistics.median(sum(seconds([ORBITRY, *run]) for run in runs) for _ in range(3))
+            single = sum(seconds([ORBITRY, *run], RAYON_NUM_THREADS="1") for run in runs)
+        print(f"{name}: {fast:.3f} s, {single:.3f} s on one thread; {peer} {theirs:.2f} s; {theirs / fast:.1f}x", flush=True)
+
+
+if __name__ == "__main__":
+    main()
