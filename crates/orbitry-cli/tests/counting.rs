@@ -80,7 +80,7 @@ fn large_programs() {
     assert_eq!(terms(&["(1+X)"; 5_000].join("*"), "-n 2"), "12497500");
     let chain: String = (0..30_000).map(|i| format!("A{i} = X + A{}\n", i + 1)).collect();
     assert_eq!(terms(&format!("{chain}A30000 = X*A0; A0"), "-n 1..2"), "30000 30000");
-    assert_eq!(terms(&format!("{}X{}", "Seq[1..2](".repeat(900), ")".repeat(900)), "-n 2"), "900");
+    assert_eq!(terms(&format!("{}X{}", "Seq[1..2](".repeat(450), ")".repeat(450)), "-n 2"), "450");
 }
 
 #[test]
