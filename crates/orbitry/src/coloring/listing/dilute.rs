@@ -98,6 +98,17 @@ impl Dilute {
         }
     }
 
+    /// Whether the guests still to come might stop every element that lifts those so far. Some position
+    /// must then stop at least its share.
+    fn may_stop_all(&self, position: u32) -> bool {
+        let (lifting, to_come) = (&self.lifting[self.guests.len()], self.wanted - self.guests.len());
+        (position + 1..self.len as u32).any(|open| {
+            let images = self.columns.images(open);
+            let stopped = lifting.iter().filter(|&&element| images[element as usize] < self.low_len).count();
+            stopped * to_come >= lifting.len()
+        })
+    }
+
     /// Takes in the last guest but one, and tells whether the last has any place left.
     fn find_places(&mut self, position: u32) -> bool {
         let open = |word: usize| {
@@ -172,6 +183,6 @@ impl Judge for Dilute {
             (self.columns.images(position as u32), self.lifting.split_at_mut(placed + 1));
         after[0].clear();
         after[0].extend(before[placed].iter().filter(|&&element| images[element as usize] >= self.low_len));
-        Ok(true)
+        Ok(self.wanted - placed <= 3 || self.may_stop_all(position as u32))
     }
 }
