@@ -87,7 +87,7 @@ fn check(coloring: &Coloring) {
     assert!(words.unrank(&classes.len().into(), &job).is_err());
     match classes.len() {
         0 => assert!(words.sampler(&job).is_err()),
-        ..30 => assert_uniform(&words, 20),
+        1..30 => assert_uniform(&words, 20),
         _ => {}
     }
 
