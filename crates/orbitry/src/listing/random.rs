@@ -72,11 +72,6 @@ pub struct Weighted {
 }
 
 impl Weighted {
-    /// The sum of the weights.
-    pub fn total(&self) -> Natural {
-        self.sums.last().cloned().unwrap_or_default()
-    }
-
     /// A position, or `None` if every weight is 0.
     pub fn choose(&self, random: &mut Random) -> Option<usize> {
         let point = random.natural_below(self.sums.last().filter(|total| **total != 0u32)?);
