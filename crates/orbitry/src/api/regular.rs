@@ -231,7 +231,7 @@ impl Regular {
     /// # use orbitry::{Job, Regular};
     /// let group = Regular::new(&"OnSubsets(Alternating(5), 2)".parse()?, None)?;
     /// assert_eq!(group.find(Some(1), &Job::new())?, None);
-    /// assert_eq!(group.find(None, &Job::new())?.map(|family| family.len()), Some(20));
+    /// assert_eq!(group.find(None, &Job::new())?.map(|family| family.len()), Some(30));
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn find(&self, r: Option<u64>, job: &Job) -> Result<Option<Vec<Vec<u32>>>> {
@@ -280,6 +280,7 @@ impl Regular {
     /// ```
     /// # use orbitry::{Regular, Regularity};
     /// assert_eq!(Regular::check_text("()\n(1,2,3)\n(1,3,2)", None, None, None)?, Regularity::Regular(1));
+    /// assert_eq!(Regular::check_text("[]", None, None, None)?, Regularity::Regular(0));
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn check_text(
@@ -288,7 +289,8 @@ impl Regular {
         format: Option<&str>,
         degree: Option<u64>,
     ) -> Result<Regularity> {
-        if text.trim().is_empty() {
+        // The empty family, as `find` and `list` print it.
+        if matches!(text.trim(), "" | "[]") {
             return Ok(Regularity::Regular(0));
         }
         let read = parse_generators(

@@ -12,8 +12,8 @@ use super::*;
 use crate::group::GroupKind::*;
 use crate::group::tests::{closure, group, random_perm, small_groups};
 
-/// The counts for n = 5 and r = 1 to 10.
-const FIVE: [u128; 10] = [
+/// The counts for n = 5 and r = 1 to 12.
+const FIVE: [u128; 12] = [
     1344,
     11073216,
     33648210304,
@@ -24,6 +24,8 @@ const FIVE: [u128; 10] = [
     3903784273465526580471,
     51019631577464573870464,
     314118933424557725296656,
+    928113383751510852881424,
+    1330229485060897649952876,
 ];
 /// The counts for n = 6 and r = 1 to 3.
 const SIX: [u128; 3] = [1128960, 147571440595200, 14777299404103656620800];

@@ -25,7 +25,7 @@ use crate::regular::simd::Instructions;
 const VALUES_IN_UNIT: u128 = 1 << 30;
 const SECONDS_PER_PRODUCT: f64 = 1e-9;
 /// The share of that time that is left where floating point takes the small traces.
-const FLOATING_SHARE: f64 = 0.25;
+const FLOATING_SHARE: f64 = 0.5;
 
 fn cost(n: usize, s: u64) -> Cost {
     let (order, phi) = (log2_factorial(n as f64).exp2(), totient(s) as f64);
