@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use orbitry::{Family, Picture, Sheet};
+use orbitry::{Family, Picture, Regular, Sheet};
 
 use super::listing::new_seed;
 use crate::context::Context;
@@ -44,6 +44,12 @@ pub struct Draw {
     /// Box together the colorings that this larger group or coloring identifies; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     group_by: Vec<String>,
+    /// Draw regular families: the program is a group, or n for Symmetric(n)
+    #[arg(long, requires = "r", conflicts_with_all = ["sample", "conditions", "group_by", "labeled"])]
+    regular: bool,
+    /// How often a regular family takes each point to each point
+    #[arg(short, requires = "regular")]
+    r: Option<u64>,
     /// The caption [default: the program]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -55,6 +61,20 @@ fn parse_condition(text: &str) -> Result<(String, u64), String> {
 }
 
 impl Draw {
+    fn regular_families(&self, group: &Family, r: u64, sheet: Sheet, context: &Context) -> Outcome<Picture> {
+        let size = match self.sizes {
+            Some(Sizes::Range(..)) => {
+                return Err(Failure::Usage("--regular takes one size, not a range".into()));
+            }
+            Some(Sizes::One(size)) => Some(size),
+            None => None,
+        };
+        let name = group.text().trim();
+        let name = if name.parse::<u64>().is_ok() { format!("Symmetric({name})") } else { name.into() };
+        let title = self.title.clone().unwrap_or(format!("Regular families in {name}"));
+        Ok(Regular::new(group, size)?.draw(r, &sheet.title(title), &context.job)?)
+    }
+
     fn sheet(&self) -> Outcome<Sheet> {
         let mut sheet = match self.sizes {
             Some(Sizes::One(size)) => Sheet::new().size(size),
@@ -79,7 +99,10 @@ impl Verb {
             return Err(Failure::Usage("name the picture's file, as in -o sheet.svg".into()));
         }
         let (family, sheet) = (args.program.family()?, args.sheet()?);
-        let picture = family.draw(&sheet, &context.job)?;
+        let picture = match args.r {
+            Some(r) => args.regular_families(&family, r, sheet, context)?,
+            None => family.draw(&sheet, &context.job)?,
+        };
         save(&picture, args.output.as_deref().unwrap_or(Path::new("-")))?;
         if picture.truncated {
             note("note: there are more than the sheet shows; --limit K draws more");

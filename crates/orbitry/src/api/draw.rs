@@ -5,7 +5,7 @@ mod plots;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Family, Instance, Item, Selection};
+use super::{Family, Instance, Item, Regular, Selection};
 use crate::coloring::Coloring;
 use crate::draw::colorings::Words;
 pub use crate::draw::fit::{Fit, FitModel};
@@ -241,6 +241,34 @@ impl Family {
             Instance::Group(group) => Ok(Arc::new(Coloring::new(group, drawn.colors())?)),
             Instance::Species(..) => Err(Error::input("this is a species, not a group or a coloring")),
         }
+    }
+}
+
+impl Regular {
+    /// A sheet of the r-regular families, each as an array with a permutation in each row. Of `sheet`, the
+    /// limit and the title apply.
+    ///
+    /// ```
+    /// use orbitry::{Job, Regular, Sheet};
+    ///
+    /// let latin_squares = Regular::symmetric(4)?.draw(1, &Sheet::new(), &Job::new())?;
+    /// assert!(latin_squares.svg.contains("24 families"));
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn draw(&self, r: u64, sheet: &Sheet, job: &Job) -> Result<Picture> {
+        if sheet.sample.is_some() || !sheet.groupings.is_empty() {
+            return Err(Error::input("regular families are drawn in order, without sampling or grouping"));
+        }
+        let length = |family: &Vec<Vec<u32>>| 2 * family.iter().map(Vec::len).sum::<usize>();
+        let (families, truncated) = gather(self.list(r, job)?, sheet.wanted()?, &mut 0, length)?;
+        let heading = format!("r = {r}: {}", sheet.amount(families.len(), truncated, ["family", "families"]));
+        let card =
+            |family: &Vec<Vec<u32>>| Card { figure: tables::array(family), line: format!("{family:?}") };
+        let section = Section { heading, cards: families.iter().map(card).collect(), boxes: None };
+        Ok(Picture {
+            svg: sheet::document(sheet.title.as_deref().unwrap_or("Regular families"), &[], &[section]),
+            truncated,
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use super::figure::{Anchor, FAINT, Figure, INK, at, flow, paragraph, shortened, 
 use super::palette::Paint;
 
 /// Rows of cards are no wider than this, unless one card is.
-const PAGE_WIDTH: f64 = 920.0;
+const PAGE_WIDTH: f64 = 940.0;
 const MIN_TEXT_WIDTH: f64 = 480.0;
 const GAP: f64 = 6.0;
 const CARD_PADDING: f64 = 6.0;
@@ -48,6 +48,12 @@ impl Section {
         };
         let cards: Vec<Figure> = self.cards.iter().map(card).collect();
         let body = match &self.boxes {
+            None if alike && !cards.is_empty() => {
+                // Rows of equal length leave no card alone in the last.
+                let step = cards[0].width() + GAP;
+                let rows = cards.len().div_ceil((((PAGE_WIDTH + GAP) / step) as usize).max(1));
+                flow(&cards, cards.len().div_ceil(rows) as f64 * step, GAP, false)
+            }
             None => flow(&cards, PAGE_WIDTH, GAP, false),
             Some((grouping, boxes)) => {
                 let boxed = |members: &Vec<usize>| {

@@ -9,6 +9,7 @@ use super::colorings::Layout;
 use super::figure::{Figure, flow};
 use super::palette::{Paint, Palette};
 use super::tree::{self, Look, Tree};
+use crate::group::GroupKind;
 use crate::listing::Value;
 use crate::species::system::{Node, NodeId, Primitive, System};
 
@@ -96,7 +97,7 @@ enum Top<'v> {
     /// The components under a primitive, a power or a group, which is the given node.
     List(NodeId, Vec<Typed<'v>>),
     FreeTree(&'v Value),
-    Cartesian(&'v [Value]),
+    Cartesian([(NodeId, &'v Value); 2]),
 }
 
 struct Reader<'a> {
@@ -153,13 +154,15 @@ impl Reader<'_> {
         let as_atom = || if let Value::Integer(label) = value { Some((Top::Atom(*label), 0)) } else { None };
         let Some(id) = id.map(|id| self.resolve(id)) else { return as_atom() };
         let list = |outer: NodeId, inner: Option<NodeId>| {
-            let tag = match &self.system.nodes[outer] {
-                Node::Primitive(primitive, _) => tag_of(*primitive),
-                Node::Group(_) => "Group",
-                Node::Power(..) => "Product",
+            let tags: &[&str] = match &self.system.nodes[outer] {
+                Node::Primitive(primitive, _) => &[tag_of(*primitive)],
+                // A named group is written as the primitive that it is a part of.
+                Node::Group(_) => &["Group", "Cyc", "Bracelet", "Set", "Seq"],
+                Node::Power(..) => &["Seq"],
                 _ => return None,
             };
-            Some((Top::List(outer, tagged(value, tag)?.iter().map(|part| (inner, part)).collect()), 0))
+            let parts = tags.iter().find_map(|tag| tagged(value, tag))?;
+            Some((Top::List(outer, parts.iter().map(|part| (inner, part)).collect()), 0))
         };
         // A sum may hold itself, as in `F = X + F[3..]`, without the value getting any smaller.
         let inside = |id: NodeId, value| deeper(|| self.top((Some(id), value), depth.checked_sub(1)?));
@@ -206,7 +209,10 @@ impl Reader<'_> {
                 list(self.resolve(*outer), Some(*inner))
             }
             Node::Primitive(..) | Node::Group(_) => list(id, None),
-            Node::Cartesian(..) => Some((Top::Cartesian(tagged(value, "Both")?), 0)),
+            Node::Cartesian(a, b) => match tagged(value, "Both")? {
+                [first, second] => Some((Top::Cartesian([(*a, first), (*b, second)]), 0)),
+                _ => None,
+            },
             _ => None,
         }
     }
@@ -221,17 +227,24 @@ impl Reader<'_> {
         if self.is_recursive(id) {
             return Some(self.tree((Some(id), value))?.draw());
         }
+        if let (Node::Product(factors), Some(values)) = (self.node(id), tagged(value, "Product")) {
+            let unmarked = factors
+                .iter()
+                .zip(values)
+                .filter(|(factor, _)| !matches!(self.node(**factor), Node::Mark(_)));
+            if let [(&only, value)] = unmarked.collect::<Vec<_>>()[..] {
+                return deeper(|| self.figure(only, value));
+            }
+        }
         let (outer, parts) = match self.read((Some(id), value))?.0 {
-            Top::Cartesian([a, b]) => return self.colored(a, b).or_else(|| self.colored(b, a)),
+            Top::Cartesian([a, b]) => return self.colored(a, b.1).or_else(|| self.colored(b, a.1)),
             Top::List(outer, parts) => (outer, parts),
             _ => return None,
         };
         let (layout, directed) = match &self.system.nodes[outer] {
             Node::Primitive(Primitive::Cyc, _) => (Layout::Ring, true),
             Node::Primitive(Primitive::Bracelet, _) => (Layout::Ring, false),
-            Node::Group(group) => {
-                (Layout::of(group), matches!(group.kind(), crate::group::GroupKind::Cyclic(_)))
-            }
+            Node::Group(group) => (Layout::of(group), matches!(group.kind(), GroupKind::Cyclic(_))),
             Node::Primitive(Primitive::Set | Primitive::PowerSet, _) => {
                 let components = parts.iter().map(|&(id, part)| deeper(|| self.figure(id?, part)));
                 return Some(flow(&components.collect::<Option<Vec<_>>>()?, COMPONENTS_WIDTH, 10.0, true));
@@ -245,6 +258,7 @@ impl Reader<'_> {
         }
         let bead = |&part: &Typed| match self.read(part)? {
             (Top::Atom(label), color) => Some(self.bead(label, color)),
+            (Top::Empty, 0) => Some(Paint::plain("")),
             _ => None,
         };
         Some(layout.draw(&parts.iter().map(bead).collect::<Option<Vec<_>>>()?))
@@ -258,11 +272,15 @@ impl Reader<'_> {
         }
     }
 
-    /// A ring or a row of atoms, colored by the sets that `blocks` divides them into.
-    fn colored(&self, order: &Value, blocks: &Value) -> Option<Figure> {
-        let ring = tagged(order, "Cyc").or(tagged(order, "Bracelet")).map(|atoms| (Layout::Ring, atoms));
-        let (layout, atoms) =
-            ring.or(tagged(order, "Seq").or(tagged(order, "Chain")).map(|atoms| (Layout::Row, atoms)))?;
+    /// Atoms on a ring, a row or the points of a group, colored by the sets that `blocks` divides them into.
+    fn colored(&self, (id, order): (NodeId, &Value), blocks: &Value) -> Option<Figure> {
+        let Value::Node(tag, atoms) = order else { return None };
+        let layout = match (tag.as_str(), self.node(id)) {
+            ("Cyc" | "Bracelet", _) => Layout::Ring,
+            ("Seq" | "Chain", _) => Layout::Row,
+            ("Group", Node::Group(group)) => Layout::of(group),
+            _ => return None,
+        };
         // An atom may come with markers.
         let label = |value: &Value| {
             let factors = tagged(value, "Product").unwrap_or(std::slice::from_ref(value));
@@ -306,7 +324,11 @@ impl Reader<'_> {
             Node::Primitive(primitive @ (Primitive::Cyc | Primitive::Bracelet | Primitive::Chain), _) => {
                 Look::Tag(tag_of(primitive).into())
             }
-            Node::Group(_) => Look::Tag("Group".into()),
+            Node::Group(ref group)
+                if !matches!(group.kind(), GroupKind::Symmetric(_) | GroupKind::Trivial(_)) =>
+            {
+                Look::Tag("Group".into())
+            }
             _ => Look::Joint,
         }
     }
