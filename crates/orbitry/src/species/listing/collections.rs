@@ -15,6 +15,9 @@ use crate::error::Result;
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
 
+/// The degree of a chain's equal ends, the number of such ends, and of the chains between them.
+type EqualEnds = (Degree, Natural, Natural);
+
 impl Collection {
     /// The components after the first, which in a labeled structure is the one with the least label.
     pub fn tail(self) -> Collection {
@@ -103,11 +106,7 @@ impl Engine {
 
     /// Chains are taken from the outside in. These come in turn: the empty one, those of one component,
     /// those with equal ends by the ends' degree, and those with different ends.
-    fn chain_blocks(
-        &mut self,
-        c: Collection,
-        ground: &Ground,
-    ) -> Result<(Natural, Natural, Vec<(Degree, Natural, Natural)>)> {
+    fn chain_blocks(&mut self, c: Collection, ground: &Ground) -> Result<(Natural, Natural, Vec<EqualEnds>)> {
         let (labeled, degree) = (ground.is_labeled(), ground.degree);
         let table = self.table(c.inner, labeled, degree.size())?;
         let single = if c.lengths.contains(1) { table.get(degree).clone() } else { Natural::ZERO };

@@ -211,12 +211,10 @@ impl Engine {
             let from: FxHashMap<_, _> =
                 own.iter().flat_map(|cycle| cycle.chunks(copies)).map(|run| (run[0], run)).collect();
             slots.push((0..copies).map(|copy| holes + (fillers.len() + copy) as u32).collect());
-            for copy in 0..copies {
-                fillers.push(
-                    Arranger::new(&self.job)
-                        .replace(&component, &mut |label| Term::atom(from[&label][copy]))?,
-                );
-            }
+            let copy = |copy: usize| {
+                Arranger::new(&self.job).replace(&component, &mut |label| Term::atom(from[&label][copy]))
+            };
+            fillers.extend((0..copies).map(copy).collect::<Result<Vec<_>>>()?);
             (task, marks) = (task.after(share.copies), marks - share.marks.times(copies as u32));
         }
         match task {

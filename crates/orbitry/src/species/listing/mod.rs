@@ -87,7 +87,7 @@ struct Engine {
     largest_sizes: FxHashMap<NodeId, u64>,
     tags: FxHashMap<NodeId, term::Tag>,
     starts: FxHashMap<(NodeId, bool, Degree), Arc<[Natural]>>,
-    kept: FxHashMap<(NodeId, Degree, u16), Term>,
+    kept: FxHashMap<(NodeId, Degree, u64, u16), Term>,
     tops: multisets::Tops,
     cyclic_words: FxHashMap<(grammar::Collection, Degree), cycles::CyclicWords>,
 

@@ -14,7 +14,8 @@ use super::{Engine, deeper, miscounted};
 use crate::error::Result;
 use crate::species::system::NodeId;
 
-/// An unlabeled part is kept for reuse if its position is below this, and its size at most [`KEPT_SIZE`].
+/// A part is kept for reuse if its position is below this, its size at most [`KEPT_SIZE`], and its labels
+/// fit a word as bits.
 const KEPT_RANK: u16 = 1 << 13;
 const KEPT_SIZE: u32 = 32;
 /// The most parts that are kept.
@@ -31,10 +32,11 @@ impl Engine {
 
     /// The structure at a position, which must be below the count.
     pub(super) fn unrank(&mut self, id: NodeId, ground: Ground, rank: Natural) -> Result<Term> {
-        let is_part =
-            !ground.is_labeled() && ground.degree.size() <= KEPT_SIZE && ground.degree != self.wanted;
+        let is_part = ground.degree.size() <= KEPT_SIZE && ground.degree != self.wanted;
         let small = u16::try_from(&rank).ok().filter(|&rank| is_part && rank < KEPT_RANK);
-        let key = small.map(|rank| (id, ground.degree, rank));
+        let label_set =
+            || ground.labels.iter().try_fold(0, |set, &label| Some(set | 1u64.checked_shl(label)?));
+        let key = small.and_then(|rank| Some((id, ground.degree, label_set()?, rank)));
         if let Some(kept) = key.and_then(|key| self.kept.get(&key)) {
             return Ok(kept.clone());
         }

@@ -185,9 +185,12 @@ impl Engine {
                 self.unrank_run(sets, run, &mut components)?;
                 continue;
             }
-            let mut different = std::collections::BTreeSet::new();
+            let mut different = Vec::new();
             while (different.len() as u64) < run.length {
-                different.insert(self.sample(sets.inner, run.row.0, random)?);
+                let component = self.sample(sets.inner, run.row.0, random)?;
+                if let Err(at) = different.binary_search(&component) {
+                    different.insert(at, component);
+                }
             }
             components.extend(different);
         }

@@ -278,7 +278,12 @@ fn check_random_programs(seeds: std::ops::Range<u64>, most_lines: u32) {
             };
             if is_small(case.labeled()) && is_small(case) && case.catalog().is_ok() {
                 case.check();
-                checked += u64::from(case.count().unwrap() > 1u32);
+                let count = case.count().unwrap();
+                checked += u64::from(count > 1u32);
+                if count > 1u32 && count < most_lines / 10 {
+                    println!("{case:?}");
+                    assert_uniform(&case.catalog().unwrap(), 25);
+                }
             }
         }
     }
@@ -312,6 +317,22 @@ fn long_cyclic_words_keep_their_positions() {
 }
 
 #[test]
+fn highly_transitive_groups_are_species_too() {
+    let m12 = "Group((1,2,3,4,5,6,7,8,9,10,11), (3,7,11,8)(4,10,5,6), (1,12)(2,11)(3,6)(4,8)(5,9)(7,10))";
+    unlabeled(&format!("{m12}(2*X)"), 12).check();
+    unlabeled(&format!("{m12} >< Subset"), 12).check();
+}
+
+#[test]
+#[ignore = "takes seconds"]
+fn m24_has_49_classes_of_subsets() {
+    let program = "Subset >< Group((1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23), \
+        (3,17,10,7,9)(4,13,14,19,5)(8,18,11,12,23)(15,20,22,21,16), \
+        (1,24)(2,23)(3,12)(4,16)(5,18)(6,10)(7,20)(8,14)(9,21)(11,17)(13,22)(15,19))";
+    assert_eq!(all_lines(&unlabeled(program, 24).catalog().unwrap()).unwrap().len(), 49);
+}
+
+#[test]
 fn far_positions_of_a_cartesian_product_are_refused() {
     let catalog = unlabeled("Permutation >< Permutation", 16).catalog().unwrap();
     let error = catalog.unrank(&Natural::from(1u64 << 40), &Job::new()).unwrap_err();
@@ -319,7 +340,6 @@ fn far_positions_of_a_cartesian_product_are_refused() {
 }
 
 #[test]
-#[ignore = "needs long series"]
 fn positions_need_no_listing() {
     let programs = [
         ("Mapping", 150),
@@ -358,9 +378,8 @@ fn positions_need_no_listing() {
 }
 
 #[test]
-#[ignore = "needs long series"]
 fn deep_terms_need_no_stack() {
-    let (job, catalog) = (Job::new(), unlabeled("L = 1 + X*L", 20_000).catalog().unwrap());
+    let (job, catalog) = (Job::new(), unlabeled("L = 1 + X*L", 10_000).catalog().unwrap());
     let line = all_lines(&catalog).unwrap().remove(0);
     assert_eq!(catalog.canon(&line, &job).unwrap(), line);
     assert_eq!(catalog.rank(&line, &job).unwrap(), 0u32);

@@ -2,12 +2,17 @@
 
 use std::sync::Arc;
 
+use super::miscounted;
+use crate::coloring::{self, Coloring};
 use crate::error::Result;
 use crate::group::{Group, Level, Perm};
 use crate::job::Job;
+use crate::listing::{Request, Value};
 
 /// Beyond this many candidates for a least image, it pays to merge those that are plainly equivalent.
 const CROWD: usize = 48;
+/// Beyond this many, it pays to set up the search of `coloring`, which prunes by the word's own symmetries.
+const MAX_CANDIDATES: usize = 512;
 /// Stands after a prefix, and is greater than every letter.
 const BLANK: u32 = u32::MAX;
 
@@ -51,7 +56,7 @@ fn greedy_image(levels: &[Level], mut word: Vec<u32>) -> Vec<u32> {
 }
 
 /// The least image of a word, found level by level. If `testing`, any image that is less will do.
-fn descend(group: &Group, word: &[u32], testing: bool, job: &Job) -> Result<Vec<u32>> {
+fn descend(group: &Arc<Group>, word: &[u32], testing: bool, job: &Job) -> Result<Vec<u32>> {
     let levels = group.chain(job)?.levels();
     let mut candidates = vec![word.to_vec()];
     for (depth, level) in levels.iter().enumerate() {
@@ -83,6 +88,9 @@ fn descend(group: &Group, word: &[u32], testing: bool, job: &Job) -> Result<Vec<
         }
         next.sort_unstable();
         next.dedup();
+        if next.len() > MAX_CANDIDATES {
+            return least_coloring(group, word, job);
+        }
         candidates = next;
         if testing && candidates[0].as_slice() < word {
             break;
@@ -91,7 +99,24 @@ fn descend(group: &Group, word: &[u32], testing: bool, job: &Job) -> Result<Vec<
     Ok(candidates.swap_remove(0))
 }
 
-pub fn least_image(group: &Group, word: &[u32], job: &Job) -> Result<Vec<u32>> {
+fn least_coloring(group: &Arc<Group>, word: &[u32], job: &Job) -> Result<Vec<u32>> {
+    let mut letters = word.to_vec();
+    letters.sort_unstable();
+    letters.dedup();
+    let colors: Vec<_> =
+        word.iter().map(|letter| letters.partition_point(|less| less < letter).to_string()).collect();
+    let request = Request { size: group.degree(), ..Request::default() };
+    let catalog = coloring::listing::catalog(&Coloring::new(group.clone(), letters.len() as u64)?, &request)?;
+    let Value::List(least) = &catalog.value(&catalog.canon(&colors.join(" "), job)?)? else {
+        return Err(miscounted());
+    };
+    let letter = |color: &Value| {
+        if let Value::Integer(color) = color { Ok(letters[*color as usize]) } else { Err(miscounted()) }
+    };
+    least.iter().map(letter).collect()
+}
+
+pub fn least_image(group: &Arc<Group>, word: &[u32], job: &Job) -> Result<Vec<u32>> {
     descend(group, word, false, job)
 }
 
