@@ -14,7 +14,7 @@ const DIRECT: usize = 16;
 /// The ratio of one level's block to the previous level's.
 const FAN: usize = 8;
 /// A level is worth its transforms from this many blocks on.
-const MIN_BLOCKS: usize = 6;
+const MIN_BLOCKS: usize = 10;
 const LARGEST_BLOCK: usize = 1 << (TWO_ADICITY - 1);
 /// The longest product, within every level's limits.
 pub const MAX_LENGTH: usize = MAX_DOT * (LARGEST_BLOCK / 2);
@@ -229,7 +229,7 @@ mod tests {
             for n in 2..length {
                 [a[n - 1], b[n - 1]] = [0; 2].map(|_| kernel.encode(primes.map(|p| rng.random_range(0..p))));
                 relaxed.step(&transform, [&a, &b], &mut product, n);
-                if n < 300 || n + 3 > length || n % 509 < 2 {
+                if n < 200 || n + 3 > length || n % 509 < 2 {
                     let expected =
                         (1..n).fold(Lanes::default(), |sum, i| kernel.add(sum, kernel.mul(a[i], b[n - i])));
                     assert_eq!(kernel.decode(product[n]), kernel.decode(expected), "{n} of {length}");
@@ -242,7 +242,7 @@ mod tests {
     fn every_level_agrees_with_the_schoolbook_product() {
         let mut primes = primes(5);
         let primes = [0; LANES].map(|_| primes.next().unwrap());
-        for length in [3, 95, 96, 97, 767, 768, 769, 1025, 7000] {
+        for length in [3, 159, 160, 161, 1279, 1280, 1281, 2049, 10_300] {
             for simd in [Simd::Ifma, Simd::Avx2, Simd::Portable] {
                 simd.run(primes, AgainstSchoolbook(primes, length));
             }

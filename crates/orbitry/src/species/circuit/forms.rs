@@ -152,7 +152,19 @@ impl<'a> Builder<'a> {
     }
 
     pub fn define(&mut self, unknown: GateId, form: Form) {
-        self.circuit.gates[unknown] = Gate::Linear(form.0);
+        let Circuit { gates, least, .. } = &mut self.circuit;
+        // The unknown takes the place of a gate that it would only copy.
+        gates[unknown] = match &form.0[..] {
+            [Addend { gate, shift: 0, factor }]
+                if *factor == Scalar::one()
+                    && least[*gate] == least[unknown]
+                    && matches!(gates[*gate], Gate::Integral(_) | Gate::Pair(Pairing::Cauchy, ..))
+                    && !gates[*gate].operands().contains(&unknown) =>
+            {
+                gates[*gate].clone()
+            }
+            _ => Gate::Linear(form.0),
+        };
     }
 
     /// A gate equal to the form.

@@ -229,15 +229,17 @@ fn geometric(builder: &mut Builder<'_>, g: &Form) -> Result<Form> {
     Ok(one().plus(g).plus(&solve(builder, g, |builder, r| builder.product(g, &g.plus(r)))?))
 }
 
-/// exp Σ c_k·ψ_k(g)/k = 1 + g + r. With θ = x·d/dx and a = Σ c_k·ψ_k(θg) over k ≥ 2, θr = a + (θg + a)·(g + r).
+/// exp Σ c_k·ψ_k(g)/k. With θ = x·d/dx and a = Σ c_k·ψ_k(θg) over k ≥ 2, the exponent is l = g + θ⁻¹a, and the
+/// exponential is 1 + l + r, with θr = θl·(l + r).
 fn exponential(builder: &mut Builder<'_>, g: &Form, polya: Polya) -> Result<Form> {
+    let slope = builder.theta(g);
+    let images = builder.adams_sum(polya, &slope);
+    let exponent = g.plus(&builder.integral(&images));
     let rest = solve(builder, g, |builder, r| {
-        let slope = builder.theta(g);
-        let images = builder.adams_sum(polya, &slope);
-        let product = builder.product(&slope.plus(&images), &g.plus(r))?;
-        Ok(builder.integral(&images.plus(&product)))
+        let product = builder.product(&slope.plus(&images), &exponent.plus(r))?;
+        Ok(builder.integral(&product))
     })?;
-    Ok(one().plus(g).plus(&rest))
+    Ok(one().plus(&exponent).plus(&rest))
 }
 
 /// θ log 1/(1 − g) = θg + r, with r = g·(θg + r); and that r.

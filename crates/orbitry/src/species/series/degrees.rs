@@ -57,8 +57,11 @@ impl Ring for Degrees {
 pub fn degrees(circuit: &Circuit, plan: &Plan, marker: usize, job: &Job) -> Result<Vec<usize>> {
     let machine = Machine::new(&Degrees, circuit, plan);
     let unmarked = machine.run_unmarked(job)?;
-    let degree = |exponent: u64, k: u64| exponent.saturating_mul(k).min(TOO_LARGE as u64) as i32;
-    let marked = machine.run_marked(&unmarked, &|monomial, k| degree(monomial.exponent(marker), k), job)?;
+    let marked = machine.run_marked(
+        &unmarked,
+        &|monomial| monomial.exponent(marker).min(TOO_LARGE as u64) as i32,
+        job,
+    )?;
     let outputs = || circuit.outputs.iter().filter(|&&output| plan.marked[output]);
     Ok((0..=plan.order)
         .map(|n| outputs().map(|&output| marked[output][n]).fold(0, i32::max) as usize)

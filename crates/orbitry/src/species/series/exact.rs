@@ -63,8 +63,7 @@ pub fn counts(
     let ring = Exact(job);
     let machine = Machine::new(&ring, circuit, plan);
     let unmarked = machine.run_unmarked(job)?;
-    let marked =
-        machine.run_marked(&unmarked, &|monomial, k| Scalar::term(monomial.pow(k), 1.into()), job)?;
+    let marked = machine.run_marked(&unmarked, &|monomial| Scalar::term(monomial.clone(), 1.into()), job)?;
     let counts = |&output: &usize| {
         let series = if plan.marked[output] { &marked[output] } else { &unmarked[output] };
         sizes.clone().map(|n| machine.count(series, n).to_whole()).collect()

@@ -82,8 +82,8 @@ impl Task for Batch<'_> {
         let table = Mutex::new(vec![Lanes::default(); rows.len() * points]);
         (0..points).into_par_iter().try_for_each(|point| {
             let turn = bit_reversed(point, points) as u64;
-            let power = |monomial: &Monomial, k: u64| {
-                powers[layout.position(monomial).wrapping_mul(k).wrapping_mul(turn) as usize & (points - 1)]
+            let power = |monomial: &Monomial| {
+                powers[layout.position(monomial).wrapping_mul(turn) as usize & (points - 1)]
             };
             let marked = machine.run_marked(&unmarked, &power, job)?;
             let mut table = table.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,5 +1,7 @@
 //! Running a circuit in any ring, one coefficient at a time.
 
+use std::ops::Range;
+
 use malachite::Rational;
 use rustc_hash::FxHashMap;
 
@@ -47,8 +49,8 @@ pub trait Ring: Sync {
     }
 }
 
-/// The value of a monomial in the markers, raised to a power.
-pub type Markers<'a, V> = dyn Fn(&Monomial, u64) -> V + 'a;
+/// The value of a monomial in the markers.
+pub type Markers<'a, V> = dyn Fn(&Monomial) -> V + 'a;
 
 /// Takes the number of coefficients made since the last call, and fails if the job is cancelled.
 type Report<'a> = dyn Fn(usize) -> Result<()> + 'a;
@@ -69,10 +71,13 @@ pub struct Machine<'a, R: Ring> {
 /// The series of every gate, empty for those that are not held.
 pub type Values<V> = Vec<Vec<V>>;
 
-/// What a gate needs beside its operands. None stands for a factor of 1.
+/// What a gate needs beside its operands.
 enum State<R: Ring> {
     Plain,
-    Factors(Vec<Option<R::Value>>),
+    /// The factor of each addend, with None for 1.
+    Addends(Vec<Option<R::Value>>),
+    /// The multiplier of each ψ_k, or none where all are 1.
+    Multipliers(Vec<R::Value>),
     Product(R::Product),
 }
 
@@ -168,14 +173,14 @@ impl<'a, R: Ring> Machine<'a, R> {
 
     /// The series that do not depend on markers.
     pub fn run_unmarked(&self, job: &Job) -> Result<Values<R::Value>> {
-        self.run_stages(None, &|_, _| self.factorials[0].clone(), &|_| job.check())
+        self.run_stages(None, &|_| self.factorials[0].clone(), &|_| job.check())
     }
 
     /// The same where it is the whole job, which then hears of its progress.
     pub fn run_unmarked_in_stage(&self, job: &Job) -> Result<Values<R::Value>> {
         let total = self.plan.stages.iter().map(|stage| (stage.gates.len() * stage.order) as u64).sum();
         let stage = job.stage("solving the series", total);
-        self.run_stages(None, &|_, _| self.factorials[0].clone(), &|steps| stage.advance(steps as u64))
+        self.run_stages(None, &|_| self.factorials[0].clone(), &|steps| stage.advance(steps as u64))
     }
 
     /// The series that depend on markers, given the others.
@@ -223,7 +228,7 @@ impl<'a, R: Ring> Machine<'a, R> {
             let term = if monomial.is_one() {
                 coefficient.clone()
             } else {
-                self.ring.mul(coefficient, &markers(monomial, 1))
+                self.ring.mul(coefficient, &markers(monomial))
             };
             sum = self.ring.add(&sum, &term);
         }
@@ -240,14 +245,15 @@ impl<'a, R: Ring> Machine<'a, R> {
         markers: &Markers<'_, R::Value>,
     ) -> State<R> {
         *series = vec![self.ring.zero(); if id == ONE { 1 } else { order + 1 }];
-        let mut factors = Vec::new();
         match &self.circuit.gates[id] {
             Gate::Table(entries) => {
                 for ((value, entry), coefficients) in series.iter_mut().zip(entries).zip(&self.scalars[id]) {
                     *value = self.scalar(entry, coefficients, markers);
                 }
+                State::Plain
             }
             Gate::Linear(addends) => {
+                let mut factors = Vec::with_capacity(addends.len());
                 for (addend, coefficients) in addends.iter().zip(&self.scalars[id]) {
                     let is_one =
                         matches!(addend.factor.terms(), [(monomial, c)] if monomial.is_one() && *c == 1);
@@ -257,25 +263,32 @@ impl<'a, R: Ring> Machine<'a, R> {
                         Some(self.scalar(&addend.factor, coefficients, markers))
                     });
                 }
+                State::Addends(factors)
             }
-            Gate::AdamsSum { polya, power, monomial, .. }
-                if !monomial.is_one() || (*polya, *power) != (Polya::One, 0) =>
-            {
-                for (k, coefficient) in self.polya[&(*polya, *power)][..=order].iter().enumerate() {
-                    factors.push(Some(if monomial.is_one() {
-                        coefficient.clone()
-                    } else {
-                        self.ring.mul(coefficient, &markers(monomial, k as u64))
-                    }));
+            Gate::AdamsSum { polya, power, monomial, .. } => {
+                let (is_plain, mut factors) = ((*polya, *power) == (Polya::One, 0), Vec::new());
+                let coefficients = &self.polya[&(*polya, *power)][..=order];
+                if !monomial.is_one() {
+                    let (base, mut power) = (markers(monomial), self.factorials[0].clone());
+                    factors.reserve(order + 1);
+                    for coefficient in coefficients {
+                        factors.push(if is_plain {
+                            power.clone()
+                        } else {
+                            self.ring.mul(coefficient, &power)
+                        });
+                        power = self.ring.mul(&power, &base);
+                    }
+                } else if !is_plain {
+                    factors.extend_from_slice(coefficients);
                 }
+                State::Multipliers(factors)
             }
             Gate::Pair(Pairing::Cauchy, ..) if self.circuit.least[id] <= order as u64 => {
-                return State::Product(self.ring.product(order + 3 - self.circuit.least[id] as usize));
+                State::Product(self.ring.product(order + 3 - self.circuit.least[id] as usize))
             }
-            Gate::AdamsSum { .. } => {}
-            _ => return State::Plain,
+            _ => State::Plain,
         }
-        State::Factors(factors)
     }
 
     #[inline(always)]
@@ -294,27 +307,35 @@ impl<'a, R: Ring> Machine<'a, R> {
         if matches!(self.circuit.gates[stage.gates[0]], Gate::Table(_)) {
             return report(0);
         }
-        let first = stage.gates.iter().map(|&id| self.circuit.least[id]).min().unwrap_or(0);
-        for n in first.min(stage.order as u64 + 1) as usize..=stage.order {
-            if n % R::STEPS_BETWEEN_CHECKS == 0 {
+        // A recursion advances one coefficient at a time. A gate on its own takes long strides.
+        let stride = if stage.gates.len() == 1 { R::STEPS_BETWEEN_CHECKS } else { 1 };
+        let least = |id: GateId| self.circuit.least[id].min(stage.order as u64 + 1) as usize;
+        let first = stage.gates.iter().map(|&id| least(id)).min().unwrap_or(0);
+        for start in (first..=stage.order).step_by(stride) {
+            if (start - first) % R::STEPS_BETWEEN_CHECKS == 0 {
                 report(R::STEPS_BETWEEN_CHECKS * stage.gates.len())?;
             }
             for (&id, state) in stage.gates.iter().zip(&mut states) {
-                if n as u64 >= self.circuit.least[id] {
-                    let mut own = std::mem::take(&mut values[id]);
-                    let read = |gate: GateId| match unmarked {
-                        Some(unmarked) if !self.plan.marked[gate] => &unmarked[gate][..],
-                        _ => &values[gate][..],
-                    };
-                    self.advance(id, state, &mut own, read, n);
-                    values[id] = own;
-                }
+                let (before, rest) = values.split_at_mut(id);
+                let Some((own, after)) = rest.split_first_mut() else { continue };
+                let read = |gate: GateId| match unmarked {
+                    Some(unmarked) if !self.plan.marked[gate] => &unmarked[gate][..],
+                    _ if gate < id => &before[gate][..],
+                    _ => &after[gate - id - 1][..],
+                };
+                self.advance(
+                    id,
+                    state,
+                    own,
+                    read,
+                    start.max(least(id))..(start + stride).min(stage.order + 1),
+                );
             }
         }
         report(0)
     }
 
-    /// Finishes coefficient n of a gate's series `own`.
+    /// Finishes some coefficients of a gate's series `own`.
     #[inline(always)]
     fn advance<'v>(
         &self,
@@ -322,65 +343,97 @@ impl<'a, R: Ring> Machine<'a, R> {
         state: &mut State<R>,
         own: &mut [R::Value],
         read: impl Fn(GateId) -> &'v [R::Value],
-        n: usize,
+        indices: Range<usize>,
     ) where
         R::Value: 'v,
     {
         let (ring, least) = (self.ring, &self.circuit.least);
         match (&self.circuit.gates[id], state) {
-            (Gate::Linear(addends), State::Factors(factors)) => {
-                let mut sum = ring.zero();
-                for (addend, factor) in addends.iter().zip(factors) {
-                    let series = if addend.gate == id { &*own } else { read(addend.gate) };
-                    match (series.get(n.wrapping_sub(addend.shift as usize)), factor) {
-                        (Some(value), Some(factor)) => sum = ring.add(&sum, &ring.mul(value, factor)),
-                        (Some(value), None) => sum = ring.add(&sum, value),
-                        (None, _) => {}
+            (Gate::Linear(addends), State::Addends(factors)) => {
+                for (addend, factor) in addends.iter().zip(&*factors).filter(|(addend, _)| addend.gate != id)
+                {
+                    let (series, shift) = (read(addend.gate), addend.shift as usize);
+                    for n in indices.start.max(shift)..indices.end.min(series.len().saturating_add(shift)) {
+                        own[n] = add_multiple(ring, &own[n], &series[n - shift], factor.as_ref());
                     }
                 }
-                own[n] = sum;
+                // What the gate takes from itself must wait for each earlier coefficient.
+                if addends.iter().any(|addend| addend.gate == id) {
+                    for n in indices {
+                        for (addend, factor) in addends.iter().zip(&*factors) {
+                            if addend.gate == id && addend.shift <= n as u64 {
+                                own[n] = add_multiple(
+                                    ring,
+                                    &own[n],
+                                    &own[n - addend.shift as usize],
+                                    factor.as_ref(),
+                                );
+                            }
+                        }
+                    }
+                }
             }
             (&Gate::Pair(_, a, b), State::Product(product)) => {
                 // Both factors are moved down to begin at x.
                 let (down_a, down_b) = (least[a] as usize - 1, least[b] as usize - 1);
-                if n >= down_a + down_b + 2 {
-                    ring.step(
-                        product,
-                        [&read(a)[down_a..], &read(b)[down_b..]],
-                        &mut own[down_a + down_b..],
-                        n - down_a - down_b,
-                    );
+                let down = down_a + down_b;
+                for n in indices.start.max(down + 2)..indices.end {
+                    ring.step(product, [&read(a)[down_a..], &read(b)[down_b..]], &mut own[down..], n - down);
                 }
             }
             (&Gate::Pair(Pairing::Hadamard, a, b), _) => {
-                own[n] = ring.mul(&ring.mul(&read(a)[n], &read(b)[n]), &self.factorials[n])
-            }
-            (&Gate::Pair(Pairing::Dirichlet, a, b), _) => {
-                for multiple in (n..own.len()).step_by(n) {
-                    own[multiple] = ring.add(&own[multiple], &ring.mul(&read(a)[n], &read(b)[multiple / n]));
+                for n in indices {
+                    own[n] = ring.mul(&ring.mul(&read(a)[n], &read(b)[n]), &self.factorials[n]);
                 }
             }
-            (&Gate::Theta(a), _) => own[n] = ring.mul(&read(a)[n], &self.wholes[n]),
-            (&Gate::Integral(a), _) => own[n] = ring.mul(&read(a)[n], &self.reciprocals[n]),
-            (&Gate::Restrict(a, sizes), _) if sizes.contains(n as u64) => own[n] = read(a)[n].clone(),
-            (&Gate::Adams(k, a), _) if (n as u64).is_multiple_of(k) => {
-                own[n] = ring.adams(k, &read(a)[n / k as usize])
-            }
-            // The source's coefficient n/2 is spread over its multiples, of which n is the first.
-            (Gate::AdamsSum { sources, .. }, State::Factors(factors)) if n % 2 == 0 => {
-                let (index, mut source) = (n / 2, read(sources[0]));
-                for (k, target) in (2..).zip(own[n..].iter_mut().step_by(index)) {
-                    if k > 2 && k - 2 < sources.len() {
-                        source = read(sources[k - 2]);
+            (&Gate::Pair(Pairing::Dirichlet, a, b), _) => {
+                for n in indices {
+                    for multiple in (n..own.len()).step_by(n) {
+                        own[multiple] =
+                            add_multiple(ring, &own[multiple], &read(a)[n], Some(&read(b)[multiple / n]));
                     }
-                    let image = ring.adams(k as u64, &source[index]);
-                    *target = match factors.get(k) {
-                        Some(Some(factor)) => ring.add(target, &ring.mul(&image, factor)),
-                        _ => ring.add(target, &image),
-                    };
+                }
+            }
+            (gate @ &(Gate::Theta(a) | Gate::Integral(a)), _) => {
+                let factors = if matches!(gate, Gate::Theta(_)) { &self.wholes } else { &self.reciprocals };
+                for n in indices {
+                    own[n] = ring.mul(&read(a)[n], &factors[n]);
+                }
+            }
+            (&Gate::Restrict(a, sizes), _) => {
+                for n in indices.filter(|&n| sizes.contains(n as u64)) {
+                    own[n] = read(a)[n].clone();
+                }
+            }
+            (&Gate::Adams(k, a), _) => {
+                for index in indices.start.div_ceil(k as usize)..indices.end.div_ceil(k as usize) {
+                    own[index * k as usize] = ring.adams(k, &read(a)[index]);
+                }
+            }
+            // At an even n, the source's coefficient n/2 is spread over its multiples, of which n is the first.
+            (Gate::AdamsSum { sources, .. }, State::Multipliers(factors)) => {
+                for index in indices.start.div_ceil(2).max(1)..indices.end.div_ceil(2) {
+                    let (mut k, mut value) = (2, &read(sources[0])[index]);
+                    while k * index < own.len() {
+                        if k > 2 && k - 2 < sources.len() {
+                            value = &read(sources[k - 2])[index];
+                        }
+                        own[k * index] =
+                            add_multiple(ring, &own[k * index], &ring.adams(k as u64, value), factors.get(k));
+                        k += 1;
+                    }
                 }
             }
             _ => {}
         }
+    }
+}
+
+/// `sum` + `value`·`factor`, where None is a factor of 1.
+#[inline(always)]
+fn add_multiple<R: Ring>(ring: &R, sum: &R::Value, value: &R::Value, factor: Option<&R::Value>) -> R::Value {
+    match factor {
+        Some(factor) => ring.add(sum, &ring.mul(value, factor)),
+        None => ring.add(sum, value),
     }
 }

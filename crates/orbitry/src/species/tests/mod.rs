@@ -98,12 +98,12 @@ fn series_agree_with_cycle_indices() {
 #[test]
 fn long_series_agree_in_every_ring() {
     let job = Job::new();
-    for (i, (text, species, root)) in random_species(40, 2, false).into_iter().enumerate() {
-        let (n, labeled) = ([110, 14, 8][species.system.markers.len()], i % 4 == 0);
+    for (i, (text, species, root)) in random_species(30, 2, false).into_iter().enumerate() {
+        let (n, labeled) = ([170, 14, 8][species.system.markers.len()], i % 4 == 0);
         let expected = by_series(&species, root, n, labeled, solver(&species, false, Simd::Portable));
         let simd = [Simd::Ifma, Simd::Avx2, Simd::Portable][i % 3];
         assert_eq!(by_series(&species, root, n, labeled, solver(&species, true, simd)), expected, "{text}");
-        for modulus in [1, 2, 1000, 113, 127 * 131, 998_244_353, u64::MAX - 58] {
+        for modulus in [1, 2, 1000, 173, 179 * 181, 998_244_353, u64::MAX - 58] {
             let counts = species.count(root, 0..=n, labeled, Some(&Natural::from(modulus)), &job).unwrap();
             assert_eq!(reduced(&counts, modulus), reduced(&expected, modulus), "{text} modulo {modulus}");
         }
