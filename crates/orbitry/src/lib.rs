@@ -1,4 +1,30 @@
 //! Count, list, sample and draw combinatorial structures up to symmetry, exactly.
+//!
+//! A [`Family`] is read from a program in orbitry's language. Its methods are the verbs, and each takes a
+//! [`Job`], which sets the threads and can report progress or cancel the work.
+//!
+//! ```
+//! use orbitry::{Family, Job, Query, Selection};
+//!
+//! let job = Job::new();
+//! let mappings = Family::parse("T = X*Set(T); Set(Cyc(T))")?;
+//! let counts = mappings.count(&Query::new().sizes(0..=5), &job)?;
+//! let values: Vec<String> = counts.rows.iter().map(|row| row.value.to_string()).collect();
+//! assert_eq!(values, ["1", "1", "3", "7", "19", "47"]);
+//!
+//! let dice = Family::parse("Colorings(Faces(Cube), 3)")?.structures(&Selection::new(), &job)?;
+//! assert_eq!(dice.list(&job).count(), 57);
+//! # Ok::<(), orbitry::Error>(())
+//! ```
+//!
+//! | For | See |
+//! | --- | --- |
+//! | counts, statistics, cycle indices | [`Family::count`], [`Family::stats`], [`Family::index`] |
+//! | groups | [`Family::group`] |
+//! | listing, sampling, ranking | [`Family::structures`] |
+//! | pictures | [`Family::draw`], [`Picture`] |
+//! | r-regular families | [`Regular`] |
+//! | the OEIS | [`Oeis`] |
 
 mod api;
 mod arith;

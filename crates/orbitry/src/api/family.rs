@@ -30,8 +30,6 @@ pub struct Family(Arc<Inner>);
 struct Inner {
     text: String,
     program: Program,
-    /// For a combstruct grammar, its start symbol.
-    start: Option<String>,
     labeled: bool,
     /// None where the program uses `n`, and so means something else at each size.
     instance: Option<Instance>,
@@ -66,7 +64,7 @@ impl Instance {
 impl Family {
     /// Reads a program of the language. Files that it names are read now, unless it uses `n`.
     pub fn parse(text: &str) -> Result<Family> {
-        let family = parser::parse(text).and_then(|program| Family::new(text, program, None, false));
+        let family = parser::parse(text).and_then(|program| Family::new(text, program, false));
         family.map_err(|error| error.in_source(text))
     }
 
@@ -81,10 +79,8 @@ impl Family {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn parse_combstruct(text: &str, start: Option<&str>) -> Result<Family> {
-        let family = combstruct::parse(text, start).and_then(|(program, labeled)| {
-            let start = program.result.as_ref().and_then(|start| start.word()).map(String::from);
-            Family::new(text, program, start, labeled)
-        });
+        let family =
+            combstruct::parse(text, start).and_then(|(program, labeled)| Family::new(text, program, labeled));
         family.map_err(|error| error.in_source(text))
     }
 
@@ -93,9 +89,9 @@ impl Family {
         crate::files::decode(bytes)
     }
 
-    fn new(text: &str, program: Program, start: Option<String>, labeled: bool) -> Result<Family> {
+    fn new(text: &str, program: Program, labeled: bool) -> Result<Family> {
         let instance = Instance::of(&program, None)?;
-        Ok(Family(Arc::new(Inner { text: text.to_string(), program, start, labeled, instance })))
+        Ok(Family(Arc::new(Inner { text: text.to_string(), program, labeled, instance })))
     }
 
     /// The text that this was read from.
@@ -110,11 +106,6 @@ impl Family {
             Some(Instance::Coloring(coloring)) => Some(coloring.degree()),
             _ => None,
         }
-    }
-
-    /// The start symbol, if this was read as a combstruct grammar.
-    pub(crate) fn combstruct_start(&self) -> Option<&str> {
-        self.0.start.as_deref()
     }
 
     /// Whether the text itself asks for labeled structures, as a combstruct specification can.

@@ -39,11 +39,6 @@ pub fn totient(n: u64) -> u64 {
     factor(n).into_iter().fold(n, |phi, (p, _)| phi / p * (p - 1))
 }
 
-/// Möbius's μ(n), for n ≥ 1.
-pub fn moebius(n: u64) -> i64 {
-    factor(n).into_iter().map(|(_, exponent)| if exponent == 1 { -1 } else { 0 }).product()
-}
-
 /// An estimate of log₂ n!, by Stirling's formula.
 pub fn log2_factorial(n: f64) -> f64 {
     if n < 2.0 {
@@ -62,7 +57,6 @@ mod tests {
         for n in 1..300 {
             assert_eq!(divisors(n), (1..=n).filter(|d| n % d == 0).collect::<Vec<_>>());
             assert_eq!(divisors(n).into_iter().map(totient).sum::<u64>(), n);
-            assert_eq!(divisors(n).into_iter().map(moebius).sum::<i64>(), i64::from(n == 1));
         }
     }
 }

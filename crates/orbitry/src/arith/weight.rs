@@ -251,7 +251,7 @@ impl<C: Coefficient> Mul for &Polynomial<C> {
             (left, right) => {
                 let mut sums = FxHashMap::<Monomial, C>::default();
                 for (monomial, c) in left.iter().flat_map(|a| right.iter().map(|b| times(a, b))) {
-                    *sums.entry(monomial).or_insert(C::ZERO) += c;
+                    sums.entry(monomial).or_insert(C::ZERO).add_assign(c);
                 }
                 sums.into_iter().collect()
             }
