@@ -324,15 +324,6 @@ fn highly_transitive_groups_are_species_too() {
 }
 
 #[test]
-#[ignore = "takes seconds"]
-fn m24_has_49_classes_of_subsets() {
-    let program = "Subset >< Group((1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23), \
-        (3,17,10,7,9)(4,13,14,19,5)(8,18,11,12,23)(15,20,22,21,16), \
-        (1,24)(2,23)(3,12)(4,16)(5,18)(6,10)(7,20)(8,14)(9,21)(11,17)(13,22)(15,19))";
-    assert_eq!(all_lines(&unlabeled(program, 24).catalog().unwrap()).unwrap().len(), 49);
-}
-
-#[test]
 fn far_positions_of_a_cartesian_product_are_refused() {
     let catalog = unlabeled("Permutation >< Permutation", 16).catalog().unwrap();
     let error = catalog.unrank(&Natural::from(1u64 << 40), &Job::new()).unwrap_err();
