@@ -39,6 +39,8 @@ fn known_sequences() {
         (blocks, "-n 1..9", "0 1 1 3 10 56 468 7123 194066"),
         ("B = Bracelet[2..]; R = X*Set(B'(R)); R + B(R) - R*B'(R)", "-n 1..9", "1 1 2 4 9 23 63 188 596"),
         ("Partition >< Partition", "-n 0..8", "1 1 4 10 33 91 298 910 3017"),
+        ("Partition >< Subset", "-n 0..7", "1 2 6 14 33 70 149 298"),
+        ("(Tree >< Subset) - Tree(2*X)", "-n 300", "0"),
         ("Connected(1 + X)", "-n 0..4", "0 1 -1 0 0"),
         ("Set[2](1 + X)", "-n 0..3", "1 1 1 0"),
         ("Dihedral(6)(Seq)", "-n 0..4", "1 1 4 7 16"),

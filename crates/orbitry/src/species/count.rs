@@ -129,7 +129,7 @@ impl Species {
             Term::Restrict(inner, _) => reach > 0 && self.is_direct(inner, labeled, reach - 1),
             Term::Primitive(_, sizes) => !labeled || sizes.min == sizes.max,
             Term::Derivative(_, expansion) => expansion.is_none(),
-            Term::Cartesian(..) => !labeled,
+            Term::Cartesian(..) => !labeled && self.algebra.colored(id).is_none(),
             Term::Atom | Term::Group(_) | Term::Structure(_) | Term::Functorial(..) => true,
             Term::Product(..) | Term::Compose(..) | Term::Arithmetic(..) => false,
         }

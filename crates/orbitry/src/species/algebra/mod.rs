@@ -93,6 +93,15 @@ impl Algebra {
         self.terms.len() - 1
     }
 
+    /// The F and c of a term F >< Set(c·X), which is F(c·X), where that spares a sum over cycle types.
+    pub fn colored(&self, id: Id) -> Option<(Id, &Weight)> {
+        let Term::Cartesian(a, b) = self.terms[id] else { return None };
+        let is_series = |id: Id| !self.facts[id].costly && self.facts[id].symmetry == Symmetry::Any;
+        [(a, b), (b, a)].into_iter().find_map(|(species, sets)| {
+            Some((species, self.facts[sets].colors.as_ref().filter(|_| is_series(species))?))
+        })
+    }
+
     /// The term that a chain of plain names ends at.
     pub fn resolve(&self, mut id: Id) -> Id {
         while let Term::Linear(constant, terms) = &self.terms[id]

@@ -148,6 +148,12 @@ impl Compiler<'_> {
             Term::Compose(outer, inner) => self.compose(outer, inner, setting),
             Term::Restrict(inner, sizes) => self.restrict(inner, sizes, setting),
             Term::Derivative(_, Some(expansion)) => self.form(expansion, setting),
+            Term::Cartesian(..) if let Some((species, colors)) = algebra.colored(id) => {
+                let atom = self.atom(setting).clone();
+                let atom = self.builder.scaled(&atom, &colors.to_rational());
+                let setting = self.setting(atom, setting.order);
+                self.form(species, setting)
+            }
             Term::Cartesian(a, b) if is_plain && self.builder.circuit.labeled => {
                 self.pair(Pairing::Hadamard, id, [a, b], setting)
             }

@@ -97,7 +97,12 @@ impl Writer {
             11 => format!("({}){}", self.any(lower), self.pick(SIZES)),
             12 => format!("({})^2", self.any(lower)),
             13 | 14 => format!("({})({})", self.any(lower), self.nonempty(lower)),
-            15 | 16 => format!("({} >< {})", self.any(lower), self.any(lower)),
+            15 => format!("({} >< {})", self.any(lower), self.any(lower)),
+            16 => format!(
+                "({} >< {})",
+                self.any(lower),
+                self.pick(&["Set", "Subset", "Set((1 + Mark(v))*X)", "Cyc"])
+            ),
             17 => format!("({})'", self.any(lower)),
             18 => format!("Pointed({})", self.any(lower)),
             19 => format!("Connected(1 + {})", self.nonempty(lower)),

@@ -23,7 +23,7 @@ use super::signature::{Arrows, Kind};
 use super::{Part, Signature};
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job};
-use crate::listing::{Catalog, Piece, Random, Request, Sampler, Sink, Value};
+use crate::listing::{Catalog, Memo, Piece, Random, Request, Sampler, Sink, Value};
 
 /// Up to this size a class is shown by its least word, which listing finds anyway. Above it, finding that
 /// word for a given structure can take too long, and refinement picks the word. Changing it changes lines.
@@ -41,6 +41,7 @@ pub struct StructureCatalog {
     /// For each fixed marker, how many of the tuples that are free to choose have it. `None` if the
     /// selection is empty.
     quotas: Option<Vec<(usize, u64)>>,
+    memo: Memo,
 }
 
 impl Signature {
@@ -96,7 +97,8 @@ impl StructureCatalog {
                 _ => quotas = None,
             }
         }
-        let mut catalog = StructureCatalog { frame, request: request.clone(), connected, quotas };
+        let mut catalog =
+            StructureCatalog { frame, request: request.clone(), connected, quotas, memo: Memo::default() };
         if !catalog.can_connect(&vec![EMPTY; catalog.frame.len()]) {
             catalog.quotas = None;
         }
@@ -249,6 +251,10 @@ impl Target for Lines<'_, '_> {
 }
 
 impl Catalog for StructureCatalog {
+    fn memo(&self) -> Option<&Memo> {
+        Some(&self.memo)
+    }
+
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         let cells = self.piece_cells();
         self.search(&[], cells, job, Pieces { cells, emit, job })
