@@ -3,5 +3,5 @@
 mod generators;
 mod text;
 
-pub(crate) use generators::{Format, Generators, ReadOptions, parse_generators, read_generators};
+pub(crate) use generators::{ReadOptions, parse_generators, read_generators};
 pub(crate) use text::{decode, read_text};

@@ -195,11 +195,12 @@ impl Run<'_, '_, '_> {
         let aligned = next.column == start.column;
         // Programs print cycles in the order of their least points.
         let in_order = last_point < next_point;
+        let looks_new = !in_order || (aligned && !full);
         if self.format.is_some() {
             Ok(self.format == Some(Format::Wrapped))
         } else if (assigned && last.end == Some(';')) || (full && in_order && !aligned) {
             Ok(true)
-        } else if (aligned || !in_order) && !(full && in_order) && !self.has_commas && !assigned {
+        } else if looks_new && !self.has_commas && !assigned {
             Ok(false)
         } else {
             self.settle(next, "the line end before these cycles")
