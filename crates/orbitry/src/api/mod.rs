@@ -10,6 +10,7 @@ mod lookup;
 mod number;
 mod query;
 mod regular;
+mod shard;
 mod stats;
 
 pub use count::*;
@@ -22,6 +23,7 @@ pub use lookup::*;
 pub use number::*;
 pub use query::*;
 pub use regular::*;
+pub use shard::*;
 pub use stats::*;
 
 /// The exponent of each marker. One that has saturated is refused here, before users see it.

@@ -1,12 +1,19 @@
-//! The one interface of long work: threads, progress, cancellation and cost.
+//! The one interface of long work: threads, progress, cancellation, cost, shards and checkpoints.
 
+mod checkpoint;
 mod cost;
+pub(crate) mod record;
+mod sharing;
+mod tally;
+#[cfg(test)]
+mod tests;
 mod units;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use cost::Cost;
+pub(crate) use tally::Tally;
 pub(crate) use units::Units;
 
 use crate::error::{Error, Result};
@@ -32,6 +39,12 @@ pub struct Job {
     pool: Option<Arc<rayon::ThreadPool>>,
     observer: Option<Arc<Observer>>,
     forced: bool,
+    sharing: Option<Arc<sharing::Sharing>>,
+    checkpoint: Option<Arc<checkpoint::Checkpoint>>,
+    /// Whether a stage of units is being recorded.
+    in_stage: Arc<AtomicBool>,
+    /// Set once a shard has done its part.
+    stopped: Option<Arc<AtomicBool>>,
 }
 
 /// How far a stage of a job has come. A stage reports `done == total` when it ends.
@@ -80,8 +93,9 @@ impl Job {
     }
 
     /// Whether [`Job::cancel`] was called.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
+        self.cancelled.load(Ordering::Relaxed) || self.is_stopped()
     }
 
     /// Fails once the job is cancelled. Engines call it at least every few milliseconds.
@@ -109,8 +123,21 @@ impl Job {
     /// This job for a small computation within a larger one: the same threads and cancellation, but no
     /// progress, and no part in shards or checkpoints.
     pub(crate) fn inner(&self) -> Job {
-        Job { observer: None, ..self.clone() }
+        Job { observer: None, sharing: None, checkpoint: None, ..self.clone() }
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A job's name, which may hold a whole program, on part of one line.
+pub(crate) fn excerpt(name: &str) -> String {
+    const LONGEST: usize = 200;
+    let mut shown: String =
+        name.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    shown.extend(name.chars().nth(LONGEST).map(|_| '…'));
+    shown
 }
 
 impl std::fmt::Debug for Job {

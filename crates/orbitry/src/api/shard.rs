@@ -1,0 +1,228 @@
+//! Jobs that are cut into shards, and merged.
+
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Seek, Write};
+use std::path::Path;
+
+use super::Family;
+use crate::error::{Error, Result};
+use crate::job::record::{self, Format, Reader, Writer, damaged, unreadable, unwritable};
+use crate::job::{Job, Tally, excerpt};
+use crate::syntax::ast::{Expr, ExprKind};
+
+/// The most shards of one job.
+const MAX_SHARDS: u64 = 1_000_000;
+/// The most missing shards that an error names.
+const MAX_NAMED: usize = 20;
+
+/// Which shard of which job: shard `index` of `count`, from 0.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ShardId {
+    name: String,
+    index: u64,
+    count: u64,
+}
+
+impl ShardId {
+    /// `name` must tell the job's question from any other, since only shards with equal names are merged.
+    pub fn new(name: impl Into<String>, index: u64, count: u64) -> Result<ShardId> {
+        if !(1..=MAX_SHARDS).contains(&count) {
+            return Err(Error::input(format!("the number of shards must be from 1 to {MAX_SHARDS}")));
+        }
+        if index >= count {
+            return Err(Error::input(format!("there is no shard {index}/{count}"))
+                .help(format!("shards are numbered from 0 to {}", count - 1)));
+        }
+        Ok(ShardId { name: name.into(), index, count })
+    }
+
+    /// The job's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn write(&self, out: &mut Writer<impl Write>) -> io::Result<()> {
+        out.bytes(self.name.as_bytes())?;
+        out.number(self.index)?;
+        out.number(self.count)
+    }
+
+    fn read(input: &mut Reader<impl Read>) -> Result<ShardId> {
+        ShardId::new(input.text()?, input.number()?, input.number()?).map_err(|_| damaged())
+    }
+
+    /// Checks that these, each with what errors call it, are all the shards of one job.
+    fn require_all<'a>(shards: impl Iterator<Item = (&'a ShardId, &'a str)> + Clone) -> Result<()> {
+        // The job that most shards belong to, so that the error names the odd one.
+        let mut jobs: Vec<_> = shards.clone().collect();
+        jobs.sort_by_key(|&(id, _)| (&id.name, id.count));
+        let groups = jobs.chunk_by(|a, b| (&a.0.name, a.0.count) == (&b.0.name, b.0.count));
+        let Some(&[(job, usual), ..]) = groups.min_by_key(|group| std::cmp::Reverse(group.len())) else {
+            return Err(Error::input("there are no shards to merge"));
+        };
+        let mut found: Vec<Option<&str>> = vec![None; job.count as usize];
+        for (ShardId { name, index, count }, label) in shards {
+            let fault = if *name != job.name {
+                format!("{label} belongs to another job: `{}`, not `{}`", excerpt(name), excerpt(&job.name))
+            } else if *count != job.count {
+                format!("{label} is one of {count} shards, but {usual} is one of {}", job.count)
+            } else if let Some(first) = found[*index as usize].replace(label) {
+                format!("shard {index}/{count} is repeated: {first} and {label}")
+            } else {
+                continue;
+            };
+            return Err(Error::input(fault));
+        }
+        let missing: Vec<usize> = (0..found.len()).filter(|&index| found[index].is_none()).collect();
+        let named: Vec<_> = missing.iter().take(MAX_NAMED).map(|i| format!("{i}/{}", job.count)).collect();
+        let named = named.join(", ");
+        match missing.len() {
+            0 => Ok(()),
+            1 => Err(Error::input(format!("shard {named} is missing"))),
+            2..=MAX_NAMED => Err(Error::input(format!("shards {named} are missing"))),
+            all => Err(Error::input(format!("shards {named} and {} more are missing", all - MAX_NAMED))),
+        }
+    }
+}
+
+/// One machine's part of a count.
+///
+/// ```
+/// use orbitry::{Family, Job, Query, Shard, ShardId};
+///
+/// let (magmas, job) = (Family::parse("Magma")?, Job::new());
+/// let count = |job: &Job| magmas.count(&Query::new().size(12), job);
+/// let mut shards = Vec::new();
+/// for index in 0..3 {
+///     let sent = Shard::compute(ShardId::new("magmas of order 12", index, 3)?, &job, count)?.to_bytes();
+///     shards.push(Shard::from_bytes(&sent)?);
+/// }
+/// assert_eq!(Shard::merge(shards, &job, count)?, count(&job)?);
+/// # Ok::<(), orbitry::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Shard {
+    id: ShardId,
+    /// What errors call it: its path, if it has one.
+    label: String,
+    tallies: Vec<Tally>,
+}
+
+impl Shard {
+    /// Does a shard's part of the work of `verb`, which must use the job that it is given. The verb is cut
+    /// short once that part is done, and its result is dropped.
+    pub fn compute<T, E>(
+        id: ShardId,
+        job: &Job,
+        verb: impl FnOnce(&Job) -> Result<T, E>,
+    ) -> Result<Shard, E> {
+        let tallies = job.run_shard(id.index, id.count, verb)?;
+        Ok(Shard::new(id, tallies))
+    }
+
+    fn new(id: ShardId, tallies: Vec<Tally>) -> Shard {
+        Shard { label: format!("shard {}/{}", id.index, id.count), id, tallies }
+    }
+
+    /// As [`Shard::compute`], into a file that appears whole or not at all. A path that cannot be written
+    /// is refused before the work.
+    pub fn compute_to<T, E: From<Error>>(
+        path: impl AsRef<Path>,
+        id: ShardId,
+        job: &Job,
+        verb: impl FnOnce(&Job) -> Result<T, E>,
+    ) -> Result<(), E> {
+        let path = path.as_ref();
+        record::check_writable(path)?;
+        let shard = Shard::compute(id, job, verb)?;
+        Ok(record::replace(path, Format::Shard, |out| shard.encode(out).map_err(|e| unwritable(path, e)))?)
+    }
+
+    /// The result of the verb that the shards were computed for, from all of them in any order. Whatever
+    /// they did not share is computed here.
+    pub fn merge<T, E: From<Error>>(
+        mut shards: Vec<Shard>,
+        job: &Job,
+        verb: impl FnOnce(&Job) -> Result<T, E>,
+    ) -> Result<T, E> {
+        ShardId::require_all(shards.iter().map(|shard| (&shard.id, &*shard.label)))?;
+        shards.sort_by_key(|shard| shard.id.index);
+        verb(&job.merging(shards.into_iter().map(|shard| (shard.label, shard.tallies.into())).collect()))
+    }
+
+    /// Which shard this is.
+    pub fn id(&self) -> &ShardId {
+        &self.id
+    }
+
+    /// The contents of its file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let out = Writer::begin(Vec::new(), Format::Shard);
+        out.and_then(|mut out| self.encode(&mut out).and_then(|()| out.end()))
+            .expect("a vector takes any bytes")
+    }
+
+    /// Checks and reads what [`Shard::to_bytes`] gave, in this release or an earlier one.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Shard> {
+        Shard::decode(Cursor::new(bytes)).map_err(|error| error.within("a shard"))
+    }
+
+    /// Checks and reads a file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Shard> {
+        let label = path.as_ref().display().to_string();
+        let shard = File::open(path).map_err(unreadable).and_then(|file| Shard::decode(BufReader::new(file)));
+        shard.map_err(|error| error.within(&label)).map(|shard| Shard { label, ..shard })
+    }
+
+    fn encode(&self, out: &mut Writer<impl Write>) -> io::Result<()> {
+        self.id.write(out)?;
+        out.number(self.tallies.len() as u64)?;
+        self.tallies.iter().try_for_each(|tally| tally.write(out))
+    }
+
+    fn decode(input: impl Read + Seek) -> Result<Shard> {
+        let (_, mut input) = Reader::open(input, &[Format::Shard])?;
+        let (id, tallies) = (ShardId::read(&mut input)?, input.list(Tally::read)?);
+        input.end().map(|()| Shard::new(id, tallies))
+    }
+}
+
+impl Family {
+    /// A checksum of the text of the files that the program names, if there are any. With the program's own
+    /// text, it belongs in the name of a shard or a checkpoint.
+    ///
+    /// ```
+    /// assert_eq!(orbitry::Family::parse("Cyclic(6)")?.files_checksum(), None);
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn files_checksum(&self) -> Option<u32> {
+        let mut program = crate::syntax::parser::parse(self.text()).ok()?;
+        let (mut paths, mut texts, mut is_indirect) = (Vec::new(), Vec::new(), false);
+        let mut visit = |expr: &mut Expr| match &expr.kind {
+            ExprKind::Text(text) => texts.push(text.clone()),
+            ExprKind::Call(_, arguments) => {
+                for argument in
+                    arguments.iter().filter(|a| a.keyword.as_ref().is_some_and(|k| k.text == "file"))
+                {
+                    match &argument.value.kind {
+                        ExprKind::Text(path) => paths.push(path.clone()),
+                        _ => is_indirect = true,
+                    }
+                }
+            }
+            _ => {}
+        };
+        for definition in &mut program.definitions {
+            definition.parameters.iter_mut().for_each(|(_, default)| default.rewrite(&mut visit));
+            definition.body.rewrite(&mut visit);
+        }
+        program.result.iter_mut().for_each(|result| result.rewrite(&mut visit));
+        // A path that comes by way of a name may be any of the program's texts.
+        let paths = if is_indirect { texts } else { paths };
+        let mut digest = Writer::digest();
+        for path in paths.iter().map(Path::new).filter(|path| path.is_file()) {
+            digest.bytes(crate::files::read_text(path).unwrap_or_default().as_bytes()).ok()?;
+        }
+        (!paths.is_empty()).then(|| digest.checksum())
+    }
+}

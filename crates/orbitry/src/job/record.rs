@@ -1,0 +1,250 @@
+//! The container of shards and checkpoints: a line that names the format, a body, a length and a checksum.
+//! docs/cluster.md gives the layouts.
+
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Take, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+/// The version that is written. Every earlier one must stay readable.
+const VERSION: u64 = 1;
+/// The length and the checksum.
+const TRAILER_BYTES: u64 = 12;
+const LONGEST_FIRST_LINE: u64 = 40;
+const BUFFER_BYTES: usize = 1 << 16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Shard,
+    Listing,
+    Checkpoint,
+}
+
+impl Format {
+    fn word(self) -> &'static str {
+        match self {
+            Format::Shard => "shard",
+            Format::Listing => "listing",
+            Format::Checkpoint => "checkpoint",
+        }
+    }
+}
+
+/// Keeps the length and the checksum of what passes through.
+pub struct Writer<W> {
+    out: W,
+    length: u64,
+    checksum: crc32fast::Hasher,
+}
+
+impl<W: Write> Write for Writer<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write_all(bytes)?;
+        self.length += bytes.len() as u64;
+        self.checksum.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+impl Writer<io::Sink> {
+    /// A writer that only keeps the checksum.
+    pub fn digest() -> Self {
+        Writer { out: io::sink(), length: 0, checksum: crc32fast::Hasher::new() }
+    }
+}
+
+impl<W: Write> Writer<W> {
+    pub fn begin(out: W, format: Format) -> io::Result<Self> {
+        let mut writer = Writer { out, length: 0, checksum: crc32fast::Hasher::new() };
+        writeln!(writer, "orbitry {} {VERSION}", format.word())?;
+        Ok(writer)
+    }
+
+    pub fn number(&mut self, number: u64) -> io::Result<()> {
+        self.write_all(&number.to_le_bytes())
+    }
+
+    pub fn numbers(&mut self, numbers: &[u64]) -> io::Result<()> {
+        self.number(numbers.len() as u64)?;
+        numbers.chunks(BUFFER_BYTES / 8).try_for_each(|chunk| {
+            self.write_all(&chunk.iter().flat_map(|number| number.to_le_bytes()).collect::<Vec<_>>())
+        })
+    }
+
+    pub fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.number(bytes.len() as u64)?;
+        self.write_all(bytes)
+    }
+
+    pub fn checksum(&self) -> u32 {
+        self.checksum.clone().finalize()
+    }
+
+    pub fn end(mut self) -> io::Result<W> {
+        self.number(self.length)?;
+        let checksum = self.checksum();
+        self.out.write_all(&checksum.to_le_bytes())?;
+        Ok(self.out)
+    }
+}
+
+/// Reads a body, and never past its end.
+pub struct Reader<R>(pub Take<R>);
+
+pub fn damaged() -> Error {
+    Error::input("it is damaged: its contents do not fit together")
+}
+
+pub fn unreadable(cause: io::Error) -> Error {
+    match cause.kind() {
+        io::ErrorKind::UnexpectedEof => damaged(),
+        io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied | io::ErrorKind::IsADirectory => {
+            Error::input(format!("cannot read it: {cause}"))
+        }
+        _ => Error::system(format!("cannot read it: {cause}")),
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Checks the whole of `input`, which must have one of these formats, and goes to its body.
+    pub fn open(mut input: R, formats: &[Format]) -> Result<(Format, Reader<R>)> {
+        let mut start = Vec::new();
+        input.by_ref().take(LONGEST_FIRST_LINE).read_to_end(&mut start).map_err(unreadable)?;
+        let (format, body) = first_line(&start, formats)?;
+        let length = input.seek(SeekFrom::End(0)).map_err(unreadable)?;
+        let cut_off = || Error::input("it is cut off, or its end is damaged");
+        let end = length.checked_sub(TRAILER_BYTES).filter(|&end| end >= body).ok_or_else(cut_off)?;
+        let (mut stated, mut checksum) = ([0; 8], [0; 4]);
+        input.seek(SeekFrom::Start(end)).map_err(unreadable)?;
+        input.read_exact(&mut stated).and_then(|()| input.read_exact(&mut checksum)).map_err(unreadable)?;
+        if u64::from_le_bytes(stated) != end {
+            return Err(cut_off());
+        }
+        input.rewind().map_err(unreadable)?;
+        let mut digest = Writer::digest();
+        let mut checked = io::BufReader::with_capacity(BUFFER_BYTES, input.by_ref().take(end + 8));
+        io::copy(&mut checked, &mut digest).map_err(unreadable)?;
+        if digest.checksum() != u32::from_le_bytes(checksum) {
+            return Err(Error::input("it is damaged: its checksum is wrong"));
+        }
+        input.seek(SeekFrom::Start(body)).map_err(unreadable)?;
+        Ok((format, Reader(input.take(end - body))))
+    }
+}
+
+/// The format, and where the body starts.
+fn first_line(start: &[u8], formats: &[Format]) -> Result<(Format, u64)> {
+    let wanted = formats[0].word();
+    let foreign = || Error::input(format!("it is not a {wanted} of orbitry"));
+    let Some(length) = start.iter().position(|&byte| byte == b'\n') else {
+        let is_begun = format!("orbitry {wanted} {VERSION}").as_bytes().starts_with(start);
+        return Err(if is_begun { Error::input("it is cut off") } else { foreign() });
+    };
+    let line = String::from_utf8_lossy(&start[..length]);
+    let (word, version) =
+        line.strip_prefix("orbitry ").and_then(|s| s.split_once(' ')).ok_or_else(foreign)?;
+    let format = *formats.iter().find(|format| format.word() == word).ok_or_else(foreign)?;
+    match version.parse::<u64>() {
+        Ok(1..=VERSION) => Ok((format, length as u64 + 1)),
+        Ok(later @ 2..) => Err(Error::input(format!("its format has version {later}, from a later release"))
+            .help("update orbitry")),
+        _ => Err(Error::input("it is damaged: its first line is wrong")),
+    }
+}
+
+impl<R: Read> Reader<R> {
+    pub fn left(&self) -> u64 {
+        self.0.limit()
+    }
+
+    pub fn number(&mut self) -> Result<u64> {
+        let mut bytes = [0; 8];
+        self.0.read_exact(&mut bytes).map_err(unreadable)?;
+        Ok(u64::from_le_bytes(bytes))
+    }
+
+    pub fn numbers(&mut self) -> Result<Vec<u64>> {
+        Ok(self.items(8)?.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes)).collect())
+    }
+
+    pub fn bytes(&mut self) -> Result<Vec<u8>> {
+        self.items(1)
+    }
+
+    pub fn text(&mut self) -> Result<String> {
+        String::from_utf8(self.bytes()?).map_err(|_| damaged())
+    }
+
+    /// A number, and then that many of what `item` reads.
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        (0..self.number()?).map(|_| item(self)).collect()
+    }
+
+    fn items(&mut self, width: u64) -> Result<Vec<u8>> {
+        let length = self.number()?.saturating_mul(width);
+        if length > self.left() {
+            return Err(damaged());
+        }
+        let mut bytes = vec![0; length as usize];
+        self.0.read_exact(&mut bytes).map_err(unreadable)?;
+        Ok(bytes)
+    }
+
+    pub fn end(self) -> Result<()> {
+        if self.left() == 0 { Ok(()) } else { Err(damaged()) }
+    }
+}
+
+pub fn unwritable(path: &Path, cause: io::Error) -> Error {
+    Error::system(format!("cannot write {}: {cause}", path.display()))
+}
+
+/// Removes its file unless that has been renamed.
+struct Temporary(PathBuf);
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+    }
+}
+
+/// Writes a file beside `path` that takes its place once it is whole and on the disk.
+pub fn replace(
+    path: &Path,
+    format: Format,
+    body: impl FnOnce(&mut Writer<BufWriter<File>>) -> Result<()>,
+) -> Result<()> {
+    let failed = |cause| unwritable(path, cause);
+    let (target, temporary, file) = create_beside(path)?;
+    let mut writer = Writer::begin(BufWriter::with_capacity(BUFFER_BYTES, file), format).map_err(failed)?;
+    body(&mut writer)?;
+    let file = writer.end().and_then(|out| out.into_inner().map_err(io::Error::from)).map_err(failed)?;
+    file.sync_all().map_err(failed)?;
+    drop(file);
+    fs::rename(&temporary.0, &target).map_err(failed)?;
+    // Not every system can open a folder. Without this, a power cut may bring back the previous file.
+    let _ = File::open(target.with_file_name(".")).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// Fails where [`replace`] could not begin.
+pub fn check_writable(path: &Path) -> Result<()> {
+    create_beside(path).map(drop)
+}
+
+fn create_beside(path: &Path) -> Result<(PathBuf, Temporary, File)> {
+    // A link stays a link, and a device must not be replaced.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
+    if target.file_name().is_none() || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return Err(Error::input(format!("cannot write {}: it is not an ordinary file", path.display())));
+    }
+    let temporary = target.with_file_name(format!(".orbitry-{:016x}.tmp", RandomState::new().hash_one(())));
+    let file = File::create_new(&temporary).map_err(|cause| unwritable(path, cause))?;
+    Ok((target, Temporary(temporary), file))
+}
