@@ -1,7 +1,7 @@
 //! What every verb runs within: its job, and the means to stop it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::{Arc, Mutex, Once, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
@@ -31,7 +31,7 @@ pub struct JobArgs {
 pub struct Context {
     pub job: Job,
     /// The threads that turn numbers into text, where their number was limited.
-    printers: Option<rayon::ThreadPool>,
+    printers: Option<Arc<rayon::ThreadPool>>,
 }
 
 impl Context {
@@ -40,17 +40,22 @@ impl Context {
         let mut printers = None;
         if let Some(threads) = args.threads {
             job = job.threads(threads)?;
-            printers = Some(
+            printers = Some(Arc::new(
                 rayon::ThreadPoolBuilder::new()
                     .num_threads(threads)
                     .build()
                     .map_err(std::io::Error::other)?,
-            );
+            ));
         }
         if let Some(bar) = ProgressBar::on_terminal() {
             job = job.on_progress(move |progress| bar.show(progress));
         }
         Ok(Context { job, printers })
+    }
+
+    /// This context with a job that derives from its own.
+    pub fn with_job(&self, job: &Job) -> Context {
+        Context { job: job.clone(), printers: self.printers.clone() }
     }
 
     /// Runs parallel work of the command line's own within `--threads`.

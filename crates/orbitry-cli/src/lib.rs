@@ -16,14 +16,17 @@ use clap::Parser;
 
 use crate::context::{Context, JobArgs};
 use crate::failure::Outcome;
-use crate::verbs::Verb;
+use crate::verbs::{Verb, merge};
 
 /// Count, list, sample and draw combinatorial structures up to symmetry, exactly.
 ///
 /// Without a verb, on a terminal, it opens a prompt.
 #[derive(Parser)]
 #[command(name = "orbitry", version, arg_required_else_help = true, disable_help_subcommand = true)]
+#[command(mut_subcommands = merge::add_options)]
 struct Command {
+    #[command(flatten)]
+    given: merge::Given,
     #[command(subcommand)]
     verb: Verb,
     #[command(flatten)]
@@ -49,5 +52,5 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 fn execute(command: Command) -> Outcome {
     let context = Context::new(&command.job)?;
     context.stop_on_interrupt();
-    command.verb.run(&context)
+    command.given.run(command.verb, &context)
 }

@@ -2,9 +2,10 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, IsTerminal, Read, Write};
+use std::path::Path;
 
 use clap::{Args, Subcommand, ValueEnum};
-use orbitry::{ErrorKind, Family, Printing, Selection, Structures};
+use orbitry::{ErrorKind, Family, ListingShard, Printing, Selection, ShardId, Structures};
 
 use crate::context::Context;
 use crate::failure::{BAD_INPUT, Failure, Outcome, note};
@@ -222,14 +223,14 @@ impl PrintArgs {
 
 /// Standard output, which keeps its failure: a closed pipe is no error.
 #[derive(Default)]
-struct Output {
+pub struct Output {
     failure: Option<io::Error>,
     /// The lines that may still be written, if there is a limit.
     room: Option<u64>,
 }
 
 impl Output {
-    fn outcome(&mut self, written: orbitry::Result<()>) -> Outcome {
+    pub fn outcome(&mut self, written: orbitry::Result<()>) -> Outcome {
         self.failure.take().map_or_else(|| Ok(written?), |error| Err(error.into()))
     }
 }
@@ -259,6 +260,16 @@ pub fn new_seed() -> u64 {
 }
 
 impl Verb {
+    /// Writes one shard of `list`, whose program has been read.
+    pub fn write_shard(self, family: &Family, path: &Path, id: ShardId, context: &Context) -> Outcome {
+        let Verb::List { select, print, limit: None } = self else {
+            return Err(Failure::Usage("only a whole listing has shards".into()));
+        };
+        let selections = select.selections(family, print.format);
+        let listings = selections.map(|selection| family.structures(&selection, &context.job));
+        Ok(ListingShard::write(path, id, listings, &print.printing(), &context.job)?)
+    }
+
     pub fn run(self, context: &Context) -> Outcome {
         let job = &context.job;
         match self {

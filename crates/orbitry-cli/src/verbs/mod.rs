@@ -7,6 +7,7 @@ mod help;
 mod index;
 mod listing;
 mod lookup;
+pub mod merge;
 mod regular;
 mod stats;
 
@@ -31,6 +32,8 @@ pub enum Verb {
     Draw(draw::Verb),
     #[command(flatten)]
     Regular(regular::Verb),
+    /// Give the result of a job that was run with --shard
+    Merge(merge::Merge),
     #[command(flatten)]
     Lookup(lookup::Verb),
     #[command(flatten)]
@@ -47,6 +50,7 @@ impl Verb {
             Verb::Listing(verb) => verb.run(context),
             Verb::Draw(verb) => verb.run(context),
             Verb::Regular(verb) => verb.run(context),
+            Verb::Merge(verb) => verb.run(context),
             Verb::Lookup(verb) => verb.run(context),
             Verb::Help(verb) => verb.run(context),
         }

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 pub use crate::listing::Value;
 use crate::listing::background::Background;
+use crate::listing::share::{Dealer, PieceWriter};
 use crate::listing::sources::Wanted;
 use crate::listing::stream::{Rewrite, Stream};
 use crate::listing::{Catalog, Request};
@@ -302,6 +303,23 @@ impl Structures {
 
     fn run<T: Send>(&self, job: &Job, verb: impl FnOnce(&dyn Catalog) -> Result<T> + Send) -> Result<T> {
         self.0.family.run(job, || verb(&*self.0.catalog))
+    }
+
+    /// Prints the pieces that `dealer` gives to its shard.
+    pub(super) fn write_share(
+        &self,
+        dealer: &Dealer,
+        printing: &Printing,
+        job: &Job,
+        write: &mut PieceWriter<'_>,
+    ) -> Result<()> {
+        if printing.limit.is_some() {
+            return Err(Error::input("a listing in shards takes no limit"));
+        }
+        let (catalog, inner) = (&*self.0.catalog, job.inner());
+        let rewrite: &Rewrite<'_> = &|line| printing.print(catalog, line, &inner);
+        let rewrite = (printing.json || printing.orbit_size).then_some(rewrite);
+        dealer.stream(catalog, rewrite, job, write).map_err(|error| error.in_source(self.0.family.text()))
     }
 
     fn item(&self, line: String) -> Item {

@@ -1,14 +1,18 @@
 //! Jobs that are cut into shards, and merged.
 
+mod listing;
+
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek, Write};
 use std::path::Path;
 
+pub use self::listing::ListingShard;
 use super::Family;
 use crate::error::{Error, Result};
 use crate::job::record::{self, Format, Reader, Writer, damaged, unreadable, unwritable};
 use crate::job::{Job, Tally, excerpt};
 use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::parser;
 
 /// The most shards of one job.
 const MAX_SHARDS: u64 = 1_000_000;
@@ -181,7 +185,7 @@ impl Shard {
     }
 
     fn decode(input: impl Read + Seek) -> Result<Shard> {
-        let (_, mut input) = Reader::open(input, &[Format::Shard])?;
+        let mut input = Reader::open(input, Format::Shard)?;
         let (id, tallies) = (ShardId::read(&mut input)?, input.list(Tally::read)?);
         input.end().map(|()| Shard::new(id, tallies))
     }
@@ -196,7 +200,7 @@ impl Family {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn files_checksum(&self) -> Option<u32> {
-        let mut program = crate::syntax::parser::parse(self.text()).ok()?;
+        let mut program = self.text().contains("file").then(|| parser::parse(self.text()).ok())??;
         let (mut paths, mut texts, mut is_indirect) = (Vec::new(), Vec::new(), false);
         let mut visit = |expr: &mut Expr| match &expr.kind {
             ExprKind::Text(text) => texts.push(text.clone()),

@@ -122,7 +122,7 @@ impl Checkpoint {
 
 fn read(path: &Path, name: &str) -> Result<Vec<Work>> {
     let file = BufReader::new(File::open(path).map_err(unreadable)?);
-    let (_, mut input) = Reader::open(file, &[Format::Checkpoint])?;
+    let mut input = Reader::open(file, Format::Checkpoint)?;
     let stored = input.text()?;
     if stored != name {
         let message = format!("it is the checkpoint of another job, `{}`", excerpt(&stored));

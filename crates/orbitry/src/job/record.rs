@@ -30,6 +30,21 @@ impl Format {
             Format::Checkpoint => "checkpoint",
         }
     }
+
+    fn description(self) -> &'static str {
+        match self {
+            Format::Shard => "a shard of a count",
+            Format::Listing => "a shard of a listing",
+            Format::Checkpoint => "a checkpoint",
+        }
+    }
+
+    /// Whether `input` claims to have this format, in any version.
+    pub fn begins(self, mut input: impl Read) -> bool {
+        let claim = format!("orbitry {} ", self.word());
+        let mut start = vec![0; claim.len()];
+        input.read_exact(&mut start).is_ok() && start == claim.as_bytes()
+    }
 }
 
 /// Keeps the length and the checksum of what passes through.
@@ -112,11 +127,11 @@ pub fn unreadable(cause: io::Error) -> Error {
 }
 
 impl<R: Read + Seek> Reader<R> {
-    /// Checks the whole of `input`, which must have one of these formats, and goes to its body.
-    pub fn open(mut input: R, formats: &[Format]) -> Result<(Format, Reader<R>)> {
+    /// Checks the whole of `input`, which must have this format, and goes to its body.
+    pub fn open(mut input: R, format: Format) -> Result<Reader<R>> {
         let mut start = Vec::new();
         input.by_ref().take(LONGEST_FIRST_LINE).read_to_end(&mut start).map_err(unreadable)?;
-        let (format, body) = first_line(&start, formats)?;
+        let body = first_line(&start, format)?;
         let length = input.seek(SeekFrom::End(0)).map_err(unreadable)?;
         let cut_off = || Error::input("it is cut off, or its end is damaged");
         let end = length.checked_sub(TRAILER_BYTES).filter(|&end| end >= body).ok_or_else(cut_off)?;
@@ -134,26 +149,31 @@ impl<R: Read + Seek> Reader<R> {
             return Err(Error::input("it is damaged: its checksum is wrong"));
         }
         input.seek(SeekFrom::Start(body)).map_err(unreadable)?;
-        Ok((format, Reader(input.take(end - body))))
+        Ok(Reader(input.take(end - body)))
     }
 }
 
-/// The format, and where the body starts.
-fn first_line(start: &[u8], formats: &[Format]) -> Result<(Format, u64)> {
-    let wanted = formats[0].word();
-    let foreign = || Error::input(format!("it is not a {wanted} of orbitry"));
-    let Some(length) = start.iter().position(|&byte| byte == b'\n') else {
-        let is_begun = format!("orbitry {wanted} {VERSION}").as_bytes().starts_with(start);
-        return Err(if is_begun { Error::input("it is cut off") } else { foreign() });
+/// Checks the first line, and gives where the body starts.
+fn first_line(start: &[u8], format: Format) -> Result<u64> {
+    let claim = format!("orbitry {} ", format.word());
+    let line = start.strip_prefix(claim.as_bytes()).map(String::from_utf8_lossy);
+    let Some((version, _)) = line.as_ref().and_then(|line| line.split_once('\n')) else {
+        let other =
+            [Format::Shard, Format::Listing, Format::Checkpoint].into_iter().find(|f| f.begins(start));
+        return Err(Error::input(match other {
+            Some(other) if other != format => {
+                format!("it is {}, not {}", other.description(), format.description())
+            }
+            None if !claim.as_bytes().starts_with(start) => format!("it is not {}", format.description()),
+            _ => "it is cut off, or its first line is damaged".into(),
+        }));
     };
-    let line = String::from_utf8_lossy(&start[..length]);
-    let (word, version) =
-        line.strip_prefix("orbitry ").and_then(|s| s.split_once(' ')).ok_or_else(foreign)?;
-    let format = *formats.iter().find(|format| format.word() == word).ok_or_else(foreign)?;
     match version.parse::<u64>() {
-        Ok(1..=VERSION) => Ok((format, length as u64 + 1)),
-        Ok(later @ 2..) => Err(Error::input(format!("its format has version {later}, from a later release"))
-            .help("update orbitry")),
+        Ok(1..=VERSION) => Ok((claim.len() + version.len() + 1) as u64),
+        Ok(later) if later > VERSION => {
+            Err(Error::input(format!("its format has version {later}, from a later release"))
+                .help("update orbitry"))
+        }
         _ => Err(Error::input("it is damaged: its first line is wrong")),
     }
 }

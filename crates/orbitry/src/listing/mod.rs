@@ -6,6 +6,7 @@
 pub mod background;
 pub mod random;
 mod scan;
+pub mod share;
 mod sink;
 pub mod sources;
 pub mod stream;
