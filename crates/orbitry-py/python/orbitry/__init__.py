@@ -1,0 +1,170 @@
+"""Count, list, sample and draw combinatorial structures up to symmetry, exactly.
+
+>>> count("Magma", range(4))
+[1, 1, 10, 3330]
+>>> Colorings(Dihedral(n), 2).count(range(1, 7))
+[2, 3, 4, 6, 8, 13]
+"""
+
+from . import _native, regular
+from ._errors import Error, InputError, NotRegularError, RefusedError, SystemFailureError
+from ._family import Family
+from ._groups import (
+    Alternating,
+    Colorings,
+    Cyclic,
+    Dihedral,
+    Edges,
+    Faces,
+    Grid,
+    Group,
+    Hypercube,
+    Joint,
+    OnSubsets,
+    OnTuples,
+    Product,
+    Sum,
+    Symmetric,
+    Torus,
+    Trivial,
+    Vertices,
+    Wreath,
+)
+from ._jobs import LongOptions, Options
+from ._results import CycleIndex, Estimate, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term
+from ._species import (
+    Bracelet,
+    Chain,
+    ConnectedMapping,
+    Cyc,
+    Digraph,
+    Forest,
+    Graph,
+    Hypergraph,
+    Magma,
+    Mapping,
+    Mark,
+    Op,
+    Partition,
+    Permutation,
+    PowerSet,
+    Rel,
+    Relation,
+    RootedTree,
+    Seq,
+    Set,
+    Species,
+    Structure,
+    Subset,
+    Tournament,
+    Tree,
+    X,
+    declare,
+    n,
+    recursive,
+)
+from ._verbs import merge
+from ._verbs import on_programs as _on_programs
+
+__version__ = _native.VERSION
+
+canon = _on_programs(Family.canon)
+count = _on_programs(Family.count)
+draw = _on_programs(Family.draw)
+group = _on_programs(Family.group)
+index = _on_programs(Family.index)
+inventory = _on_programs(Family.inventory)
+list = _on_programs(Family.list)
+lookup = _on_programs(Family.lookup)
+order = _on_programs(Family.order)
+plot = _on_programs(Family.plot)
+plot_stats = _on_programs(Family.plot_stats)
+rank = _on_programs(Family.rank)
+sample = _on_programs(Family.sample)
+stats = _on_programs(Family.stats)
+unrank = _on_programs(Family.unrank)
+
+# `list` is left out, so that `from orbitry import *` does not hide the built-in one.
+__all__ = [
+    "Alternating",
+    "Bracelet",
+    "Chain",
+    "Colorings",
+    "ConnectedMapping",
+    "Cyc",
+    "CycleIndex",
+    "Cyclic",
+    "Digraph",
+    "Dihedral",
+    "Edges",
+    "Error",
+    "Estimate",
+    "Faces",
+    "Family",
+    "Fit",
+    "Forest",
+    "Graph",
+    "Grid",
+    "Group",
+    "GroupSummary",
+    "Hypercube",
+    "Hypergraph",
+    "InputError",
+    "Joint",
+    "LongOptions",
+    "Magma",
+    "Mapping",
+    "Mark",
+    "Node",
+    "NotRegularError",
+    "OeisMatch",
+    "OnSubsets",
+    "OnTuples",
+    "Op",
+    "Options",
+    "Partition",
+    "Permutation",
+    "Picture",
+    "PowerSet",
+    "Product",
+    "RefusedError",
+    "Rel",
+    "Relation",
+    "RootedTree",
+    "Seq",
+    "Set",
+    "Species",
+    "Stats",
+    "Structure",
+    "Subset",
+    "Sum",
+    "Symmetric",
+    "SystemFailureError",
+    "Term",
+    "Torus",
+    "Tournament",
+    "Tree",
+    "Trivial",
+    "Vertices",
+    "Wreath",
+    "X",
+    "canon",
+    "count",
+    "declare",
+    "draw",
+    "group",
+    "index",
+    "inventory",
+    "lookup",
+    "merge",
+    "n",
+    "order",
+    "plot",
+    "plot_stats",
+    "rank",
+    "recursive",
+    "regular",
+    "sample",
+    "stats",
+    "unrank",
+]

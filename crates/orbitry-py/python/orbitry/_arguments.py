@@ -1,0 +1,75 @@
+"""Checks of the numbers that callers pass."""
+
+from __future__ import annotations
+
+import operator
+import os
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import SupportsIndex, TypeAlias
+
+from ._errors import InputError, RefusedError
+
+Path: TypeAlias = str | os.PathLike[str]
+Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex] | None
+Where: TypeAlias = Mapping[str, SupportsIndex] | None
+
+
+def whole(value: SupportsIndex, what: str) -> int:
+    """A number from 0 that fits a machine word. Sage's and NumPy's integers will do."""
+    number = operator.index(value)
+    if number < 0:
+        raise InputError(f"{what} must not be negative")
+    if number >> 64:
+        raise RefusedError(f"{what} is too large: the limit is 2^64 - 1")
+    return number
+
+
+def optional(value: SupportsIndex | None, what: str) -> int | None:
+    return None if value is None else whole(value, what)
+
+
+def decimal(value: SupportsIndex) -> str:
+    """The digits of an integer of any length, which ``str`` refuses past 4300."""
+    return format(Decimal(operator.index(value)), "f")
+
+
+def seed_or_new(seed: SupportsIndex | None) -> int:
+    return secrets.randbits(64) if seed is None else whole(seed, "the seed")
+
+
+def conditions(where: Where) -> tuple[tuple[str, int], ...]:
+    return tuple((name, whole(exponent, "an exponent")) for name, exponent in (where or {}).items())
+
+
+def several(n: Sizes) -> Sequence[int] | None:
+    """The sizes, unless ``n`` is one size or none."""
+    if isinstance(n, range):
+        for end in [n[0], n[-1]] if n else []:
+            whole(end, "a size")
+        return n
+    if isinstance(n, str):
+        raise TypeError("sizes are an integer, or a range or a list of them")
+    return [whole(size, "a size") for size in n] if isinstance(n, Iterable) else None
+
+
+def span(sizes: Sequence[int]) -> tuple[int, int]:
+    """The least and the largest of some sizes."""
+    if not sizes:
+        raise InputError("the range of sizes is empty")
+    ends = [sizes[0], sizes[-1]] if isinstance(sizes, range) else sizes
+    return min(ends), max(ends)
+
+
+def consecutive(n: Sizes) -> tuple[int, int] | None:
+    """The first and the last of sizes that must have no gaps."""
+    sizes = several(n)
+    if sizes is None:
+        size = optional(n, "a size")  # type: ignore[arg-type]
+        return None if size is None else (size, size)
+    first, last = span(sizes)
+    steps = zip(sizes, range(first, last + 2), strict=False)
+    if sizes != range(first, last + 1) and any(size != expected for size, expected in steps):
+        raise InputError("these sizes must be consecutive, as in range(1, 11)")
+    return first, last

@@ -1,0 +1,288 @@
+"""Groups and colorings that are built in Python."""
+
+from __future__ import annotations
+
+import operator
+import os
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, SupportsIndex, TypeAlias
+
+from ._arguments import Path
+from ._errors import InputError
+from ._species import Built, Number, Species, call, number
+from ._text import POSTFIX, SUM, Expression, Piece, listed, quoted, word
+
+Solid: TypeAlias = Literal["Tetrahedron", "Cube", "Octahedron", "Dodecahedron", "Icosahedron"]
+#: A ``Group``, or a permutation group of sympy or Sage.
+GroupLike: TypeAlias = Any
+
+
+def is_foreign_group(value: object) -> bool:
+    of_sympy, of_sage = ("generators", "degree", "is_group"), ("gens", "domain")
+    return any(all(hasattr(value, name) for name in names) for names in (of_sympy, of_sage))
+
+
+def _sage_images(element: Any, domain: Iterable[Any]) -> list[int]:
+    """Sage's points may be anything, and are numbered in the order of the domain."""
+    positions = {point: position for position, point in enumerate(domain)}
+    return [positions[element(point)] for point in positions]
+
+
+def _cycles(images: Sequence[int], base: int) -> str:
+    if sorted(images) != list(range(base, base + len(images))):
+        shown = ", ".join(map(str, images[:12])) + ", …" * (len(images) > 12)
+        raise InputError(f"[{shown}] is not a permutation of {base} to {base + len(images) - 1}")
+    seen, text = [False] * len(images), []
+    for point in range(len(images)):
+        cycle = []
+        while not seen[point]:
+            seen[point] = True
+            cycle.append(str(point + 1))
+            point = images[point] - base
+        if len(cycle) > 1:
+            text.append(f"({','.join(cycle)})")
+    return "".join(text) or "()"
+
+
+def _is_images(value: object) -> bool:
+    return isinstance(value, Iterable) and all(isinstance(entry, SupportsIndex) for entry in value)
+
+
+def _written(generators: Sequence[Any], base: int | None) -> tuple[list[str], int | None]:
+    """Each generator in cycles on points from 1, and the degree if some generator tells it."""
+    if base not in (None, 0, 1):
+        raise InputError("base= is 0 or 1")
+    texts: list[str] = []
+    lists: list[tuple[list[int], int | None]] = []
+    for generator in generators:
+        if isinstance(generator, str):
+            if not re.fullmatch(r"[\s,]*(\([0-9\s,]*\)[\s,]*)+", generator):
+                raise InputError(
+                    f"{generator[:60]!r} is not a permutation: write cycles, such as '(1,2,3)(4,5)'"
+                )
+            texts.append(
+                re.sub(r"\d+", lambda point: str(int(point[0]) + (base == 0)), generator.strip(", \n"))
+            )
+        elif hasattr(generator, "array_form"):
+            lists.append((list(generator.array_form), 0))
+        elif hasattr(generator, "parent") and is_foreign_group(generator.parent()):
+            lists.append((_sage_images(generator, generator.parent().domain()), 0))
+        elif isinstance(generator, tuple) and base is None:
+            raise InputError(
+                "a tuple could be a cycle or a list of images: write a cycle as '(1,2,3)' in quotes, "
+                "and images as [2, 3, 1] or with base="
+            )
+        else:
+            lists.append(([operator.index(image) for image in generator], None))
+    # The numbering is decided once for all the lists.
+    common = int(not any(0 in images for images, own in lists if own is None)) if base is None else base
+    texts += [_cycles(images, common if own is None else own) for images, own in lists]
+    if not lists:
+        return texts, None
+    points = (int(point) for text in texts for point in re.findall(r"\d+", text))
+    return texts, max([*points, *(len(images) for images, _ in lists)])
+
+
+class Group(Species):
+    """A permutation group on the points 1, 2, …. As a species it is X^n/G.
+
+    >>> Group("(1,2,3)", [2, 1, 3, 4]).order()
+    6
+    """
+
+    def __init__(
+        self,
+        *generators: Any,
+        degree: Number | None = None,
+        base: Literal[0, 1] | None = None,
+        file: Path | None = None,
+        format: str | None = None,
+    ) -> None:
+        """The group of these generators, of one list of them, of a group of sympy or Sage, or of a file.
+
+        A generator is a string of cycles, a list of images, or a permutation of sympy or Sage. Strings count
+        from 1, and so do lists unless one of them holds a 0; ``base`` overrules both.
+        """
+        size = None if degree is None else number(degree)
+        if file is not None:
+            if generators:
+                raise InputError("a group takes generators or `file=`, not both")
+            path, first = quoted(os.path.abspath(file)), None if base is None else number(base)
+            self._pieces = (
+                *call("Group", file=path, degree=size, base=first, format=format and quoted(format)),
+            )
+            return
+        only = generators[0] if len(generators) == 1 else None
+        if isinstance(only, Group) and degree is None:
+            self._pieces = ((only, POSTFIX),)
+            return
+        own_degree = None
+        if is_foreign_group(only):
+            foreign: Any = only
+            if hasattr(foreign, "domain"):
+                domain = list(foreign.domain())
+                generators, base, own_degree = (
+                    tuple(_sage_images(g, domain) for g in foreign.gens()),
+                    0,
+                    len(domain),
+                )
+            else:
+                generators, own_degree = tuple(foreign.generators), foreign.degree
+        elif isinstance(only, Iterable) and not isinstance(only, str) and not hasattr(only, "array_form"):
+            items = only if isinstance(only, tuple) else list(only)
+            generators = (items,) if items and _is_images(items) else tuple(items)
+        texts, listed_degree = _written(generators, base)
+        own_degree = listed_degree if own_degree is None else own_degree
+        if size is None and own_degree is not None:
+            size = number(own_degree)
+        self._pieces = (*call("Group", ", ".join(texts) or "()", degree=size),)
+
+
+def _operand(group: GroupLike) -> Piece:
+    if not isinstance(group, Group) and not is_foreign_group(group):
+        raise TypeError(
+            f"expected a Group, or a permutation group of sympy or Sage, not {type(group).__name__}"
+        )
+    return group if isinstance(group, Group) else Group(group), SUM
+
+
+def _group(name: str, *arguments: Piece, reflections: bool | None = None) -> Group:
+    mirrored = None if reflections is None else str(bool(reflections)).lower()
+    group: Group = Group._of(POSTFIX, *call(name, *arguments, reflections=mirrored))
+    return group
+
+
+def Trivial(n: Number) -> Group:
+    """The identity alone, on n points."""
+    return _group("Trivial", number(n))
+
+
+def Cyclic(n: Number) -> Group:
+    """The rotations of n points."""
+    return _group("Cyclic", number(n))
+
+
+def Dihedral(n: Number) -> Group:
+    """The rotations and reflections of n points."""
+    return _group("Dihedral", number(n))
+
+
+def Alternating(n: Number) -> Group:
+    """The even permutations of n points."""
+    return _group("Alternating", number(n))
+
+
+def Symmetric(n: Number) -> Group:
+    """All permutations of n points."""
+    return _group("Symmetric", number(n))
+
+
+def Hypercube(dimension: Number) -> Group:
+    """All symmetries of a cube's 2^dimension vertices."""
+    return _group("Hypercube", number(dimension))
+
+
+def Grid(rows: Number, columns: Number, *, reflections: bool = True) -> Group:
+    """The turns and flips of a board's cells, which are numbered row by row."""
+    return _group("Grid", number(rows), number(columns), reflections=None if reflections else False)
+
+
+def Torus(rows: Number, columns: Number) -> Group:
+    """The translations of a wrapped board."""
+    return _group("Torus", number(rows), number(columns))
+
+
+def Faces(solid: Solid, *, reflections: bool = False) -> Group:
+    """The rotations of a Platonic solid, on its faces."""
+    return _group("Faces", word(solid, "a solid"), reflections=reflections or None)
+
+
+def Edges(solid: Solid, *, reflections: bool = False) -> Group:
+    """The rotations of a Platonic solid, on its edges."""
+    return _group("Edges", word(solid, "a solid"), reflections=reflections or None)
+
+
+def Vertices(solid: Solid, *, reflections: bool = False) -> Group:
+    """The rotations of a Platonic solid, on its vertices."""
+    return _group("Vertices", word(solid, "a solid"), reflections=reflections or None)
+
+
+def Sum(*groups: GroupLike) -> Group:
+    """The direct product, on the disjoint union of the points."""
+    return _group("Sum", *map(_operand, groups))
+
+
+def Product(*groups: GroupLike) -> Group:
+    """The direct product, on tuples of points."""
+    return _group("Product", *map(_operand, groups))
+
+
+def Wreath(inner: GroupLike, outer: GroupLike) -> Group:
+    """Copies of ``inner``, permuted by ``outer``."""
+    return _group("Wreath", _operand(inner), _operand(outer))
+
+
+def OnSubsets(group: GroupLike, k: Number | None = None) -> Group:
+    """The action on the subsets of k points, or on all subsets."""
+    return _group("OnSubsets", _operand(group), *([] if k is None else [number(k)]))
+
+
+def OnTuples(group: GroupLike, k: Number) -> Group:
+    """The action on the tuples of k points."""
+    return _group("OnTuples", _operand(group), number(k))
+
+
+class Joint(Expression):
+    """A group that moves points and colors together, for ``Colorings``."""
+
+    def __init__(self, *generators: tuple[Any, Any], degree: Number | None = None) -> None:
+        """Each generator is a permutation of the points and one of the colors, both written as for ``Group``.
+
+        Colors are numbered from 1, and a string of cycles may also name them.
+        """
+        pairs: list[Piece] = []
+        listed_degree = 0
+        for points, colors in generators:
+            on_points, own_degree = _written([points], None)
+            listed_degree = max(listed_degree, own_degree or 0)
+            is_named = isinstance(colors, str) and re.fullmatch(r"\s*(\([\w\s,]*\)\s*)+", colors)
+            pairs.append(f"[{on_points[0]}, {colors if is_named else _written([colors], None)[0][0]}]")
+        size = degree if degree is not None else listed_degree or None
+        self._pieces = (*call("Joint", *pairs, degree=None if size is None else number(size)),)
+
+    def __repr__(self) -> str:
+        return self._program()
+
+
+class Colorings(Built):
+    """The colorings of a group's points, up to the group. It has the verbs of a ``Family``.
+
+    >>> Colorings(Faces("Cube"), 3).count()
+    57
+    """
+
+    def __init__(
+        self,
+        group: GroupLike | Joint,
+        colors: Number | Iterable[str] | None = None,
+        *,
+        content: Iterable[Number] | None = None,
+        recolor: GroupLike | None = None,
+    ) -> None:
+        """``colors`` is a number or the names.
+
+        ``content`` says how often each color is used, and the group ``recolor`` permutes them.
+        """
+        arguments: list[list[Piece]] = [[(group, SUM) if isinstance(group, Joint) else _operand(group)]]
+        if isinstance(colors, str):
+            raise TypeError("colors are a number, or a list of names")
+        if isinstance(colors, Iterable):
+            arguments.append(listed([[quoted(str(color))] for color in colors], "[", "]"))
+        elif colors is not None:
+            arguments.append([number(colors)])
+        if content is not None:
+            arguments.append(listed([[number(amount)] for amount in content], "content=[", "]"))
+        if recolor is not None:
+            arguments.append(["recolor=", _operand(recolor)])
+        self._pieces = (*listed(arguments, "Colorings(", ")"),)

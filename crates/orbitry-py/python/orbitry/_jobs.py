@@ -1,0 +1,200 @@
+"""How a verb runs: here, from a checkpoint, or in shards on an executor."""
+
+from __future__ import annotations
+
+import concurrent.futures
+import operator
+import shlex
+import uuid
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, SupportsIndex, TypedDict
+
+from . import _native
+from ._arguments import Path
+from ._errors import InputError
+
+_MAX_THREADS = 4096
+_MAX_SHARDS = 1_000_000
+#: Several shards for each worker even out the workers' speeds, and make the loss of one cheap.
+_SHARDS_PER_WORKER = 4
+_USUAL_WORKERS = 4
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every verb takes."""
+
+    threads: SupportsIndex | None
+    """The number of threads. By default every core, or one for each shard on an executor."""
+    force: bool
+    """Start even if the estimate is over a day, or over the machine's memory."""
+    progress: Callable[[str, int, int], object] | None
+    """Called now and then with a stage's name, its steps done, and all its steps."""
+
+
+class LongOptions(Options, total=False):
+    """The keywords of the verbs that count."""
+
+    checkpoint: Path | None
+    """A file in which to save progress, and from which to resume."""
+    executor: Any
+    """A Dask client or a ``concurrent.futures`` executor, to send shards to."""
+    shards: SupportsIndex | None
+    """The number of shards. By default four for each of the executor's workers."""
+
+
+def _between(value: SupportsIndex, most: int, what: str) -> int:
+    if not 1 <= operator.index(value) <= most:
+        raise InputError(f"the number of {what} must be from 1 to {most}")
+    return operator.index(value)
+
+
+def _settings(options: Mapping[str, Any], kind: type) -> tuple[int, bool, Any]:
+    for name in options.keys() - kind.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    threads = options.get("threads")
+    threads = 0 if threads is None else _between(threads, _MAX_THREADS, "threads")
+    return threads, bool(options.get("force")), options.get("progress")
+
+
+def job(options: Options) -> _native.Job:
+    """The job of a verb that has no shards."""
+    return _native.Job(*_settings(options, Options))
+
+
+@dataclass(frozen=True)
+class Question:
+    """A count, in the words of the command line, so that the two can share checkpoints and shards."""
+
+    verb: str
+    #: By their spelling and in the command's order. A flag has the value "".
+    flags: Mapping[str, str | None]
+    program: str | None = None
+    parsed: _native.Family | None = field(default=None, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Question, (self.verb, self.flags, self.program)
+
+    @staticmethod
+    def named(name: str) -> Question:
+        """The question of a shard's name."""
+        try:
+            words = shlex.split(name, comments=True)
+        except ValueError:
+            words = []
+        program = words.pop() if words[-2:-1] == ["--"] else None
+        verb = " ".join(word for word in words if not word.startswith("-"))
+        if verb not in ("count", "stats", "regular count", "regular bound"):
+            raise InputError("these shards are not those of a count of the orbitry command")
+        flags = dict(word.partition("=")[::2] for word in words if word.startswith("-") and word != "--")
+        return Question(verb, flags, program)
+
+    def name(self) -> str:
+        given = [(flag, value) for flag, value in self.flags.items() if value is not None]
+        words = [*self.verb.split(), *(f"{flag}={value}" if value else flag for flag, value in given)]
+        if self.program is None:
+            return shlex.join(words)
+        files = self.family().files_checksum()
+        return shlex.join([*words, "--", self.program]) + ("" if files is None else f" # files {files:08x}")
+
+    def family(self) -> _native.Family:
+        combstruct = self.flags.get("--syntax") == "combstruct"
+        return self.parsed or _native.Family(self.program or "", combstruct, self.flags.get("--start"))
+
+    def sizes(self) -> tuple[int, int] | None:
+        ends = (self.flags.get("--size") or "").split("..")
+        return (int(ends[0]), int(ends[-1])) if ends[0] else None
+
+    def ask(self, job: _native.Job, title: str | None = None, fit: str | None = None) -> Any:
+        flag, sizes = self.flags.get, self.sizes()
+        labeled = True if flag("--labeled") == "" else False if flag("--unlabeled") == "" else None
+        if self.verb == "count":
+            return self.family().count(job, sizes, labeled, flag("--mod"), flag("--inventory") == "", title)
+        if self.verb == "stats":
+            return self.family().stats(job, sizes, labeled, flag("--marker"), fit, title)
+        r, numbers, weights = (
+            [int(k) for k in (flag(f) or "").split(",") if k] for f in ("-r", "--set", "--weights")
+        )
+        if self.verb == "regular count":
+            return _native.Regular(self.family(), sizes[0] if sizes else None).count(job, r[0] if r else None)
+        return _native.Regular.bound(job, numbers, None if flag("--weights") is None else weights)
+
+    def answer(self, options: LongOptions, title: str | None = None, fit: str | None = None) -> Any:
+        """What the compiled verb gives, computed as the options say."""
+        settings = _settings(options, LongOptions)
+        path, executor = options.get("checkpoint"), options.get("executor")
+        if executor is None:
+            if options.get("shards") is not None:
+                raise InputError("shards= goes with executor=")
+            return self.ask(_native.Job(*settings, None if path is None else (path, self.name())), title, fit)
+        if path is not None:
+            raise InputError("give checkpoint= or executor=, not both")
+        shards = [_native.Shard.from_bytes(sent) for sent in _spread(self, executor, options)]
+        return self.merge(shards, _native.Job(*settings, merged=shards), title, fit)
+
+    def merge(
+        self,
+        shards: Sequence[_native.Shard],
+        job: _native.Job,
+        title: str | None = None,
+        fit: str | None = None,
+    ) -> Any:
+        """The answer of a job that holds these shards, which the compiled part compares with each other."""
+        name = self.name()
+        if all(shard.name != name for shard in shards):
+            raise InputError(
+                "a file that the program reads is not the one that the shards were computed from"
+            )
+        return self.ask(job, title, fit)
+
+
+def merge_files(paths: Sequence[Path], options: Options) -> tuple[Question, Any]:
+    shards = [_native.Shard.read(path) for path in paths]
+    if not shards:
+        raise InputError("there are no shards to merge")
+    question = Question.named(shards[0].name)
+    return question, question.merge(shards, _native.Job(*_settings(options, Options), merged=shards))
+
+
+#: The runs that were given up in this process. Shards on its own threads look here, and stop.
+_abandoned: set[uuid.UUID] = set()
+
+
+def _compute_shard(
+    question: Question, index: int, count: int, threads: int, force: bool, run: uuid.UUID
+) -> bytes:
+    def stop_if_abandoned(stage: str, done: int, total: int) -> None:
+        if run in _abandoned:
+            raise concurrent.futures.CancelledError
+
+    shard: bytes = question.ask(
+        _native.Job(threads, force, stop_if_abandoned, shard=(question.name(), index, count))
+    )
+    return shard
+
+
+def _spread(question: Question, executor: Any, options: LongOptions) -> list[bytes]:
+    threads, force, progress = _settings(options, LongOptions)
+    workers = getattr(executor, "_max_workers", 0)
+    if hasattr(executor, "get_executor"):
+        workers = sum(executor.nthreads().values())
+        executor = executor.get_executor(pure=False)
+    wanted = options.get("shards")
+    count = _SHARDS_PER_WORKER * (workers or _USUAL_WORKERS) if wanted is None else wanted
+    count = _between(count, _MAX_SHARDS, "shards")
+    run = uuid.uuid4()
+    futures: list[concurrent.futures.Future[bytes]] = []
+    shards: list[bytes] = []
+    try:
+        for index in range(count):
+            futures.append(executor.submit(_compute_shard, question, index, count, threads or 1, force, run))
+        for future in concurrent.futures.as_completed(futures):
+            shards.append(future.result())
+            if progress is not None:
+                progress("computing shards", len(shards), count)
+    except BaseException:
+        _abandoned.add(run)
+        for future in futures:
+            future.cancel()
+        raise
+    return shards

@@ -1,0 +1,321 @@
+"""Species that are built with operators."""
+
+from __future__ import annotations
+
+import inspect
+import operator
+from collections.abc import Callable
+from typing import Any, Literal, SupportsIndex, TypeAlias
+
+from ._arguments import decimal
+from ._errors import InputError
+from ._family import Family
+from ._text import OVERLAY, POSTFIX, POWER, PRODUCT, SUM, Expression, Piece, listed, word
+
+
+def _digits(value: SupportsIndex) -> str:
+    return decimal(value) if operator.index(value) >= 0 else f"(0 - {decimal(-operator.index(value))})"
+
+
+class Size(Expression):
+    """``n``, the size that a verb is asked for, and arithmetic on it."""
+
+    def _join(self, level: int, left: Number, sign: str, right: Number) -> Size:
+        if not all(isinstance(side, Size | SupportsIndex) for side in (left, right)):
+            return NotImplemented  # type: ignore[no-any-return]
+        joined: Size = Size._of(level, number(left, level + (level == POWER)), sign, number(right, level + 1))
+        return joined
+
+    def __add__(self, other: Number) -> Size:
+        return self._join(SUM, self, " + ", other)
+
+    def __radd__(self, other: Number) -> Size:
+        return self._join(SUM, other, " + ", self)
+
+    def __sub__(self, other: Number) -> Size:
+        return self._join(SUM, self, " - ", other)
+
+    def __rsub__(self, other: Number) -> Size:
+        return self._join(SUM, other, " - ", self)
+
+    def __mul__(self, other: Number) -> Size:
+        return self._join(PRODUCT, self, "*", other)
+
+    def __rmul__(self, other: Number) -> Size:
+        return self._join(PRODUCT, other, "*", self)
+
+    def __pow__(self, other: Number) -> Size:
+        return self._join(POWER, self, "^", other)
+
+    def __rpow__(self, other: Number) -> Size:
+        return self._join(POWER, other, "^", self)
+
+    def __repr__(self) -> str:
+        return self._program()
+
+
+Number: TypeAlias = SupportsIndex | Size
+n: Size = Size._of(POSTFIX, "n")
+
+
+def number(value: Number, least: int = SUM) -> Piece:
+    return (value, least) if isinstance(value, Size) else _digits(value)
+
+
+def call(name: str, *arguments: Piece, **keywords: Piece | None) -> list[Piece]:
+    """The pieces of ``name(arguments)``, without the keywords that are None."""
+    named: list[list[Piece]] = [[f"{key}=", value] for key, value in keywords.items() if value is not None]
+    return listed([[argument] for argument in arguments] + named, f"{name}(", ")")
+
+
+class Built(Expression, Family):
+    """A family whose program is written when a verb first needs it."""
+
+    _written: str | None = None
+
+    @property
+    def text(self) -> str:
+        """The program, which the command line takes too."""
+        if self._written is None:
+            self._written = self._program()
+        return self._written
+
+    def __repr__(self) -> str:
+        try:
+            return self.text
+        except InputError as error:
+            return f"<species in which {error}>"
+
+
+def _operand(value: Species | SupportsIndex, least: int = SUM) -> Piece:
+    if isinstance(value, Species):
+        return value, least
+    if not isinstance(value, SupportsIndex):
+        raise TypeError(
+            f"expected a species that is built with operators, or an integer, not {type(value).__name__}"
+        )
+    return _digits(value)
+
+
+def _species(level: int, *pieces: Piece) -> Species:
+    species: Species = Species._of(level, *pieces)
+    return species
+
+
+def _binary(level: int, left: Any, sign: str, right: Any) -> Species:
+    if not all(isinstance(side, Species | SupportsIndex) for side in (left, right)):
+        return NotImplemented  # type: ignore[no-any-return]
+    return _species(level, _operand(left, level), sign, _operand(right, level + 1))
+
+
+class Species(Built):
+    """A species, with the verbs of a ``Family``. In its operators an integer k is k empty structures.
+
+    ``F + G``, ``F - G``, ``F * G``, ``F ** k``, the composition ``F(G)``, the functorial composition
+    ``F @ G``, and the restrictions ``F[3]``, ``F[2:]``, ``F[2:5]`` (sizes 2, 3 and 4),
+    ``F["odd"]`` and ``F["even"]``.
+
+    >>> Bracelet.cartesian(Set * Set).count(range(8))
+    [0, 2, 3, 4, 6, 8, 13, 18]
+    """
+
+    # Without this, Python would iterate through __getitem__ for ever.
+    __iter__ = None
+
+    def __init__(self, value: SupportsIndex) -> None:
+        """The species of ``value`` empty structures."""
+        self._pieces = (_digits(value),)
+
+    def __add__(self, other: Species | SupportsIndex) -> Species:
+        return _binary(SUM, self, " + ", other)
+
+    def __radd__(self, other: SupportsIndex) -> Species:
+        return _binary(SUM, other, " + ", self)
+
+    def __sub__(self, other: Species | SupportsIndex) -> Species:
+        return _binary(SUM, self, " - ", other)
+
+    def __rsub__(self, other: SupportsIndex) -> Species:
+        return _binary(SUM, other, " - ", self)
+
+    def __neg__(self) -> Species:
+        return 0 - self
+
+    def __mul__(self, other: Species | SupportsIndex) -> Species:
+        return _binary(PRODUCT, self, "*", other)
+
+    def __rmul__(self, other: SupportsIndex) -> Species:
+        return _binary(PRODUCT, other, "*", self)
+
+    def __pow__(self, exponent: Number) -> Species:
+        return _species(POWER, (self, POSTFIX), "^", number(exponent, POSTFIX))
+
+    def __matmul__(self, other: Species) -> Species:
+        return _binary(OVERLAY, self, " @ ", other)
+
+    def __call__(
+        self, inner: Species | SupportsIndex | None = None, /, *, arity: Number | None = None
+    ) -> Species:
+        """The composition with ``inner``; or another arity of ``Magma``, ``Relation`` or ``Hypergraph``."""
+        if inner is not None and arity is None:
+            return _species(POSTFIX, (self, POSTFIX), *call("", _operand(inner)))
+        if inner is None and arity is not None:
+            return _species(POSTFIX, (self, POSTFIX), *call("", arity=number(arity)))
+        raise TypeError("give a species to compose with, or arity=")
+
+    def __getitem__(self, sizes: Number | slice | range | Literal["odd", "even"]) -> Species:
+        within: list[Piece]
+        if isinstance(sizes, slice | range):
+            if sizes.step not in (None, 1):
+                raise InputError('a restriction takes no step: write F["odd"] or F["even"]')
+            if isinstance(sizes.stop, SupportsIndex) and operator.index(sizes.stop) == 0:
+                return Species(0)
+            last = "" if sizes.stop is None else number(sizes.stop - 1)
+            within = [number(0 if sizes.start is None else sizes.start), "..", last]
+        elif isinstance(sizes, str):
+            if sizes not in ("odd", "even"):
+                raise InputError(f'{sizes!r} is no restriction: write a size, a slice, "odd" or "even"')
+            within = [sizes]
+        else:
+            within = [number(sizes)]
+        return _species(POSTFIX, (self, POSTFIX), "[", *within, "]")
+
+    def cartesian(self, other: Species | SupportsIndex) -> Species:
+        """The Cartesian product: both structures on the same atoms."""
+        return _species(OVERLAY, (self, OVERLAY), " >< ", _operand(other, PRODUCT))
+
+    def arithmetic_product(self, other: Species | SupportsIndex) -> Species:
+        """The arithmetic product: these structures on the rows of a rectangle, and those on its columns."""
+        return _species(POSTFIX, *call("ArithmeticProduct", (self, SUM), _operand(other)))
+
+    def derivative(self) -> Species:
+        """The structures with one more atom, which is a hole."""
+        return _species(POSTFIX, *call("Derivative", (self, SUM)))
+
+    def pointed(self) -> Species:
+        """The structures with one atom singled out."""
+        return _species(POSTFIX, *call("Pointed", (self, SUM)))
+
+    def connected(self) -> Species:
+        """The G for which this is ``Set(G)``."""
+        return _species(POSTFIX, *call("Connected", (self, SUM)))
+
+    def inverse(self) -> Species:
+        """The inverse under composition."""
+        return _species(POSTFIX, *call("Inverse", (self, SUM)))
+
+    def define(self, body: Species | SupportsIndex) -> None:
+        """Give a species from ``declare`` its equation, in which it may appear itself."""
+        if self._pieces:
+            raise InputError("only a declared species can be defined, and only once")
+        self._level, self._pieces = SUM, (_operand(body),)
+
+
+def declare(name: str = "F") -> Species:
+    """A species that can be used before ``define`` gives its equation.
+
+    >>> T = declare("T")
+    >>> T.define(X * Set(T))
+    >>> T.count(10)
+    719
+    """
+    species = _species(SUM)
+    species._name = word(name, "a species")
+    return species
+
+
+def recursive(equation: Callable[[Species], Species]) -> Species:
+    """The species F with ``F = equation(F)``.
+
+    >>> recursive(lambda B: 1 + X * B**2)
+    B = 1 + X*B^2
+    """
+    species = declare(next(iter(inspect.signature(equation).parameters), "F"))
+    species.define(equation(species))
+    return species
+
+
+def Mark(name: str) -> Species:
+    """An empty structure that the marker ``name`` counts."""
+    mark = _species(POSTFIX, f"Mark({word(name, 'a marker')})")
+    mark._marker = name
+    return mark
+
+
+class Part(Expression):
+    """An operation or a relation of a ``Structure``."""
+
+    def __repr__(self) -> str:
+        return self._program()
+
+
+def _flags(**flags: bool) -> list[str]:
+    return [name for name, is_set in flags.items() if is_set]
+
+
+def Op(
+    arity: Number,
+    *,
+    commutative: bool = False,
+    idempotent: bool = False,
+    partial: bool = False,
+    unital: bool = False,
+) -> Part:
+    """An operation of a ``Structure``."""
+    flags = _flags(commutative=commutative, idempotent=idempotent, partial=partial, unital=unital)
+    part: Part = Part._of(POSTFIX, *call("Op", number(arity), *flags))
+    return part
+
+
+def Rel(
+    arity: Number,
+    *,
+    symmetric: bool = False,
+    irreflexive: bool = False,
+    reflexive: bool = False,
+    antisymmetric: bool = False,
+    tournament: bool = False,
+    mark: str | None = None,
+) -> Part:
+    """A relation of a ``Structure``. The marker ``mark`` counts its tuples."""
+    flags = _flags(symmetric=symmetric, irreflexive=irreflexive, reflexive=reflexive)
+    flags += _flags(antisymmetric=antisymmetric, tournament=tournament)
+    part: Part = Part._of(POSTFIX, *call("Rel", number(arity), *flags, mark=mark and word(mark, "a marker")))
+    part._marker = mark
+    return part
+
+
+def Structure(*parts: Part, opposite: bool = False) -> Species:
+    """A set with these operations and relations. ``opposite`` also identifies a structure with its opposite.
+
+    >>> Structure(Op(2, commutative=True)).count(3)
+    129
+    """
+    if not all(isinstance(part, Part) for part in parts):
+        raise TypeError("the parts of a structure come from Op and Rel")
+    return _species(
+        POSTFIX, *call("Structure", *((part, SUM) for part in parts), opposite="true" if opposite else None)
+    )
+
+
+X = _species(POSTFIX, "X")
+Set = _species(POSTFIX, "Set")
+Seq = _species(POSTFIX, "Seq")
+Cyc = _species(POSTFIX, "Cyc")
+Bracelet = _species(POSTFIX, "Bracelet")
+Chain = _species(POSTFIX, "Chain")
+PowerSet = _species(POSTFIX, "PowerSet")
+Subset = _species(POSTFIX, "Subset")
+Permutation = _species(POSTFIX, "Permutation")
+Partition = _species(POSTFIX, "Partition")
+RootedTree = _species(POSTFIX, "RootedTree")
+Tree = _species(POSTFIX, "Tree")
+Forest = _species(POSTFIX, "Forest")
+ConnectedMapping = _species(POSTFIX, "ConnectedMapping")
+Mapping = _species(POSTFIX, "Mapping")
+Magma = _species(POSTFIX, "Magma")
+Relation = _species(POSTFIX, "Relation")
+Graph = _species(POSTFIX, "Graph")
+Digraph = _species(POSTFIX, "Digraph")
+Tournament = _species(POSTFIX, "Tournament")
+Hypergraph = _species(POSTFIX, "Hypergraph")

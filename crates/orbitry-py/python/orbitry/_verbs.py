@@ -1,0 +1,47 @@
+"""The verbs as functions, which take a program's text as well as a family."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
+
+from ._arguments import Path
+from ._family import Family, as_family, counts_by_size, stats_by_size
+from ._groups import Group, is_foreign_group
+from ._jobs import Options, merge_files
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+def on_programs(method: Callable[Concatenate[Family, _P], _T]) -> Callable[Concatenate[Family | str, _P], _T]:
+    def verb(program: Family | str, /, *arguments: _P.args, **keywords: _P.kwargs) -> _T:
+        return method(
+            Group(program) if is_foreign_group(program) else as_family(program), *arguments, **keywords
+        )
+
+    # The names are those under which pickle finds it.
+    verb.__module__, verb.__name__, verb.__qualname__ = "orbitry", method.__name__, method.__name__
+    verb.__doc__, verb.__wrapped__ = method.__doc__, method  # type: ignore[attr-defined]
+    return verb
+
+
+def merge(files: Path | Iterable[Path], **options: Unpack[Options]) -> Any:
+    """The result of a count, as its verb here gives it, from the files of ``orbitry … --shard``."""
+    paths = [files] if isinstance(files, str | os.PathLike) else [*files]
+    question, answer = merge_files(paths, options)
+    if question.verb == "regular bound":
+        return answer
+    if question.verb == "regular count":
+        return answer[0] if "-r" in question.flags else answer
+    found = counts_by_size(answer) if question.verb == "count" else stats_by_size(answer)
+    own, sizes = question.family().fixed_size(), question.sizes()
+    if own is not None and found.keys() <= {own}:
+        return found.get(own, {})
+    first, last = sizes or (0, 10)
+    results = [found.get(size, {}) for size in range(first, last + 1)]
+    return results if ".." in (question.flags.get("--size") or "..") else results[0]

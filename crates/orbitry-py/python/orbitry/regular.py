@@ -1,0 +1,167 @@
+"""Regular families: sets of permutations in which exactly r map x to y, for all points x and y.
+
+A group is a number k for ``Symmetric(k)``, a program, a ``Family``, or a group of sympy or Sage.
+``n`` is the value of ``n`` in its program. A permutation is the list of the images of 1, 2, ….
+"""
+
+from __future__ import annotations
+
+import builtins
+import os
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
+
+from . import _native
+from ._arguments import Path, consecutive, optional, whole
+from ._errors import InputError, NotRegularError
+from ._family import Family, as_family, read_text, sheet
+from ._groups import Group, GroupLike, is_foreign_group
+from ._jobs import LongOptions, Options, Question, job
+from ._listing import Listing
+from ._results import Estimate, Picture
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+__all__ = ["bound", "check", "count", "draw", "estimate", "find", "list"]
+
+
+def _family(group: GroupLike) -> Family:
+    if isinstance(group, SupportsIndex):
+        return Family(str(whole(group, "the degree")))
+    return Group(group) if is_foreign_group(group) else as_family(group)
+
+
+def _regular(group: GroupLike, n: SupportsIndex | None) -> _native.Regular:
+    return _native.Regular(_family(group)._compiled(), optional(n, "n"))
+
+
+def count(
+    group: GroupLike,
+    r: SupportsIndex | None = None,
+    *,
+    n: SupportsIndex | None = None,
+    **options: Unpack[LongOptions],
+) -> Any:
+    """The number of r-regular families, or without r the list of these numbers from r = 0.
+
+    >>> count(4)
+    [1, 24, 255, 640, 255, 24, 1]
+    """
+    flags = {"-r": None if r is None else str(whole(r, "r"))}
+    question = _family(group)._question("regular count", consecutive(optional(n, "n")), None, flags)
+    counts = question.answer(options)
+    return counts if r is None else counts[0]
+
+
+def bound(
+    numbers: Iterable[SupportsIndex],
+    weights: Iterable[SupportsIndex] | None = None,
+    **options: Unpack[LongOptions],
+) -> int:
+    """The upper bound of Kollár and Mačaj on all the families on as many points as there are numbers.
+
+    With weights it is their one-variable bound.
+
+    >>> bound([1, 2, 4, 8])
+    5112
+    """
+
+    def joined(values: Iterable[SupportsIndex]) -> str:
+        return ",".join(str(whole(value, "a number")) for value in values)
+
+    flags = {"--set": joined(numbers), "--weights": None if weights is None else joined(weights)}
+    result: int = Question("regular bound", flags).answer(options)
+    return result
+
+
+def estimate(
+    group: GroupLike,
+    r: SupportsIndex | None = None,
+    *,
+    n: SupportsIndex | None = None,
+    method: Literal["sequential", "backtrack"] = "sequential",
+    seed: SupportsIndex | None = None,
+    samples: SupportsIndex | None = None,
+    **options: Unpack[Options],
+) -> Estimate:
+    """An estimate of the number of r-regular families, or of them all. A seed repeats a run."""
+    if method not in ("sequential", "backtrack"):
+        raise InputError(f"unknown method {method!r}: the methods are 'sequential' and 'backtrack'")
+    settings = (
+        optional(r, "r"),
+        method == "backtrack",
+        optional(seed, "the seed"),
+        optional(samples, "samples"),
+    )
+    return Estimate(*_regular(group, n).estimate(job(options), *settings))
+
+
+def list(
+    group: GroupLike,
+    r: SupportsIndex,
+    *,
+    n: SupportsIndex | None = None,
+    limit: SupportsIndex | None = None,
+    **options: Unpack[Options],
+) -> Iterator[builtins.list[builtins.list[int]]]:
+    """A lazy iterator over the r-regular families."""
+    streams = [lambda: _regular(group, n).stream(job(options), whole(r, "r"))]
+    return Listing(streams, optional(limit, "the limit"), lambda entry: [[*images] for images in entry[1]])
+
+
+def find(
+    group: GroupLike,
+    r: SupportsIndex | None = None,
+    *,
+    n: SupportsIndex | None = None,
+    **options: Unpack[Options],
+) -> builtins.list[builtins.list[int]] | None:
+    """An r-regular family, or one of the least r from 1. None means that it is proven not to exist."""
+    return _regular(group, n).find(job(options), optional(r, "r"))
+
+
+def draw(
+    group: GroupLike,
+    r: SupportsIndex,
+    *,
+    n: SupportsIndex | None = None,
+    limit: SupportsIndex | None = None,
+    title: str | None = None,
+    **options: Unpack[Options],
+) -> Picture:
+    """A sheet of the first r-regular families, each as an array."""
+    wanted = sheet(limit=optional(limit, "the limit"), title=title)
+    return Picture(*_regular(group, n).draw(job(options), whole(r, "r"), wanted))
+
+
+def check(
+    permutations: Iterable[Iterable[SupportsIndex]] | None = None,
+    *,
+    file: Path | None = None,
+    base: Literal[0, 1] | None = None,
+    degree: SupportsIndex | None = None,
+    format: str | None = None,
+) -> int:
+    """The r of a family, as lists of images from 0 or 1 or in a file; else raises ``NotRegularError``.
+
+    ``base``, ``degree`` and ``format`` settle how to read a file that leaves them in doubt.
+
+    >>> check([[1, 2], [2, 1]])
+    1
+    """
+    if file is not None and permutations is None:
+        settings = optional(base, "the base"), format, optional(degree, "the degree")
+        r, reason = _native.Regular.check_text(read_text(file), *settings)
+    elif file is None and permutations is not None and not isinstance(permutations, str | os.PathLike):
+        rows = [[whole(image, "an image") for image in images] for images in permutations]
+        shift = any(0 in row for row in rows) if base is None else base == 0
+        # An image past the degree is wrong whatever it is.
+        r, reason = _native.Regular.check(
+            [[min(image + shift, len(row) + 1) for image in row] for row in rows]
+        )
+    else:
+        raise TypeError("give lists of images, or file=")
+    if r is None:
+        raise NotRegularError(f"not a regular family: {reason}")
+    return r

@@ -1,0 +1,197 @@
+//! The verbs of a family.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use orbitry::{FitModel, Integer, Oeis, Picture, Query, Selection, Sheet};
+use pyo3::prelude::*;
+
+use crate::convert::{InputError, Int, exception, ratio};
+use crate::job::Job;
+use crate::structures::Structures;
+
+/// The first size and the last.
+type Sizes = Option<(u64, u64)>;
+type Conditions = Vec<(String, u64)>;
+type Term = ((Int, Int), Vec<u64>, Vec<(u64, u64)>);
+/// The size, the markers, the terms, the text and the LaTeX.
+type Index = (u64, Vec<String>, Vec<Term>, String, String);
+type Summary = (u64, u64, Int, Vec<Vec<u64>>, u64);
+type Match = (String, Option<String>, (u64, u64, u64), usize, Option<i64>);
+
+fn query(sizes: Sizes, labeled: Option<bool>) -> Query {
+    let query = sizes.into_iter().fold(Query::new(), |query, (first, last)| query.sizes(first..=last));
+    labeled.into_iter().fold(query, Query::labeled)
+}
+
+/// What goes on a sheet, from a dictionary.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct SheetOptions {
+    sizes: Sizes,
+    labeled: Option<bool>,
+    conditions: Conditions,
+    limit: Option<u64>,
+    sample: Option<(u64, u64)>,
+    group_by: Vec<Py<Family>>,
+    title: Option<String>,
+}
+
+impl SheetOptions {
+    pub fn sheet(self) -> Sheet {
+        let mut sheet = self.sizes.into_iter().fold(Sheet::new(), |sheet, (a, b)| sheet.sizes(a..=b));
+        sheet = self.labeled.into_iter().fold(sheet, Sheet::labeled);
+        sheet = self.conditions.into_iter().fold(sheet, |sheet, (name, k)| sheet.marker(name, k));
+        sheet = self.limit.into_iter().fold(sheet, Sheet::limit);
+        sheet = self.sample.into_iter().fold(sheet, |sheet, (count, seed)| sheet.sample(count, seed));
+        sheet = self.group_by.iter().fold(sheet, |sheet, larger| sheet.group_by(larger.get().0.clone()));
+        self.title.into_iter().fold(sheet, Sheet::title)
+    }
+}
+
+#[pyclass(frozen, module = "orbitry._native")]
+pub struct Family(pub orbitry::Family, Option<u32>);
+
+#[pymethods]
+impl Family {
+    #[new]
+    fn new(py: Python<'_>, text: String, combstruct: bool, start: Option<String>) -> PyResult<Family> {
+        Job::default().run(py, move |_| {
+            let family = match combstruct {
+                true => orbitry::Family::parse_combstruct(&text, start.as_deref())?,
+                false => orbitry::Family::parse(&text)?,
+            };
+            let files = family.files_checksum();
+            Ok(Family(family, files))
+        })
+    }
+
+    #[staticmethod]
+    fn decode(bytes: &[u8]) -> PyResult<String> {
+        orbitry::Family::decode(bytes).map_err(exception)
+    }
+
+    fn fixed_size(&self) -> Option<u64> {
+        self.0.fixed_size()
+    }
+
+    /// That of the files as they were read, since they may have changed by now.
+    fn files_checksum(&self) -> Option<u32> {
+        self.1
+    }
+
+    /// The markers, the rows, and a plot if there is a title for it.
+    fn count<'py>(
+        &self,
+        job: &Bound<'py, Job>,
+        sizes: Sizes,
+        labeled: Option<bool>,
+        modulus: Option<String>,
+        inventory: bool,
+        title: Option<String>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let modulus = modulus.map(|digits| digits.parse::<Integer>()).transpose().map_err(exception)?;
+        let (family, query) =
+            (self.0.clone(), modulus.into_iter().fold(query(sizes, labeled), Query::modulo));
+        job.get().run_long(job.py(), move |job| {
+            let counts = if inventory { family.inventory(&query, job) } else { family.count(&query, job) }?;
+            let plot = title.map(|title| Picture::growth(&title, &counts)).transpose()?;
+            let rows: Vec<_> =
+                counts.rows.into_iter().map(|row| (row.size, row.exponents, Int(row.value))).collect();
+            Ok((counts.markers, rows, plot.map(|plot| plot.svg)))
+        })
+    }
+
+    /// The rows, the fit, and a plot if there is a title for it.
+    fn stats<'py>(
+        &self,
+        job: &Bound<'py, Job>,
+        sizes: Sizes,
+        labeled: Option<bool>,
+        marker: Option<String>,
+        fit: Option<String>,
+        title: Option<String>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let model = fit.map(|name| name.parse::<FitModel>()).transpose().map_err(exception)?;
+        let family = self.0.clone();
+        job.get().run_long(job.py(), move |job| {
+            let stats = family.stats(&query(sizes, labeled), marker.as_deref(), job)?;
+            let fit = model.map(|model| model.fit(&stats)).transpose()?;
+            let plot = title.map(|title| Picture::statistics(&title, &stats, fit.as_ref())).transpose()?;
+            let row = |row: orbitry::Stats| {
+                let (mean, variance) = (row.mean.as_ref().map(ratio), row.variance.as_ref().map(ratio));
+                (row.size, Int(row.structures), Int(row.total), mean, variance)
+            };
+            let fit = fit.map(|fit| (fit.intercept, fit.slope, fit.residual));
+            Ok((stats.into_iter().map(row).collect::<Vec<_>>(), fit, plot.map(|plot| plot.svg)))
+        })
+    }
+
+    fn index(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Index>> {
+        let family = self.0.clone();
+        let convert = |index: orbitry::CycleIndex| {
+            let (text, latex) = (index.to_string(), index.to_latex());
+            let terms =
+                index.terms.into_iter().map(|term| (ratio(&term.coefficient), term.exponents, term.cycles));
+            (index.size, index.markers, terms.collect(), text, latex)
+        };
+        job.run(py, move |job| Ok(family.index(&query(sizes, None), job)?.into_iter().map(convert).collect()))
+    }
+
+    fn group(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Summary>> {
+        let family = self.0.clone();
+        let groups = job.run(py, move |job| family.group(&query(sizes, None), job))?.into_iter();
+        Ok(groups.map(|g| (g.size, g.degree, Int(g.order), g.orbits, g.transitivity)).collect())
+    }
+
+    fn order(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<(u64, Int)>> {
+        let family = self.0.clone();
+        let orders = job.run(py, move |job| family.order(&query(sizes, None), job))?;
+        Ok(orders.rows.into_iter().map(|row| (row.size, Int(row.value))).collect())
+    }
+
+    fn structures(
+        &self,
+        job: &Bound<'_, Job>,
+        size: Option<u64>,
+        labeled: Option<bool>,
+        conditions: Conditions,
+        graph6: bool,
+    ) -> PyResult<Structures> {
+        let mut selection = size.into_iter().fold(Selection::new().graph6(graph6), Selection::size);
+        selection = labeled.into_iter().fold(selection, Selection::labeled);
+        selection = conditions.into_iter().fold(selection, |selection, (name, k)| selection.marker(name, k));
+        let family = self.0.clone();
+        job.get().run(job.py(), move |job| family.structures(&selection, job)).map(Structures)
+    }
+
+    fn draw(&self, py: Python<'_>, job: &Job, options: SheetOptions) -> PyResult<(String, bool)> {
+        let (family, sheet) = (self.0.clone(), options.sheet());
+        job.run(py, move |job| family.draw(&sheet, job)).map(|picture| (picture.svg, picture.truncated))
+    }
+}
+
+#[pyfunction]
+pub fn lookup(
+    job: &Bound<'_, Job>,
+    first_size: u64,
+    counts: Vec<String>,
+    files: Vec<PathBuf>,
+    url: Option<String>,
+    seconds: f64,
+) -> PyResult<Vec<Match>> {
+    let timeout = Duration::try_from_secs_f64(seconds).ok().filter(|timeout| !timeout.is_zero());
+    let timeout =
+        timeout.ok_or_else(|| InputError::new_err("the timeout must be a positive number of seconds"))?;
+    let oeis =
+        if files.is_empty() { Oeis::online(url.unwrap_or(Oeis::URL.into())) } else { Oeis::files(files) };
+    let found = job.get().run(job.py(), move |job| {
+        let counts = counts.iter().map(|count| count.parse()).collect::<orbitry::Result<Vec<Integer>>>()?;
+        oeis.timeout(timeout).lookup(first_size, &counts, job)
+    })?;
+    let convert = |entry: &orbitry::OeisMatch| {
+        let sizes = (*entry.sizes().start(), *entry.sizes().end(), entry.step());
+        (entry.id(), entry.name().map(String::from), sizes, entry.position(), entry.offset())
+    };
+    Ok(found.iter().map(convert).collect())
+}

@@ -1,0 +1,35 @@
+//! The compiled part of the Python package: the library's verbs on plain tuples. The interface that users see
+//! is in python/orbitry, and `_native.pyi` there gives the types of this module.
+
+mod convert;
+mod family;
+mod job;
+mod regular;
+mod structures;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use pyo3::prelude::*;
+
+/// Runs the `orbitry` command, and gives its exit status.
+#[pyfunction]
+fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    let status = py.detach(|| orbitry_cli::run(arguments));
+    // Only a Rust program does this by itself at its end.
+    let _ = std::io::stdout().flush();
+    status
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<family::Family>()?;
+    module.add_class::<job::Job>()?;
+    module.add_class::<job::Shard>()?;
+    module.add_class::<regular::Regular>()?;
+    module.add_class::<structures::Stream>()?;
+    module.add_class::<structures::Structures>()?;
+    module.add_function(wrap_pyfunction!(family::lookup, module)?)?;
+    module.add_function(wrap_pyfunction!(main, module)?)
+}
