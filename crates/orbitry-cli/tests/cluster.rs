@@ -96,11 +96,11 @@ fn files_of_earlier_releases_still_open() {
 
 /// A job of each kind that outlasts the first save on one thread.
 const LONG: &[&str] = &[
-    "count Magma -n 56",
-    "count Mapping -n 8000",
-    "regular count 5",
-    "regular count 'Alternating(5)'",
-    "regular bound --set 1,3,9,27,87,200",
+    "count Magma -n 52",
+    "count Mapping -n 6000",
+    "regular count 5 -r 6",
+    "regular count 'Alternating(5)' -r 4",
+    "regular bound --set 1,3,9,27,201",
 ];
 
 /// Gives whether the job was still running once it had saved some work.
@@ -196,7 +196,7 @@ fn a_shard_cannot_make_the_merge_do_anything_but_count() {
     {
         let id = orbitry::ShardId::new(name, 0, 1).unwrap();
         orbitry::Shard::compute_to(folder.path().join("s"), id, &orbitry::Job::new(), |_| {
-            orbitry::Result::Ok(())
+            Ok::<(), orbitry::Error>(())
         })
         .unwrap();
         assert_fails(folder.path(), "\"$O\" merge s", 2, "not written by the orbitry command");

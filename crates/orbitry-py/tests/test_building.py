@@ -100,7 +100,8 @@ def test_doubtful_generators_are_refused(generator: object) -> None:
 
 
 def test_colors_and_joint_groups() -> None:
-    assert next(Colorings(o.Trivial(1), ['a"b', "#fff"]).list()) == ('a"b',)
+    assert next(Colorings(o.Trivial(1), ["#fff", "grün"]).list()) == ("#fff",)
+    assert Colorings(o.Trivial(1), ['a"b']).text == 'Colorings(Trivial(1), ["a""b"])'
     built = Colorings(o.Joint(([2, 3, 1], "(G O B)"), ("(1 2)", [1, 2, 3])), ["G", "O", "B"])
     assert built.count() == o.count("Colorings(Joint([(1 2 3), (G O B)], [(1 2), ()]), [G, O, B])")
 

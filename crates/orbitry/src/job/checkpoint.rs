@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 
 /// The wait between two saves starts at the first of these, and doubles up to the second. Units take up
 /// to some 20 seconds, so less than a minute is lost.
-const FIRST_INTERVAL: Duration = Duration::from_millis(250);
+const FIRST_INTERVAL: Duration = Duration::from_millis(50);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(20);
 
 pub struct Checkpoint {
