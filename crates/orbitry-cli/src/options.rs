@@ -48,13 +48,12 @@ impl ProgramArgs {
 
 /// The text of a file in any usual encoding, or of standard input for `-`.
 pub fn read_text(path: &Path) -> Outcome<String> {
-    let bytes = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-    } else {
-        std::fs::read(path)
-    };
-    let bytes = bytes.map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))?;
+    if path != Path::new("-") {
+        return Ok(Family::read_text(path)?);
+    }
+    let mut bytes = Vec::new();
+    let read = std::io::stdin().read_to_end(&mut bytes);
+    read.map_err(|error| Failure::Usage(format!("cannot read standard input: {error}")))?;
     Ok(Family::decode(&bytes)?)
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, Subcommand, ValueEnum};
-use orbitry::{EstimateMethod, EstimateOptions, Family, Integer, Regular, Regularity};
+use orbitry::{EstimateMethod, EstimateOptions, Integer, Regular, Regularity};
 
 use crate::context::Context;
 use crate::failure::{Failure, Outcome, note};
@@ -71,7 +71,7 @@ impl GroupArgs {
     /// The group, and why it has only the empty family if it is intransitive.
     fn read(&self, context: &Context) -> Outcome<(Regular, Option<String>)> {
         let text = self.file.as_deref().map_or(Ok(self.group.clone().unwrap_or_default()), read_text)?;
-        let group = Regular::new(&Family::parse(&text)?, self.size)?;
+        let group = Regular::new(&crate::repl::definitions::parse(&text)?, self.size)?;
         let reason = |point| {
             format!(
                 "the group is not transitive: no element maps 1 to {point}, so only the empty family is regular"

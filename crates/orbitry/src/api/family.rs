@@ -89,6 +89,11 @@ impl Family {
         crate::files::decode(bytes)
     }
 
+    /// The text of a file of up to 1 GiB, gzipped or not, as [`Family::decode`] gives it.
+    pub fn read_text(path: impl AsRef<std::path::Path>) -> Result<String> {
+        crate::files::read_text(path.as_ref())
+    }
+
     fn new(text: &str, program: Program, labeled: bool) -> Result<Family> {
         let instance = Instance::of(&program, None)?;
         Ok(Family(Arc::new(Inner { text: text.to_string(), program, labeled, instance })))
