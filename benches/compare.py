@@ -59,7 +59,10 @@ def components(_: Path) -> Outcome:
 
 def groups(scratch: Path) -> Outcome:
     calls = f'WriteGenerators("{scratch}"); TimeCycleIndices(); QUIT;'
-    rows = [line.split() for line in output(["gap", "-q", "-o", "6g", PEERS / "cycle_indices.g", "-c", calls]).splitlines()]
+    rows = [
+        line.split()
+        for line in output(["gap", "-q", "-o", "6g", PEERS / "cycle_indices.g", "-c", calls]).splitlines()
+    ]
     ours = [["index", f'Group(file="{scratch / row[0]}.g")'] for row in rows]
     return "GAP", sum(float(row[2]) for row in rows), ours
 
@@ -94,7 +97,11 @@ def crystal(scratch: Path) -> Outcome:
     bits = "".join("0" if 2 in gap else "1" for gap in gaps) + "00"
     graph = chr(63 + len(sites)) + "".join(chr(63 + int(bits[i : i + 6], 2)) for i in range(0, len(bits), 6))
     peer = seconds([shutil.which("vcolg") or "nauty-vcolg", "-u", "-m2", "-e16"], graph + "\n")
-    return "nauty's vcolg", peer, [["list", f'Colorings(Group(file="{scratch}/crystal.txt"), content=[16,16])']]
+    return (
+        "nauty's vcolg",
+        peer,
+        [["list", f'Colorings(Group(file="{scratch}/crystal.txt"), content=[16,16])']],
+    )
 
 
 JOBS: list[Callable[[Path], Outcome]] = [mappings, components, groups, magmas, graphs, bracelets, crystal]
@@ -107,7 +114,8 @@ def main() -> None:
             peer, theirs, runs = jobs[name](Path(scratch))
             fast = statistics.median(sum(seconds([ORBITRY, *run]) for run in runs) for _ in range(3))
             single = sum(seconds([ORBITRY, *run], RAYON_NUM_THREADS="1") for run in runs)
-        print(f"{name}: {fast:.3f} s, {single:.3f} s on one thread; {peer} {theirs:.2f} s; {theirs / fast:.1f}x", flush=True)
+        ours = f"{fast:.3f} s, {single:.3f} s on one thread"
+        print(f"{name}: {ours}; {peer} {theirs:.2f} s; {theirs / fast:.1f}x", flush=True)
 
 
 if __name__ == "__main__":

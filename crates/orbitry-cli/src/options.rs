@@ -33,6 +33,10 @@ pub struct ProgramArgs {
 }
 
 impl ProgramArgs {
+    pub fn takes_standard_input(&self) -> bool {
+        self.file.as_deref() == Some(Path::new("-"))
+    }
+
     pub fn family(&self) -> Outcome<Family> {
         let text = match &self.file {
             Some(path) => read_text(path)?,
@@ -95,6 +99,16 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
         return Err(format!("`{text}` is not a whole number from 0 up"));
     }
     text.parse().map_err(|_| "this number is too large: the limit is 2^60 - 1".to_string())
+}
+
+/// `u=3`.
+pub fn parse_condition(text: &str) -> Result<(String, u64), String> {
+    match text.split_once('=') {
+        Some((name, value)) if name.trim().ends_with(|c: char| c.is_alphanumeric() || c == '_') => {
+            Ok((name.trim().to_string(), parse_size(value.strip_prefix('=').unwrap_or(value))?))
+        }
+        _ => Err("write a marker and its value, as in u=3".into()),
+    }
 }
 
 impl FromStr for Sizes {

@@ -9,7 +9,7 @@ use orbitry::{Family, Picture, Regular, Sheet};
 use super::listing::new_seed;
 use crate::context::Context;
 use crate::failure::{FAILED, Failure, Outcome, note};
-use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_size};
+use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_condition};
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -55,11 +55,6 @@ pub struct Draw {
     title: Option<String>,
 }
 
-fn parse_condition(text: &str) -> Result<(String, u64), String> {
-    let (name, value) = text.split_once('=').ok_or("write a marker and its value, as in u=3")?;
-    Ok((name.trim().to_string(), parse_size(value.trim_start_matches('='))?))
-}
-
 impl Draw {
     fn regular_families(&self, group: &Family, r: u64, sheet: Sheet, context: &Context) -> Outcome<Picture> {
         let size = match self.sizes {
@@ -88,7 +83,9 @@ impl Draw {
         if let Some(count) = self.sample {
             sheet = sheet.sample(count, self.seed.unwrap_or_else(new_seed));
         }
-        self.group_by.iter().try_fold(sheet, |sheet, larger| Ok(sheet.group_by(Family::parse(larger)?)))
+        self.group_by
+            .iter()
+            .try_fold(sheet, |sheet, larger| Ok(sheet.group_by(crate::repl::definitions::parse(larger)?)))
     }
 }
 

@@ -9,7 +9,7 @@ use orbitry::{ErrorKind, Family, ListingShard, Printing, Selection, ShardId, Str
 
 use crate::context::Context;
 use crate::failure::{BAD_INPUT, Failure, Outcome, note};
-use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_size};
+use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_condition};
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -72,15 +72,6 @@ pub struct SelectArgs {
     conditions: Vec<(String, u64)>,
 }
 
-fn parse_condition(text: &str) -> Result<(String, u64), String> {
-    match text.split_once('=') {
-        Some((name, value)) if name.trim().ends_with(|c: char| c.is_alphanumeric() || c == '_') => {
-            Ok((name.trim().to_string(), parse_size(value.strip_prefix('=').unwrap_or(value))?))
-        }
-        _ => Err("write a marker and its value, as in u=3".into()),
-    }
-}
-
 impl SelectArgs {
     /// The selection of each size that is asked for.
     fn selections(&self, family: &Family, format: Format) -> impl Iterator<Item = Selection> {
@@ -131,6 +122,11 @@ impl SelectArgs {
     ) -> Outcome {
         if matches!(self.sizes, Some(Sizes::Range(first, last)) if first < last) {
             return Err(Failure::Usage("this verb takes one size, not a range".into()));
+        }
+        if self.program.takes_standard_input() {
+            return Err(Failure::Usage(
+                "this verb reads structures from standard input, so -f cannot".into(),
+            ));
         }
         self.for_each_size(format, context, |structures| {
             let mut out = BufWriter::new(io::stdout().lock());

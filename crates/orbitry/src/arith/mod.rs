@@ -8,5 +8,6 @@ pub mod ntt;
 pub mod number;
 pub mod partitions;
 pub mod primes;
+pub mod random;
 pub mod relaxed;
 pub mod weight;

@@ -7,10 +7,10 @@ use super::burnside::{Ring, log2, product_seconds};
 use super::content::Pattern;
 use super::{Coloring, Recolor, bins, recolor};
 use crate::arith::cycle_type::CycleType;
+use crate::arith::random::{Random, Weighted};
 use crate::error::Result;
 use crate::group::{Census, Perm, TypeSampler, split_by_tag};
 use crate::job::{Cost, Job};
-use crate::listing::random::{Random, Weighted};
 
 /// Draws a symmetry, up to conjugacy, in proportion to the number of colorings that it fixes. A uniform
 /// one of those colorings then lies in a uniform class.

@@ -9,9 +9,9 @@ use rand_chacha::ChaCha8Rng;
 use super::burnside::Ring;
 use super::*;
 use crate::arith::partitions::partitions;
+use crate::arith::random::Random;
 use crate::group::GroupKind::*;
 use crate::group::tests::{group, random_perm, small_groups};
-use crate::listing::random::Random;
 
 type Word = Vec<u32>;
 

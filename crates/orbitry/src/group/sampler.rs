@@ -10,9 +10,9 @@ use super::generators::rotation;
 use super::{Census, Detail, Group, GroupKind, Perm, index};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::gcd;
+use crate::arith::random::{Random, Weighted};
 use crate::error::Result;
 use crate::job::{Cost, Job};
-use crate::listing::random::{Random, Weighted};
 
 /// Draws elements of a group by cycle type. A conjugacy class comes with the probability that it has
 /// for a uniform element of that type; within the class, the element need not be uniform.

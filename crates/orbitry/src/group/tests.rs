@@ -172,7 +172,7 @@ fn bare_generators_match_the_formulas() {
 fn drawn_elements_are_spread_over_the_classes_of_their_type() {
     const DRAWS: usize = 300;
     let (job, mut rng) = (Job::new(), ChaCha8Rng::seed_from_u64(3));
-    let mut random = crate::listing::random::Random::new(1, 0);
+    let mut random = crate::arith::random::Random::new(1, 0);
     let groups = small_groups().into_iter().chain((0..60).map(|_| random_group(&mut rng)));
     for group in groups.filter(|group| *group.order(&job).unwrap() <= 1500u32 && group.degree() <= 20) {
         let generators = group.generators(&job).unwrap();

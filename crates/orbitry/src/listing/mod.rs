@@ -4,7 +4,6 @@
 //! on demand, so a plain listing pays for neither.
 
 pub mod background;
-pub mod random;
 mod scan;
 pub mod share;
 mod sink;
@@ -14,7 +13,7 @@ mod value;
 
 use malachite::Natural;
 
-pub use random::Random;
+pub use crate::arith::random::Random;
 pub use sink::Sink;
 pub use value::Value;
 

@@ -12,12 +12,12 @@ use super::fixed_word::{fixed_word, fixed_word_of_content};
 use super::stock::Contents;
 use crate::arith::cycle_type::CycleType;
 
+use crate::arith::random::Weighted;
 use crate::coloring::{Coloring, Recolor, SymmetrySampler};
 use crate::error::Result;
 use crate::group::{Group, GroupKind, TypeSampler};
 use crate::job::{Cost, Job};
 use crate::listing::Random;
-use crate::listing::random::Weighted;
 
 pub enum Draw {
     /// One of so many colors.

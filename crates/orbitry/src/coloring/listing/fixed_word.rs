@@ -7,12 +7,12 @@ use malachite::base::num::arithmetic::traits::{BinomialCoefficient, Pow};
 use rustc_hash::FxHashMap;
 
 use crate::arith::cycle_type::CycleType;
+use crate::arith::random::Weighted;
 use crate::coloring::bins::{self, Bin};
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::Job;
 use crate::listing::Random;
-use crate::listing::random::Weighted;
 
 /// The symmetry must fix some word.
 pub fn fixed_word(on_points: &Perm, on_colors: &Perm, random: &mut Random) -> Vec<u32> {

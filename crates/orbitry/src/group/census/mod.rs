@@ -22,9 +22,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Perm, StabChain};
 use crate::arith::cycle_type::CycleType;
+use crate::arith::random::{Random, Weighted};
 use crate::error::Result;
 use crate::job::{Cost, Job};
-use crate::listing::random::{Random, Weighted};
 
 /// A cycle among points with the tag k is counted as if its length were greater by k << TAG_SHIFT.
 const TAG_SHIFT: u32 = 32;

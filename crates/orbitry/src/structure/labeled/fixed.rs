@@ -7,11 +7,11 @@ use malachite::base::num::basic::traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
 use super::{EMPTY, Frame, HOLDS, Table, renamed};
+use crate::arith::random::Weighted;
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::{Cost, Job};
 use crate::listing::Random;
-use crate::listing::random::Weighted;
 use crate::structure::dense::{Binomial, Layout};
 use crate::structure::fix::Product;
 use crate::structure::signature::{Arrows, Kind};
