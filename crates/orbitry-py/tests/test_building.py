@@ -72,8 +72,19 @@ class SageGroup:
     def domain(self) -> list[str]:
         return list("abcde")
 
-    def gens(self) -> list[object]:
-        return [dict(zip("abcde", images, strict=True)).get for images in ["bcdae", "dcbae"]]
+    def gens(self) -> list["SageElement"]:
+        return [SageElement("bcdae"), SageElement("dcbae")]
+
+
+class SageElement:
+    def __init__(self, images: str) -> None:
+        self.images = images
+
+    def __call__(self, point: str) -> str:
+        return self.images["abcde".index(point)]
+
+    def parent(self) -> SageGroup:
+        return SageGroup()
 
 
 def test_groups_from_every_source() -> None:
@@ -86,6 +97,7 @@ def test_groups_from_every_source() -> None:
         Group(Permutation(4)(0, 1, 2, 3), Permutation(4)(0, 2)),
         Group(PermutationGroup(Permutation(4)(0, 1, 2, 3), Permutation(4)(0, 2))),
         Group(SageGroup()),
+        Group(SageGroup().gens()),
         o.Sum(DihedralGroup(4), o.Trivial(1)),
     ]
     assert [group.group() for group in square] == [(5, 8, [[1, 2, 3, 4], [5]], 0)] * len(square)

@@ -42,6 +42,7 @@ def test_sizes_shape_the_result() -> None:
     assert orbitry.count("Set", [10**15, 1]) == [1, 1]
     assert orbitry.count("Cyclic(3)", range(5)) == [0, 0, 0, 1, 0]
     assert orbitry.count("Mark(u)*X", range(3)) == [{}, {(1,): 1}, {}]
+    assert orbitry.inventory("Colorings(Cyclic(n), 0)", range(2)) == [{(): 1}, {}]
     with pytest.raises(InputError, match="6 points"):
         orbitry.count("Colorings(Cyclic(6), 2)", 7)
 

@@ -36,13 +36,14 @@ _Span = tuple[int, int] | None
 _SPARSE = 16
 
 
-def counts_by_size(answer: Any) -> dict[int, Any]:
+def counts_by_size(answer: Any, inventory: bool) -> dict[int, Any]:
     markers, rows, _ = answer
-    if not markers:
+    if not markers and not inventory:
         return {size: count for size, _, count in rows}
     found: dict[int, Any] = {}
     for size, exponents, count in rows:
-        found.setdefault(size, {})[tuple(exponents)] = count
+        if count:
+            found.setdefault(size, {})[tuple(exponents)] = count
     return found
 
 
@@ -156,7 +157,7 @@ class Family:
         flags = {"--mod": None if mod is None else decimal(mod), "--inventory": "" if inventory else None}
 
         def answers(sizes: _Span) -> dict[int, Any]:
-            return counts_by_size(self._question("count", sizes, labeled, flags).answer(options))
+            return counts_by_size(self._question("count", sizes, labeled, flags).answer(options), inventory)
 
         return self._for_sizes(n, answers, options.get("checkpoint") is not None)
 

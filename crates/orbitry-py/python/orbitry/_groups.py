@@ -23,6 +23,10 @@ def is_foreign_group(value: object) -> bool:
     return any(all(hasattr(value, name) for name in names) for names in (of_sympy, of_sage))
 
 
+def _is_sage_element(value: Any) -> bool:
+    return hasattr(value, "parent") and is_foreign_group(value.parent())
+
+
 def _sage_images(element: Any, domain: Iterable[Any]) -> list[int]:
     """Sage's points may be anything, and are numbered in the order of the domain."""
     positions = {point: position for position, point in enumerate(domain)}
@@ -66,12 +70,16 @@ def _written(generators: Sequence[Any], base: int | None) -> tuple[list[str], in
             )
         elif hasattr(generator, "array_form"):
             lists.append((list(generator.array_form), 0))
-        elif hasattr(generator, "parent") and is_foreign_group(generator.parent()):
+        elif _is_sage_element(generator):
             lists.append((_sage_images(generator, generator.parent().domain()), 0))
         elif isinstance(generator, tuple) and base is None:
             raise InputError(
                 "a tuple could be a cycle or a list of images: write a cycle as '(1,2,3)' in quotes, "
                 "and images as [2, 3, 1] or with base="
+            )
+        elif not isinstance(generator, Iterable):
+            raise TypeError(
+                f"a generator is a string of cycles or a list of images, not {type(generator).__name__}"
             )
         else:
             lists.append(([operator.index(image) for image in generator], None))
@@ -114,7 +122,11 @@ class Group(Species):
             )
             return
         only = generators[0] if len(generators) == 1 else None
-        if isinstance(only, Group) and degree is None:
+        if isinstance(only, Group):
+            if degree is not None:
+                raise InputError(
+                    "degree= goes with generators: for more fixed points, write Sum(G, Trivial(k))"
+                )
             self._pieces = ((only, POSTFIX),)
             return
         own_degree = None
@@ -129,7 +141,11 @@ class Group(Species):
                 )
             else:
                 generators, own_degree = tuple(foreign.generators), foreign.degree
-        elif isinstance(only, Iterable) and not isinstance(only, str) and not hasattr(only, "array_form"):
+        elif (
+            isinstance(only, Iterable)
+            and not isinstance(only, str)
+            and not (hasattr(only, "array_form") or _is_sage_element(only))
+        ):
             items = only if isinstance(only, tuple) else list(only)
             generators = (items,) if items and _is_images(items) else tuple(items)
         texts, listed_degree = _written(generators, base)

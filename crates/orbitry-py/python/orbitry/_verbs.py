@@ -38,7 +38,8 @@ def merge(files: Path | Iterable[Path], **options: Unpack[Options]) -> Any:
         return answer
     if question.verb == "regular count":
         return answer[0] if "-r" in question.flags else answer
-    found = counts_by_size(answer) if question.verb == "count" else stats_by_size(answer)
+    inventory = "--inventory" in question.flags
+    found = counts_by_size(answer, inventory) if question.verb == "count" else stats_by_size(answer)
     own, sizes = question.family().fixed_size(), question.sizes()
     if own is not None and found.keys() <= {own}:
         return found.get(own, {})
