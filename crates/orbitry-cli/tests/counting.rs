@@ -41,6 +41,8 @@ fn known_sequences() {
         ("Partition >< Partition", "-n 0..8", "1 1 4 10 33 91 298 910 3017"),
         ("Partition >< Subset", "-n 0..7", "1 2 6 14 33 70 149 298"),
         ("(Tree >< Subset) - Tree(2*X)", "-n 300", "0"),
+        ("Graph", "-n 100000 --labeled --mod 1000000007", "298208567"),
+        ("Structure(Op(2), opposite=true)", "-n 0..3 --labeled --mod 10", "1 1 2 6"),
         ("Connected(1 + X)", "-n 0..4", "0 1 -1 0 0"),
         ("Set[2](1 + X)", "-n 0..3", "1 1 1 0"),
         ("Dihedral(6)(Seq)", "-n 0..4", "1 1 4 7 16"),

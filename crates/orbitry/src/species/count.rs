@@ -27,6 +27,13 @@ impl Species {
         modulus: Option<&Natural>,
         job: &Job,
     ) -> Result<Vec<Weight>> {
+        if let (Term::Structure(signature), true, Some(modulus)) =
+            (&self.algebra.terms[self.algebra.resolve(node)], labeled, modulus)
+            && let Some(counts) =
+                sizes.clone().map(|n| signature.labeled_modulo(n, modulus).map(Weight::constant)).collect()
+        {
+            return Ok(counts);
+        }
         let mut counts = if self.is_direct(node, labeled, DIRECT_REACH) {
             self.count_directly(node, &sizes.clone().collect::<Vec<_>>(), labeled, job)?
         } else {

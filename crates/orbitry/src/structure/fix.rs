@@ -1,5 +1,6 @@
 //! The number of labeled structures that one permutation fixes.
 
+use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::{Integer, Natural};
 
 use super::dense::{self, Binomial, Layout};
@@ -117,6 +118,23 @@ impl Signature {
     /// fewer than 2^53 cells.
     pub(super) fn bytes(&self, n: u64) -> f64 {
         Layout::new(self, n).len() * (self.bits(n) + 128.0)
+    }
+
+    /// The labeled count on n points modulo a number, unless it has markers or over 2^50 bits.
+    pub fn labeled_modulo(&self, n: u64, modulus: &Natural) -> Option<Natural> {
+        if self.is_marked() || self.bits(n) > (1u64 << 50) as f64 {
+            return None;
+        }
+        // Twice the modulus lets the sum be halved.
+        let (doubled, mut factors) = (modulus << 1u8, Vec::new());
+        let fixed = |&reversed: &bool| {
+            self.factors(CycleType::identity(n).parts(), reversed, &mut factors);
+            let power = |factor: &Factor| {
+                (Natural::from(factor.choices) % &doubled).mod_pow(Natural::from(factor.orbits), &doubled)
+            };
+            factors.iter().map(power).product::<Natural>()
+        };
+        Some((self.reversals().iter().map(fixed).sum::<Natural>() >> u8::from(self.opposite)) % modulus)
     }
 
     /// The weighted number of labeled structures that a permutation of this type fixes.
