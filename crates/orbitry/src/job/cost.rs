@@ -24,7 +24,7 @@ impl Job {
     /// Refuses `what` if it would take over a day or more than the machine's memory. `way_on` names a
     /// cheaper question, such as "try `sample`", or is empty.
     pub(crate) fn admit(&self, what: &str, cost: Cost, way_on: &str) -> Result<()> {
-        let seconds = cost.seconds / rayon::current_num_threads() as f64;
+        let seconds = cost.seconds / rayon::current_num_threads() as f64 / self.machines.unwrap_or(1) as f64;
         let possible = cost.bytes < IMPOSSIBLE_MEMORY;
         let need = if !possible || (!self.forced && cost.bytes > machine_memory()) {
             format!("{} of memory, and this machine has {}", size(cost.bytes), size(machine_memory()))

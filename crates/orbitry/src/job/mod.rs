@@ -39,6 +39,8 @@ pub struct Job {
     pool: Option<Arc<rayon::ThreadPool>>,
     observer: Option<Arc<Observer>>,
     forced: bool,
+    /// In a sharded run, what estimates of time are divided by.
+    machines: Option<u64>,
     sharing: Option<Arc<sharing::Sharing>>,
     checkpoint: Option<Arc<checkpoint::Checkpoint>>,
     /// Whether a stage of units is being recorded.

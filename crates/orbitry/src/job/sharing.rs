@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use super::tally::{Results, Share, Tally};
 use super::units::{Unit, probe};
-use super::{Job, lock};
+use super::{Job, MAX_THREADS, lock};
 use crate::error::{Error, Result};
 
 /// A stage is short if its own share suggests less processor time than this for the whole,
@@ -39,7 +39,7 @@ impl Job {
         verb: impl FnOnce(&Job) -> Result<T, E>,
     ) -> Result<Vec<Tally>, E> {
         let sharing = Arc::new(Sharing::Shard { index, count, tallies: Mutex::default() });
-        let job = Job { stopped: Some(Arc::default()), ..self.with_sharing(sharing.clone()) };
+        let job = Job { stopped: Some(Arc::default()), ..self.with_sharing(sharing.clone(), count) };
         match (verb(&job), &*sharing) {
             (Err(error), _) if !job.is_stopped() => Err(error),
             (_, Sharing::Shard { tallies, .. }) => Ok(std::mem::take(&mut *lock(tallies))),
@@ -49,11 +49,13 @@ impl Job {
 
     /// This job with the tallies of all the shards, in order and each with its label, at hand.
     pub(crate) fn merging(&self, shards: Vec<(String, VecDeque<Tally>)>) -> Job {
-        self.with_sharing(Arc::new(Sharing::Merge(Mutex::new(shards))))
+        // What the shards were admitted to, on any number of threads, must not be refused here.
+        let machines = (shards.len() * MAX_THREADS) as u64;
+        self.with_sharing(Arc::new(Sharing::Merge(Mutex::new(shards))), machines)
     }
 
-    fn with_sharing(&self, sharing: Arc<Sharing>) -> Job {
-        Job { sharing: Some(sharing), in_stage: Arc::default(), ..self.clone() }
+    fn with_sharing(&self, sharing: Arc<Sharing>, machines: u64) -> Job {
+        Job { sharing: Some(sharing), machines: Some(machines), in_stage: Arc::default(), ..self.clone() }
     }
 
     /// Ends a shard's verb, which sees a cancellation.

@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use malachite::Integer;
 
-use super::{Job, Units};
+use super::{Cost, Job, Units};
 use crate::{ErrorKind, Result, Shard, ShardId};
 
 /// Two stages, of which the second needs the first. `calls` counts the units, and `salt` changes them.
@@ -75,6 +75,15 @@ fn a_shard_without_units_gives_up_on_the_others() {
     job.cancel();
     let cancelled = Shard::compute(ShardId::new("a", 0, 2).unwrap(), &job, endless);
     assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
+}
+
+#[test]
+fn a_shard_is_admitted_by_its_share() {
+    let job = Job::new().threads(1).unwrap();
+    let ten_days = |job: &Job| job.run(|| job.inner().admit("this", Cost { seconds: 8.6e5, bytes: 0.0 }, ""));
+    let compute = |index, count| Shard::compute(ShardId::new("a", index, count).unwrap(), &job, ten_days);
+    assert_eq!(compute(0, 2).unwrap_err().kind(), ErrorKind::Refused);
+    Shard::merge((0..16).map(|index| compute(index, 16).unwrap()).collect(), &job, ten_days).unwrap();
 }
 
 #[test]
