@@ -94,6 +94,12 @@ fn markers_keep_the_order_of_the_text() {
 }
 
 #[test]
+fn a_color_may_look_like_a_comment() {
+    let program = r##"Colorings(Cyclic(2), [red, "#00f"])"##;
+    assert_eq!(orbitry(&["canon", program], b"# words\n#00f red\n").1, "red #00f\n");
+}
+
+#[test]
 fn diagnostics() {
     let deep = "(".repeat(5000);
     let mut transcript = String::new();

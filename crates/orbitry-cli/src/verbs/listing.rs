@@ -156,7 +156,8 @@ fn answer_each(
         let answered = text.and_then(|text| match text.trim_start_matches('\u{feff}').trim() {
             // Only a structure of size 0 can have an empty line.
             "" => Ok((structures.size() == 0).then(|| answer(structures, "").ok()).flatten()),
-            line if line.starts_with('#') => Ok(None),
+            // A comment, unless it is a coloring that begins with a color such as #f00.
+            line if line.starts_with('#') => Ok(answer(structures, line).ok()),
             line => answer(structures, line).map(Some),
         });
         match answered {

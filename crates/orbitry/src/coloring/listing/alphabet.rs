@@ -55,6 +55,12 @@ impl Alphabet {
     /// Reads names or numbers between spaces or commas, perhaps in brackets. Where each color takes one
     /// character, nothing need come between them.
     pub fn read(&self, line: &str, len: usize) -> Result<Vec<u32>> {
+        // A name may itself hold a comma, a bracket or a quote.
+        let named: Option<Vec<u32>> =
+            line.split_whitespace().map(|name| self.numbers.get(name).copied()).collect();
+        if let Some(word) = named.filter(|word| word.len() == len) {
+            return Ok(word);
+        }
         let is_separator = |c: char| c.is_whitespace() || ",[]\"".contains(c);
         let tokens: Vec<&str> = line.split(is_separator).filter(|token| !token.is_empty()).collect();
         let by_token = || tokens.iter().map(|token| self.color(token)).collect::<Result<Vec<_>>>();
@@ -117,6 +123,8 @@ mod tests {
             assert_eq!(named.line(&named.read(line, 3).unwrap()), "R green R");
         }
         assert_eq!(named.read("RRR", 3).unwrap(), [0; 3]);
+        let odd = Alphabet::new(2, Some(&["a\"b".into(), "rgb(1,2,3)".into()]));
+        assert_eq!(odd.read(&odd.line(&[1, 0]), 2).unwrap(), [1, 0]);
         let many = Alphabet::new(200, None);
         assert_eq!(many.line(&many.read("0 10 199", 3).unwrap()), "0 10 199");
     }
