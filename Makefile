@@ -6,7 +6,7 @@ BIN := $(CURDIR)/.venv/bin
 .PHONY: test lint bench
 
 test: .venv/ready
-	cargo test --locked
+	cargo test --locked --no-fail-fast
 	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --locked --extras dask,test
 	$(BIN)/pytest -q tests crates/orbitry-py/tests
 
