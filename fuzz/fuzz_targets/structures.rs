@@ -17,7 +17,9 @@ const FAMILIES: [(&str, u64); 8] = [
 ];
 
 static STRUCTURES: LazyLock<[Structures; 8]> = LazyLock::new(|| {
-    FAMILIES.map(|(text, n)| Family::parse(text).unwrap().structures(&Selection::new().size(n), &Job::new()).unwrap())
+    FAMILIES.map(|(text, n)| {
+        Family::parse(text).unwrap().structures(&Selection::new().size(n), &Job::new()).unwrap()
+    })
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

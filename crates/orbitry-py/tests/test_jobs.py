@@ -89,6 +89,8 @@ def on_threads(executor: Callable[[], Executor]) -> None:
     ],
 )
 def test_ctrl_c_stops_work_that_has_let_go_of_the_gil(endless: Callable[[], object]) -> None:
+    # A process that was started in the background inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can only run if the GIL is free.
     threading.Timer(0.3, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
