@@ -174,3 +174,8 @@ fn every_name_in_the_catalog_has_a_working_example() {
     assert!(orbitry(&["help", "regular", "count"], b"").1.contains("Usage: orbitry regular count"));
     assert!(orbitry(&["completions", "bash"], b"").1.contains("--labeled"));
 }
+
+#[test]
+fn a_stored_program_keeps_its_meaning() {
+    assert_eq!(terms(include_str!("programs/version-1.orb"), "-n 0..6"), "4 13 36 129 596 2899 16958");
+}
