@@ -11,6 +11,7 @@ use super::palette::{Paint, Palette};
 use super::tree::{self, Look, Tree};
 use crate::group::GroupKind;
 use crate::listing::Value;
+use crate::species::listing::list_name;
 use crate::species::system::{Node, NodeId, Primitive, System};
 
 /// The width at which the components of one structure go on below.
@@ -73,16 +74,6 @@ fn letter_number(letters: &str) -> Option<u64> {
         number.checked_mul(26)?.checked_add(u64::from(letter.checked_sub(b'a')?) + 1)
     };
     letters.bytes().try_fold(0, next)?.checked_sub(1)
-}
-
-fn tag_of(primitive: Primitive) -> &'static str {
-    match primitive {
-        Primitive::Set | Primitive::PowerSet => "Set",
-        Primitive::Seq => "Seq",
-        Primitive::Cyc => "Cyc",
-        Primitive::Bracelet => "Bracelet",
-        Primitive::Chain => "Chain",
-    }
 }
 
 /// A value with the species that it belongs to, or with none if it is an atom of a bare `Set` or the like.
@@ -155,7 +146,7 @@ impl Reader<'_> {
         let Some(id) = id.map(|id| self.resolve(id)) else { return as_atom() };
         let list = |outer: NodeId, inner: Option<NodeId>| {
             let tags: &[&str] = match &self.system.nodes[outer] {
-                Node::Primitive(primitive, _) => &[tag_of(*primitive)],
+                Node::Primitive(primitive, _) => &[list_name(*primitive)],
                 // A named group is written as the primitive that it is a part of.
                 Node::Group(_) => &["Group", "Cyc", "Bracelet", "Set", "Seq"],
                 Node::Power(..) => &["Seq"],
@@ -322,7 +313,7 @@ impl Reader<'_> {
     fn fork(&self, outer: NodeId) -> Look {
         match self.system.nodes[outer] {
             Node::Primitive(primitive @ (Primitive::Cyc | Primitive::Bracelet | Primitive::Chain), _) => {
-                Look::Tag(tag_of(primitive).into())
+                Look::Tag(list_name(primitive).into())
             }
             Node::Group(ref group)
                 if !matches!(group.kind(), GroupKind::Symmetric(_) | GroupKind::Trivial(_)) =>

@@ -43,6 +43,7 @@ mod tests;
 mod trees;
 mod words;
 
+pub use self::syntax::list_name;
 use std::sync::Arc;
 
 pub use catalog::catalog;
