@@ -29,6 +29,8 @@
 mod api;
 mod arith;
 mod coloring;
+#[allow(dead_code)]
+mod combinat;
 mod draw;
 mod error;
 mod files;

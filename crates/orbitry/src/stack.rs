@@ -1,6 +1,6 @@
 //! Recursion whose depth follows the input.
 
-const RED_ZONE: usize = 128 << 10;
+const RED_ZONE: usize = 256 << 10;
 const SEGMENT: usize = 4 << 20;
 
 /// Runs one level of a recursion, on a new stack segment if the current one is nearly full.

@@ -212,8 +212,9 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::arith::lanes::{LANES, Simd, Task};
+    use crate::arith::lanes::{self, LANES, Task};
     use crate::arith::primes::primes;
+    use crate::arith::simd::Simd;
 
     struct AgainstSchoolbook([u64; LANES], usize);
 
@@ -243,8 +244,8 @@ mod tests {
         let mut primes = primes(5);
         let primes = [0; LANES].map(|_| primes.next().unwrap());
         for length in [3, 159, 160, 161, 1279, 1280, 1281, 2049, 10_300] {
-            for simd in [Simd::Ifma, Simd::Avx2, Simd::Portable] {
-                simd.run(primes, AgainstSchoolbook(primes, length));
+            for simd in Simd::available() {
+                lanes::run(simd, primes, AgainstSchoolbook(primes, length));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The colorings of one content that a symmetry fixes: the ways to share out its cycles among the colors.
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{BinomialCoefficient, CheckedBinomialCoefficient, Pow};
+use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::basic::traits::{One, Zero};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::burnside::{product_seconds, sum_seconds};
 use super::series::{Series, Shape};
 use crate::arith::cycle_type::CycleType;
+use crate::combinat::binomials::binomial;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 
@@ -185,15 +186,8 @@ fn by_bins(shape: &CycleType, bins: &[Bin], job: &Job) -> Result<Natural> {
 
 /// The ways for a bin to take some of the cycles of one length.
 fn ways(left: u64, taken: u64, bin: Bin) -> Natural {
-    let small =
-        || u64::checked_binomial_coefficient(left, taken)?.checked_mul(bin.period.checked_pow(taken as u32)?);
-    if left < 64
-        && let Some(ways) = small()
-    {
-        return ways.into();
-    }
-    Natural::binomial_coefficient(Natural::from(left), Natural::from(taken))
-        * Natural::from(bin.period).pow(taken)
+    let chosen = binomial(left, taken);
+    if bin.period == 1 { chosen } else { chosen * Natural::from(bin.period).pow(taken) }
 }
 
 struct Filling<'a> {
@@ -230,7 +224,7 @@ impl Filling<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::partitions::partitions;
+    use crate::combinat::partitions::partitions;
 
     #[test]
     fn both_ways_of_filling_agree() {

@@ -16,9 +16,11 @@ use super::series::Shape;
 use super::{Coloring, Recolor, substitute};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::gcd;
+use crate::combinat::partitions::restricted_partitions;
 use crate::error::Result;
 use crate::group::{Census, Detail, Group, GroupKind, split_by_tag, symmetric_classes};
 use crate::job::{Cost, Job};
+use crate::stack::deeper;
 
 /// A content as the colors that share an amount, and those amounts.
 pub(super) struct Pattern {
@@ -311,15 +313,6 @@ fn periods(shape: &CycleType, amount: u64, most: u64) -> Vec<u64> {
     (1..=most).filter(fills).collect()
 }
 
-fn restricted_partitions(n: u64, parts: &[u64]) -> f64 {
-    let mut ways = vec![0.0; n as usize + 1];
-    ways[0] = 1.0;
-    for &part in parts {
-        (part as usize..ways.len()).for_each(|size| ways[size] += ways[size - part as usize]);
-    }
-    ways[n as usize]
-}
-
 /// Sums over the permutations of the blocks (amount, number of colors), after those that gave `chosen`.
 fn permute_blocks(shape: &CycleType, blocks: &[(u64, u64)], chosen: &[Bin], job: &Job) -> Result<Natural> {
     let Some((&(amount, size), rest)) = blocks.split_first() else {
@@ -329,7 +322,7 @@ fn permute_blocks(shape: &CycleType, blocks: &[(u64, u64)], chosen: &[Bin], job:
     let (periods, mut sum) = (periods(shape, amount, size), Natural::ZERO);
     symmetric_classes(size, &|period| periods.binary_search(&period).is_ok(), &mut |on_colors, count| {
         let chosen: Vec<Bin> = chosen.iter().copied().chain(cycle_bins(amount, on_colors)).collect();
-        sum += stacker::maybe_grow(1 << 16, 1 << 20, || permute_blocks(shape, rest, &chosen, job))? * count;
+        sum += deeper(|| permute_blocks(shape, rest, &chosen, job))? * count;
         Ok(())
     })?;
     Ok(sum)

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::burnside::{Ring, product_seconds, sum_seconds};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, log2_factorial};
-use crate::arith::partitions::partition_estimate;
+use crate::combinat::partitions::partition_estimate;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 

@@ -8,8 +8,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::burnside::Ring;
 use super::*;
-use crate::arith::partitions::partitions;
 use crate::arith::random::Random;
+use crate::combinat::partitions::partitions;
 use crate::group::GroupKind::*;
 use crate::group::tests::{group, random_perm, small_groups};
 

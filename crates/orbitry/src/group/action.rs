@@ -1,6 +1,7 @@
 //! How the points of products and induced actions are numbered, and the permutations that act on them.
 
 use super::Perm;
+use crate::combinat::subsets::next_choice;
 
 /// (a, b) on pairs, where the pair (i, j) is the point i · degree(b) + j.
 pub fn on_pairs(a: &Perm, b: &Perm) -> Perm {
@@ -50,15 +51,12 @@ pub fn on_subsets(perm: &Perm, k: usize) -> Perm {
         binomials.push(sums.collect());
     }
     let count = binomials[k][n];
-    let mut subset: Vec<usize> = (0..k).collect();
+    let mut subset: Vec<u32> = (0..k as u32).collect();
     let mut image = vec![0; k];
     Perm::from_fn(count, |_| {
-        image.iter_mut().zip(&subset).for_each(|(image, &point)| *image = perm.images()[point] as usize);
+        image.iter_mut().zip(&subset).for_each(|(image, &point)| *image = perm.image(point) as usize);
         image.sort_unstable();
-        if let Some(i) = (0..k).rfind(|&i| subset[i] < n - k + i) {
-            let first = subset[i] + 1;
-            subset[i..].iter_mut().zip(first..).for_each(|(point, next)| *point = next);
-        }
+        next_choice(&mut subset, n as u32, false);
         count - 1 - (0..k).map(|i| binomials[k - i][n - 1 - image[i]]).sum::<usize>()
     })
 }

@@ -6,6 +6,7 @@ use super::orbits::orbits;
 use super::random::Shaker;
 use super::{Group, GroupKind, Perm};
 use crate::arith::number::factor;
+use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 use crate::job::Job;
 
@@ -83,31 +84,26 @@ fn components<'a>(
     generators: &'a [Perm],
     job: &Job,
 ) -> Result<Vec<(Vec<u32>, Vec<&'a Perm>)>> {
-    // A forest on the generators, in which two are joined if they move a common point.
-    let mut parent: Vec<usize> = (0..generators.len()).collect();
-    fn root(parent: &mut [usize], mut node: usize) -> usize {
-        while parent[node] != node {
-            parent[node] = parent[parent[node]];
-            node = parent[node];
-        }
-        node
-    }
+    // Two generators are joined if they move a common point.
+    let mut joined = UnionFind::new(generators.len());
     let mut mover = vec![None; degree];
-    for (index, generator) in generators.iter().enumerate() {
+    for (generator, index) in generators.iter().zip(0..) {
         job.check()?;
         for point in (0..degree).filter(|&point| generator.images()[point] as usize != point) {
-            let other = root(&mut parent, *mover[point].get_or_insert(index));
-            parent[other] = index;
+            joined.union(*mover[point].get_or_insert(index), index);
         }
     }
+    // A component stands at its last generator, an order on which seeded samples depend.
+    let mut last = vec![0; generators.len()];
+    (0..generators.len()).for_each(|index| last[joined.find(index as u32) as usize] = index);
     let mut components = vec![(Vec::new(), Vec::new()); generators.len()];
     for (mover, point) in mover.into_iter().zip(0..) {
         if let Some(index) = mover {
-            components[root(&mut parent, index)].0.push(point);
+            components[last[joined.find(index) as usize]].0.push(point);
         }
     }
-    for (index, generator) in generators.iter().enumerate() {
-        components[root(&mut parent, index)].1.push(generator);
+    for (generator, index) in generators.iter().zip(0..) {
+        components[last[joined.find(index) as usize]].1.push(generator);
     }
     components.retain(|component| !component.0.is_empty());
     Ok(components)

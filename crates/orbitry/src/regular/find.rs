@@ -11,10 +11,11 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashSet;
 
+use super::Transitive;
 use super::cover::{Cover, MAX_ENTRIES};
 use super::search::{SECONDS_PER_WORK, Search};
-use super::{Transitive, arrangement_after};
 use crate::arith::number::{divisors, factor, lcm};
+use crate::combinat::arrangements::next_arrangement;
 use crate::error::{Error, ErrorKind, Result};
 use crate::group::{GroupKind, Perm, StabChain, orbits};
 use crate::job::{Cost, Job};
@@ -61,7 +62,7 @@ fn shifts(degree: usize, r: u64, job: &Job) -> Result<Vec<Perm>> {
             job.check()?;
             family.push(Perm::from_fn(degree, |point| (images[point] + shift) % degree));
         }
-        arrangement_after(&mut images);
+        next_arrangement(&mut images);
     }
     Ok(family)
 }

@@ -8,10 +8,11 @@ use malachite::{Integer, Natural};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::TRY_ESTIMATE;
 use super::cover::Cover;
 use super::search::{SECONDS_PER_WORK, Search};
 use super::symmetry::{first_choices, symmetries};
-use super::{TRY_ESTIMATE, ln_binomial};
+use crate::combinat::binomials::ln_binomial;
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job, Units};
 

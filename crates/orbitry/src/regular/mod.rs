@@ -11,9 +11,9 @@ mod find;
 mod fourier;
 pub mod list;
 mod memoized;
+mod montgomery;
 mod primes;
 mod search;
-mod simd;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -25,8 +25,8 @@ use malachite::base::num::basic::traits::{One, Zero};
 use self::cover::{Cover, MAX_ENTRIES, require_listable};
 use self::estimate::{Interval, Settings};
 use self::list::Lister;
-use self::simd::Instructions;
 use crate::arith::number::log2_factorial;
+use crate::arith::simd::Simd;
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind, Perm, orbits};
 use crate::job::Job;
@@ -96,7 +96,7 @@ impl<'a> Transitive<'a> {
             return Ok(Vec::new());
         }
         if self.degree <= fourier::MAX_DEGREE as u64 && self.is_symmetric() {
-            return fourier::count(self.degree as usize, &rs(), Instructions::best(), job);
+            return fourier::count(self.degree as usize, &rs(), Simd::best(), job);
         }
         // Listing a large group takes too long for a refusal to wait for it.
         if *self.order > MAX_ENTRIES / 25 / self.degree {
@@ -173,31 +173,4 @@ pub fn find(group: &Group, r: Option<u64>, job: &Job) -> Result<Option<Vec<Perm>
 /// The error for a group or a family on no points.
 pub fn no_points() -> Error {
     Error::input("regular families need at least one point: on none, every r fits every set")
-}
-
-/// Steps to the next order in the lexicographic order, unless this is the last.
-fn arrangement_after<T: Ord>(list: &mut [T]) -> bool {
-    let Some(i) = list.windows(2).rposition(|pair| pair[0] < pair[1]) else { return false };
-    list[i + 1..].reverse();
-    let j = i + 1 + list[i + 1..].partition_point(|item| *item <= list[i]);
-    list.swap(i, j);
-    true
-}
-
-/// The orders of 0, 1, …, n − 1, lexicographically.
-fn arrangements(n: usize) -> Vec<Vec<u8>> {
-    let next = |list: &Vec<u8>| {
-        let mut list = list.clone();
-        arrangement_after(&mut list).then_some(list)
-    };
-    std::iter::successors(Some((0..n as u8).collect()), next).collect()
-}
-
-/// An estimate of ln C(n, k) for k ≤ n, which holds up where n dwarfs k.
-fn ln_binomial(n: f64, k: f64) -> f64 {
-    let k = k.min(n - k);
-    if k < 1.0 {
-        return 0.0;
-    }
-    k * (n / k).ln() - (n - k) * (-k / n).ln_1p() - (std::f64::consts::TAU * k * (1.0 - k / n)).ln() / 2.0
 }

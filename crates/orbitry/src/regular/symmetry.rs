@@ -9,7 +9,8 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::cover::Cover;
-use super::ln_binomial;
+use crate::combinat::binomials::ln_binomial;
+use crate::combinat::subsets::next_choice;
 use crate::error::Result;
 use crate::group::{Perm, orbits};
 use crate::job::Job;
@@ -95,8 +96,8 @@ fn first_subsets(cover: &Cover, r: usize, job: &Job) -> Result<Vec<(Vec<u32>, u6
         if seen.len() > known {
             orbits.push((subset.to_vec(), (seen.len() - known) as u64));
         }
-        let Some(i) = (0..r).rfind(|&i| subset[i] as usize + r - i < cell.len()) else { return Ok(orbits) };
-        let first = subset[i] + 1;
-        subset[i..].iter_mut().zip(first..).for_each(|(entry, next)| *entry = next);
+        if !next_choice(&mut subset, cell.len() as u32, false) {
+            return Ok(orbits);
+        }
     }
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::check::{Flaw, regularity};
 use super::*;
+use crate::combinat::arrangements::arrangements;
 use crate::group::GroupKind::*;
 use crate::group::tests::{closure, group, random_perm, small_groups};
 
@@ -129,7 +130,7 @@ fn the_fourier_sum_agrees_with_the_search() {
     let job = Job::new();
     for (n, rs) in [(3, &[1][..]), (4, &[1, 2, 3]), (5, &[1, 2]), (6, &[1])] {
         let searched = memoized::count(cover_of(&group(Symmetric(n))), rs, &job).unwrap();
-        for instructions in [Instructions::Portable, Instructions::best()] {
+        for instructions in Simd::available() {
             assert_eq!(fourier::count(n as usize, rs, instructions, &job).unwrap(), searched, "n = {n}");
         }
     }
@@ -138,9 +139,9 @@ fn the_fourier_sum_agrees_with_the_search() {
 #[test]
 fn the_fourier_sum_holds_past_the_middle_and_for_larger_moduli() {
     let job = Job::new();
-    let four = fourier::count(4, &Vec::from_iter(1..=6), Instructions::best(), &job).unwrap();
+    let four = fourier::count(4, &Vec::from_iter(1..=6), Simd::best(), &job).unwrap();
     assert_eq!(four, [24u32, 255, 640, 255, 24, 1]);
-    assert_eq!(fourier::count(5, &[3, 4, 5, 6], Instructions::best(), &job).unwrap(), FIVE[2..6]);
+    assert_eq!(fourier::count(5, &[3, 4, 5, 6], Simd::best(), &job).unwrap(), FIVE[2..6]);
     assert_eq!(count(&group(Symmetric(6)), 118, &job).unwrap(), SIX[1]);
 }
 

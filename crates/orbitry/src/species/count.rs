@@ -9,7 +9,7 @@ use super::circuit::{Circuit, compile};
 use super::series::Solver;
 use super::system::{Node, NodeId};
 use super::{Species, fix};
-use crate::arith::lanes::Simd;
+use crate::arith::simd::Simd;
 use crate::arith::weight::Weight;
 use crate::error::Result;
 use crate::job::Job;
@@ -107,7 +107,7 @@ impl Species {
             markers: self.system.markers.len(),
             modulus,
             seed: self.seed(),
-            simd: Simd::allowed(),
+            simd: Simd::best(),
             by_primes: None,
         };
         solver.counts(&circuit, *sizes.start() as usize..=last as usize, job)

@@ -18,7 +18,6 @@ mod signature;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 pub use labeled::{Frame, Table};
 pub use listing::StructureCatalog;

@@ -6,6 +6,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::pairs::{divides, for_each_pair_orbit, gcd};
+use crate::combinat::binomials::binomial_estimate;
 
 /// Pairs (length, multiplicity) by increasing length: a cycle type, or the orbits on cells.
 pub(super) type Census = SmallVec<[(u64, u64); 24]>;
@@ -174,14 +175,4 @@ impl Cells {
         }
         series[k]
     }
-}
-
-/// (a + b)! / (a! b!).
-fn binomial_estimate(a: u64, b: u64) -> f64 {
-    let (small, large) = (a.min(b), u128::from(a.max(b)));
-    let exact = (1..=u128::from(small)).try_fold(1u128, |c, i| Some(c.checked_mul(large + i)? / i));
-    exact.map_or_else(
-        || (1..=small.min(1100)).map(|i| 1.0 + large as f64 / i as f64).product(),
-        |count| count as f64,
-    )
 }

@@ -4,35 +4,13 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::SquareAssign;
 use malachite::base::num::basic::traits::{One, Zero};
 
+use crate::arith::running::Running;
+
 /// A positive base and its exponent.
 pub(super) type Power = (u64, u64);
 
 /// A product of up to this many bits is multiplied in a word at a time, and a larger one made by squaring.
 const WORDWISE_BITS: u64 = 1500;
-
-/// A big number and a word, whose product takes small factors at one big multiplication for each word.
-pub(super) struct Running {
-    big: Natural,
-    word: u64,
-}
-
-impl Running {
-    pub fn new(start: Natural) -> Running {
-        Running { big: start, word: 1 }
-    }
-
-    #[inline]
-    pub fn times(&mut self, factor: u64) {
-        self.word = self.word.checked_mul(factor).unwrap_or_else(|| {
-            self.big *= Natural::from(self.word);
-            factor
-        });
-    }
-
-    pub fn finish(self) -> Natural {
-        self.big * Natural::from(self.word)
-    }
-}
 
 /// Sorts powers by base, and adds up the exponents of each.
 pub(super) fn gather<T: Ord>(powers: &mut Vec<(T, u64)>) {

@@ -10,9 +10,9 @@ use super::count::WHAT;
 use super::dense::{self, Layout};
 use super::fix::{Factor, Product};
 use super::powers::{self, Horner};
-use super::walk::{MAX_WALKED_SIZE, Positions};
-use crate::arith::partitions::partition_estimate;
 use crate::arith::weight::Weight;
+use crate::combinat::partition_walk::{MAX_WALKED_SIZE, Positions};
+use crate::combinat::partitions::partition_estimate;
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job, Units};
 

@@ -13,6 +13,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::{Kernel, LANES, Lanes};
+use crate::arith::simd;
 
 /// So many values below 2^50, and one more, add up exactly in a double.
 const LAZY_TERMS: usize = 7;
@@ -20,6 +21,7 @@ const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
 
 #[derive(Clone, Copy)]
 pub struct Avx2 {
+    proof: simd::Avx2,
     primes: [__m256d; 2],
     inverses: [__m256d; 2],
 }
@@ -35,6 +37,11 @@ fn lanes(a: [__m256d; 2]) -> Lanes {
 }
 
 impl Avx2 {
+    pub fn new(proof: simd::Avx2, primes: [u64; LANES]) -> Avx2 {
+        let doubles = |f: fn(f64) -> f64| halves(Lanes(primes.map(|p| f(p as f64).to_bits())));
+        Avx2 { proof, primes: doubles(|p| p), inverses: doubles(f64::recip) }
+    }
+
     /// From a value between −p and p.
     #[inline(always)]
     fn raised(&self, half: usize, a: __m256d) -> __m256d {
@@ -70,19 +77,9 @@ impl Avx2 {
 }
 
 impl Kernel for Avx2 {
-    fn new(primes: [u64; LANES]) -> Option<Avx2> {
-        let doubles = |f: fn(f64) -> f64| halves(Lanes(primes.map(|p| f(p as f64).to_bits())));
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"))
-            .then(|| Avx2 { primes: doubles(|p| p), inverses: doubles(f64::recip) })
-    }
-
     #[inline(always)]
     fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        unsafe { enabled(work) }
+        self.proof.enter(work)
     }
 
     #[inline(always)]

@@ -9,11 +9,13 @@ use std::mem::transmute;
 
 use super::{Kernel, LANES, Lanes, inverse_mod_word};
 use crate::arith::primes::PRIME_BITS;
+use crate::arith::simd;
 
 const RADIX_BITS: u32 = 52;
 
 #[derive(Clone, Copy)]
 pub struct Ifma {
+    proof: simd::Ifma,
     primes: __m512i,
     inverses: __m512i,
     /// 2^50 − p.
@@ -32,6 +34,16 @@ fn lanes(a: __m512i) -> Lanes {
 }
 
 impl Ifma {
+    pub fn new(proof: simd::Ifma, primes: [u64; LANES]) -> Ifma {
+        Ifma {
+            proof,
+            primes: vector(Lanes(primes)),
+            inverses: vector(Lanes(primes.map(inverse_mod_word))),
+            gaps: vector(Lanes(primes.map(|p| (1 << PRIME_BITS) - p))),
+            radix_squared: Lanes(primes.map(|p| ((1u128 << (2 * RADIX_BITS)) % u128::from(p)) as u64)),
+        }
+    }
+
     /// From a value below 2p.
     #[inline(always)]
     fn lowered(&self, a: __m512i) -> Lanes {
@@ -55,22 +67,9 @@ impl Ifma {
 }
 
 impl Kernel for Ifma {
-    fn new(primes: [u64; LANES]) -> Option<Ifma> {
-        (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma")).then(|| Ifma {
-            primes: vector(Lanes(primes)),
-            inverses: vector(Lanes(primes.map(inverse_mod_word))),
-            gaps: vector(Lanes(primes.map(|p| (1 << PRIME_BITS) - p))),
-            radix_squared: Lanes(primes.map(|p| ((1u128 << (2 * RADIX_BITS)) % u128::from(p)) as u64)),
-        })
-    }
-
     #[inline(always)]
     fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512f,avx512ifma")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        unsafe { enabled(work) }
+        self.proof.enter(work)
     }
 
     #[inline(always)]

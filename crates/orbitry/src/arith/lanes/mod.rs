@@ -8,6 +8,8 @@ mod avx2;
 mod ifma;
 mod portable;
 
+use super::simd::Simd;
+
 pub const LANES: usize = 8;
 
 /// Residues in a kernel's own representation, in which zero is all zero bits.
@@ -20,8 +22,6 @@ pub const MAX_DOT: usize = 400;
 
 /// The operations modulo eight primes from [`super::primes`]. They are fast only within [`Kernel::enter`].
 pub trait Kernel: Copy + Send + Sync {
-    /// None if the processor lacks the instructions.
-    fn new(primes: [u64; LANES]) -> Option<Self>;
     /// Runs `work` with the instructions enabled. It must be inlined, with all that it calls.
     fn enter<T>(&self, work: impl FnOnce() -> T) -> T;
     /// From residues below the primes.
@@ -40,38 +40,19 @@ pub trait Task {
     fn run<K: Kernel>(self, kernel: K) -> Self::Output;
 }
 
-/// The instruction sets, fastest first.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub enum Simd {
-    Ifma,
-    Avx2,
-    Portable,
-}
-
-impl Simd {
-    /// The fastest that may be used. `ORBITRY_SIMD` lowers it, to measure or to cross-check a kernel.
-    pub fn allowed() -> Simd {
-        match std::env::var("ORBITRY_SIMD").as_deref() {
-            Ok("avx2") => Simd::Avx2,
-            Ok("portable") => Simd::Portable,
-            _ => Simd::Ifma,
-        }
+/// Runs the task on the fastest kernel within an instruction set.
+pub fn run<T: Task>(simd: Simd, primes: [u64; LANES], task: T) -> T::Output {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(proof) = simd.ifma() {
+        return task.run(ifma::Ifma::new(proof, primes));
+    } else if let Some(proof) = simd.avx2() {
+        return task.run(avx2::Avx2::new(proof, primes));
     }
-
-    /// Runs the task on this kernel, or on the next that the processor has.
-    pub fn run<T: Task>(self, primes: [u64; LANES], task: T) -> T::Output {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(kernel) = ifma::Ifma::new(primes).filter(|_| self == Simd::Ifma) {
-            return task.run(kernel);
-        } else if let Some(kernel) = avx2::Avx2::new(primes).filter(|_| self <= Simd::Avx2) {
-            return task.run(kernel);
-        }
-        task.run(portable::Portable::new(primes).expect("the portable kernel runs anywhere"))
-    }
+    task.run(portable::Portable::new(primes))
 }
 
 /// The inverse of an odd number modulo 2^64, by Newton's iteration.
-fn inverse_mod_word(odd: u64) -> u64 {
+pub fn inverse_mod_word(odd: u64) -> u64 {
     (0..5).fold(odd, |inverse, _| inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse))))
 }
 
@@ -127,8 +108,8 @@ mod tests {
         for seed in [0, (1 << 22) - 80] {
             let mut primes = primes(seed);
             let primes = [0; LANES].map(|_| primes.next().unwrap());
-            for simd in [Simd::Ifma, Simd::Avx2, Simd::Portable] {
-                simd.run(primes, AgainstIntegers(primes));
+            for simd in Simd::available() {
+                run(simd, primes, AgainstIntegers(primes));
             }
         }
     }

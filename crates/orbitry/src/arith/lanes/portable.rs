@@ -12,6 +12,11 @@ pub struct Portable {
 }
 
 impl Portable {
+    pub fn new(primes: [u64; LANES]) -> Portable {
+        let radix_squared = Lanes(primes.map(|p| ((u128::MAX % u128::from(p)) as u64 + 1) % p));
+        Portable { primes, inverses: primes.map(inverse_mod_word), radix_squared }
+    }
+
     /// `wide`/2^64 modulo a lane's prime p, for `wide` below p·2^64.
     #[inline(always)]
     fn reduce(&self, lane: usize, wide: u128) -> u64 {
@@ -28,11 +33,6 @@ impl Portable {
 }
 
 impl Kernel for Portable {
-    fn new(primes: [u64; LANES]) -> Option<Portable> {
-        let radix_squared = Lanes(primes.map(|p| ((u128::MAX % u128::from(p)) as u64 + 1) % p));
-        Some(Portable { primes, inverses: primes.map(inverse_mod_word), radix_squared })
-    }
-
     fn enter<T>(&self, work: impl FnOnce() -> T) -> T {
         work()
     }

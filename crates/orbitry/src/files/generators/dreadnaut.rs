@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::draft::{Draft, Notation};
 use super::lines::{Line, without_prompt};
 use super::{fault, point, whole_number};
+use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 
 /// dreadnaut indents the rest of a long permutation by at least this much more than its start.
@@ -87,23 +88,18 @@ impl Run {
 
 /// The number of points less the number of orbits.
 fn mergers(draft: &Draft) -> u64 {
-    fn root(parents: &mut FxHashMap<u32, u32>, mut point: u32) -> u32 {
-        while let Some(&parent) = parents.get(&point) {
-            let grandparent = parents.get(&parent).copied().unwrap_or(parent);
-            parents.insert(point, grandparent);
-            point = grandparent;
-        }
-        point
-    }
-    let mut parents = FxHashMap::default();
+    let mut numbers = FxHashMap::default();
+    let mut number = |point: u32| {
+        let next = numbers.len() as u32;
+        *numbers.entry(point).or_insert(next)
+    };
+    let mut pairs = Vec::new();
     for written in &draft.permutations {
         let Notation::Cycles(cycles) = &written.notation else { continue };
-        for pair in cycles.iter().flat_map(|cycle| cycle.windows(2)) {
-            let (a, b) = (root(&mut parents, pair[0]), root(&mut parents, pair[1]));
-            if a != b {
-                parents.insert(a, b);
-            }
-        }
+        pairs.extend(
+            cycles.iter().flat_map(|cycle| cycle.windows(2)).map(|pair| [pair[0], pair[1]].map(&mut number)),
+        );
     }
-    parents.len() as u64
+    let mut orbits = UnionFind::new(numbers.len());
+    pairs.into_iter().filter(|&[a, b]| orbits.union(a, b)).count() as u64
 }

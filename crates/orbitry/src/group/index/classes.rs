@@ -5,12 +5,12 @@ use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::base::num::basic::traits::One;
 
 use super::induced::{beside, on_all_subsets, on_pairs, on_register, on_subsets, on_tuples};
-use super::symmetric::{complete, short_cycles, symmetric_classes};
 use super::wreath::{wreath_estimate, wreath_steps, wreath_terms};
 use super::{Term, Visit};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, totient};
-use crate::arith::partitions::{partition_estimate, partitions};
+use crate::combinat::conjugacy::{complete, short_cycles, symmetric_classes};
+use crate::combinat::partitions::{partition_estimate, partitions};
 use crate::error::{Error, Result};
 use crate::group::{Census, Detail, Group, GroupKind, cached};
 use crate::job::{Cost, Job};

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, gcd};
-use crate::group::binomial;
+use crate::combinat::binomials::checked_binomial;
 
 /// On the disjoint union.
 pub fn beside(a: &CycleType, b: &CycleType) -> CycleType {
@@ -99,7 +99,8 @@ fn on_subsets_of_equal_cycles(length: u64, count: u64, k: u64) -> CycleType {
     // A subset whose period is length / e is a union of orbits of size e, so e divides k.
     let mut exact = FxHashMap::<u64, u64>::default();
     for e in divisors(gcd(length, k)).into_iter().rev() {
-        let unions = binomial(length / e * count, k / e).expect("there are fewer than in the whole action");
+        let unions =
+            checked_binomial(length / e * count, k / e).expect("there are fewer than in the whole action");
         let coarser: u64 = exact.iter().filter(|(f, _)| *f % e == 0).map(|(_, subsets)| subsets).sum();
         exact.insert(e, unions - coarser);
     }

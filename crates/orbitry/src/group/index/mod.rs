@@ -2,19 +2,18 @@
 
 mod classes;
 mod induced;
-mod symmetric;
 mod wreath;
 
+pub use crate::combinat::conjugacy::symmetric_classes;
 pub use classes::Classes;
 pub(super) use classes::induced_type;
 pub(super) use induced::{beside, on_pairs};
 use malachite::Natural;
 use rayon::prelude::*;
-pub use symmetric::symmetric_classes;
 
 use super::{Group, GroupKind};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::partitions::partition_estimate;
+use crate::combinat::partitions::partition_estimate;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::induced::beside;
 use super::{CycleIndex, Term};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::partitions::partition_estimate;
+use crate::combinat::partitions::partition_estimate;
 use crate::error::Result;
 use crate::job::Job;
 

@@ -8,10 +8,9 @@ use malachite::Integer;
 use malachite::base::num::basic::traits::Zero;
 use malachite::base::num::conversion::traits::ExactFrom;
 
+use crate::combinat::arrangements::arrangements;
 use crate::error::Result;
 use crate::job::Job;
-use crate::regular::arrangements;
-use crate::regular::simd::{Kernel, Simd};
 
 pub const DEGREE: usize = 5;
 /// The ways to put two numbers of the set on a pair of exponents.
@@ -96,12 +95,10 @@ pub struct Approximate<'a> {
     pub job: &'a Job,
 }
 
-impl Kernel for Approximate<'_> {
-    type Output = Result<Vec<Approximation>>;
-
+impl Approximate<'_> {
     /// The loops are plain ones, which the compiler vectorizes for the instructions at hand.
     #[inline(always)]
-    fn run<S: Simd>(self, _: S) -> Result<Vec<Approximation>> {
+    pub fn run(self) -> Result<Vec<Approximation>> {
         let Setting { s, ref cosines, ref others, ref multiples } = *self.setting;
         // For each pair, the sum of G and the sum of |G|.
         let mut sums: Vec<Vec<[f64; 2]>> =

@@ -12,8 +12,8 @@ mod multivariate;
 use malachite::Natural;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arrangements;
-use super::simd::Instructions;
+use crate::arith::simd::Simd;
+use crate::combinat::arrangements::arrangements;
 use crate::error::{Error, Result};
 use crate::job::Job;
 
@@ -28,7 +28,7 @@ pub fn multivariate(set: &[u64], job: &Job) -> Result<Natural> {
         let vectors = lists.iter().map(|list| list.iter().map(|&i| set[i as usize].into()).collect());
         return Ok(by_halves(&vectors.collect::<Vec<_>>(), sum.into()));
     }
-    multivariate::bound(set, sum, Instructions::best(), job)
+    multivariate::bound(set, sum, Simd::best(), job)
 }
 
 /// The number of subsets of S_n whose weight is a multiple of the set's sum times the weights' sum.
@@ -141,7 +141,7 @@ mod tests {
     fn composite_sums_agree_with_the_definition() {
         for set in [[0, 1, 2, 3, 4], [1, 2, 3, 4, 5], [1, 2, 3, 4, 6], [5, 1, 7, 2, 3]] {
             let expected = by_table(&set);
-            for instructions in [Instructions::Portable, Instructions::best()] {
+            for instructions in Simd::available() {
                 let bound = multivariate::bound(&set, set.iter().sum(), instructions, &Job::new());
                 assert_eq!(bound.unwrap(), expected, "{set:?}");
             }
@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn six_points_keep_their_bound_under_a_unit() {
         // Modulo 23, twice the first set is the second; but for the congruence only residues matter.
-        let bound = |set: &[u64]| multivariate::bound(set, 23, Instructions::best(), &Job::new()).unwrap();
+        let bound = |set: &[u64]| multivariate::bound(set, 23, Simd::best(), &Job::new()).unwrap();
         let first = bound(&[1, 2, 3, 4, 5, 8]);
         assert_eq!(first, bound(&[16, 2, 4, 6, 8, 10]));
         // The sums of 720 random vectors are very nearly uniform on 23⁵ values.
@@ -182,7 +182,7 @@ mod tests {
         ) {
             let (job, set) = (Job::new(), Vec::from_iter(set));
             let (weights, sum) = (&weights[..set.len()], set.iter().sum::<u64>());
-            for instructions in [Instructions::Portable, Instructions::best()] {
+            for instructions in Simd::available() {
                 prop_assert_eq!(text(multivariate::bound(&set, sum, instructions, &job)), text(multivariate(&set, &job)));
             }
             let modulus = u128::from(sum * weights.iter().sum::<u64>());

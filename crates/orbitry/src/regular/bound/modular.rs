@@ -2,8 +2,8 @@
 
 use crate::error::Result;
 use crate::job::Job;
+use crate::regular::montgomery::{Kernel, Modulus, Quads};
 use crate::regular::primes::{Primes, Quad};
-use crate::regular::simd::{Kernel, Modulus, Simd};
 
 /// The multipliers that are worked on together.
 const WIDTH: usize = 4;
@@ -31,7 +31,7 @@ impl<'a> Tables<'a> {
     }
 
     #[inline(always)]
-    fn fill<S: Simd>(&mut self, simd: S, modulus: &Modulus<S>, base: &[usize]) {
+    fn fill<S: Quads>(&mut self, simd: S, modulus: &Modulus<S>, base: &[usize]) {
         let (n, s) = (self.n, self.s);
         for subset in 1..1usize << n {
             // The first exponent is zero, so a single number shares the table of the empty set.
@@ -64,7 +64,7 @@ impl<'a> Tables<'a> {
 
     /// The sum of G over these pairs and their mirror images, for each multiplier.
     #[inline(always)]
-    fn sum<S: Simd>(&self, simd: S, modulus: &Modulus<S>, pairs: &[[u32; 2]]) -> [[u64; 4]; WIDTH] {
+    fn sum<S: Quads>(&self, simd: S, modulus: &Modulus<S>, pairs: &[[u32; 2]]) -> [[u64; 4]; WIDTH] {
         let (n, s) = (self.n, self.s);
         let rest = |c: usize, d: usize| &self.by_subset[table_of(((1 << n) - 1) ^ 1 << c ^ 1 << d)][..s];
         let places: Vec<_> = (0..n).flat_map(|c| (0..c).map(move |d| (c, d, rest(c, d)))).collect();
@@ -122,7 +122,7 @@ impl Kernel for Traces<'_, '_> {
     type Output = Result<Vec<Quad>>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Result<Vec<Quad>> {
+    fn run<S: Quads>(self, simd: S) -> Result<Vec<Quad>> {
         let Traces { tables, primes, .. } = self;
         let (s, modulus) = (tables.s, simd.modulus(primes));
         let factors: Vec<Quad> =

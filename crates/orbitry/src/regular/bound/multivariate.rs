@@ -16,10 +16,11 @@ use super::bases::{Base, Bases};
 use super::floating::{self, Approximate, Approximation};
 use super::modular::{Tables, Traces};
 use crate::arith::number::{gcd, log2_factorial, totient};
+use crate::arith::simd::Simd;
 use crate::error::Result;
 use crate::job::{Cost, Job, Units};
+use crate::regular::montgomery;
 use crate::regular::primes::{Primes, QUAD_BITS, Quad, lift, units};
-use crate::regular::simd::Instructions;
 
 /// The values of G in the largest unit of work.
 const VALUES_IN_UNIT: u128 = 1 << 30;
@@ -41,7 +42,7 @@ fn cost(n: usize, s: u64) -> Cost {
 }
 
 /// The bound for at least three numbers, whose sum is a multiple of s ≥ 3.
-pub fn bound(set: &[u64], s: u64, instructions: Instructions, job: &Job) -> Result<Natural> {
+pub fn bound(set: &[u64], s: u64, instructions: Simd, job: &Job) -> Result<Natural> {
     let n = set.len();
     job.admit("this bound", cost(n, s), "use a set with a smaller sum")?;
     let (s, order) = (s as usize, (1..=n as u64).product::<u64>());
@@ -75,9 +76,10 @@ pub fn bound(set: &[u64], s: u64, instructions: Instructions, job: &Job) -> Resu
         let Base { exponents: base, weight } = &bases.orbits[unit / slices];
         let mut pairs = bases.pairs(unit / slices, unit % slices, slices);
         let approximations = match &floating {
-            Some(setting) => {
-                instructions.run(Approximate { setting, base, pairs: &mut pairs, multipliers, job })?
-            }
+            Some(setting) => instructions.enter(
+                #[inline(always)]
+                || Approximate { setting, base, pairs: &mut pairs, multipliers, job }.run(),
+            )?,
             None => vec![Approximation::default(); choices],
         };
         let mut residues = vec![Vec::new(); choices];
@@ -86,7 +88,7 @@ pub fn bound(set: &[u64], s: u64, instructions: Instructions, job: &Job) -> Resu
             for (primes, roots) in primes.iter().zip(&roots) {
                 let traces =
                     Traces { tables: &mut tables, base, pairs: &pairs, multipliers, primes, roots, job };
-                for (residues, quad) in residues.iter_mut().zip(instructions.run(traces)?) {
+                for (residues, quad) in residues.iter_mut().zip(montgomery::run(instructions, traces)?) {
                     residues.extend(quad.map(Integer::from));
                 }
             }

@@ -8,10 +8,10 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use crate::combinat::binomials::ln_binomial;
 use crate::error::Result;
 use crate::job::Job;
 use crate::regular::cover::Cover;
-use crate::regular::ln_binomial;
 
 /// The subsets between two looks at the job.
 const TRIES_IN_RUN: u64 = 1 << 18;

@@ -12,10 +12,10 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use crate::arith::simd::Simd;
 use crate::error::Result;
 use crate::job::Job;
 use crate::regular::cover::{Cover, Relation};
-use crate::regular::simd::{Instructions, Kernel, Simd};
 
 /// The modulus of the linear relations.
 const PRIME: u64 = (1 << 31) - 1;
@@ -67,7 +67,7 @@ impl<'a> Plan<'a> {
 
     /// The logarithm of one unbiased estimate, from this many batches of samples.
     pub fn run(&self, r: usize, batches: usize, rng: &mut ChaCha8Rng, job: &Job) -> Result<f64> {
-        let (cover, instructions) = (self.cover, Instructions::best());
+        let (cover, simd) = (self.cover, Simd::best());
         let (order, cells) = (cover.elements.len(), cover.cells());
         let mut needs = vec![[r as f32; BATCH]; cells];
         needs.push([(r * order / cover.cell_size) as f32; BATCH]);
@@ -89,7 +89,11 @@ impl<'a> Plan<'a> {
             }
             let own = cover.cells_of(element as u32);
             let relation = pivots.first().filter(|pivot| pivot.0 == element).map(|pivot| &pivot.1);
-            instructions.run(Step { crowd: &mut crowd, own, relation, alpha: alpha as f32, rng });
+            let step = Step { crowd: &mut crowd, own, relation, alpha: alpha as f32, rng };
+            simd.enter(
+                #[inline(always)]
+                || step.run(),
+            );
             gap += if relation.is_some() { MAX_GAP / 2 } else { 1 };
             pivots = &pivots[usize::from(relation.is_some())..];
             crowd.left[cells] -= 1;
@@ -176,12 +180,10 @@ struct Step<'a> {
     rng: &'a mut ChaCha8Rng,
 }
 
-impl Kernel for Step<'_> {
-    type Output = ();
-
+impl Step<'_> {
     /// The loops are plain ones, which the compiler vectorizes for the instructions at hand.
     #[inline(always)]
-    fn run<S: Simd>(self, _: S) {
+    fn run(self) {
         let Step { crowd: Crowd { needs, weights, left }, own, relation, alpha, rng } = self;
         let (all, rest) = (left.len() - 1, 1.0 - alpha * own.len() as f32);
         for (needs, weights) in needs.chunks_mut(left.len()).zip(weights) {

@@ -9,14 +9,15 @@ mod orbits;
 mod sum;
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{BinomialCoefficient, Pow};
+use malachite::base::num::arithmetic::traits::Pow;
 
 use self::orbits::{MAX_MODULUS, UNIT_BITS};
 use self::sum::Sum;
+use super::TRY_ESTIMATE;
 use super::primes::QUAD_BITS;
-use super::simd::Instructions;
-use super::{TRY_ESTIMATE, ln_binomial};
 use crate::arith::number::{gcd, log2_factorial, totient};
+use crate::arith::simd::Simd;
+use crate::combinat::binomials::{binomial, ln_binomial};
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job, Units};
 
@@ -56,7 +57,7 @@ fn cost(n: usize, rs: &[usize]) -> Cost {
 }
 
 /// The number of r-regular families in S_n, n ≥ 3, for each of `rs`, which are positive and increase.
-pub fn count(n: usize, rs: &[usize], instructions: Instructions, job: &Job) -> Result<Vec<Natural>> {
+pub fn count(n: usize, rs: &[usize], instructions: Simd, job: &Job) -> Result<Vec<Natural>> {
     let Some(&greatest) = rs.last() else { return Ok(Vec::new()) };
     job.admit("this count", cost(n, rs), TRY_ESTIMATE)?;
     let q = modulus(n, greatest);
@@ -65,8 +66,8 @@ pub fn count(n: usize, rs: &[usize], instructions: Instructions, job: &Job) -> R
             format!("the tables for n = {n}, r = {greatest} would have more entries than can be numbered");
         return Err(Error::refused(message).help(TRY_ESTIMATE));
     }
-    let part = Natural::from((1..n).product::<usize>());
-    let choices = |r: usize| Natural::binomial_coefficient(part.clone(), r.into()).pow(n as u64);
+    let part = (1..n as u64).product();
+    let choices = |r: usize| binomial(part, r as u64).pow(n as u64);
     let mut sums = Vec::new();
     let stage = job.stage("building tables", rs.len() as u64);
     for rs in rs.chunk_by(|&a, &b| modulus(n, a) == modulus(n, b)) {

@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 
 use smallvec::SmallVec;
 
+use crate::combinat::arrangements::arrangements;
 use crate::error::Result;
 use crate::job::Job;
-use crate::regular::arrangements;
 use crate::regular::primes::units;
 
 /// A vector of Z_q^m modulo the constants: its digits in base q, once the last is made zero.

@@ -7,11 +7,12 @@ use malachite::base::num::arithmetic::traits::Pow;
 use rayon::prelude::*;
 
 use super::orbits::{MAX_MODULUS, Orbits, UNIT_BITS, Vector, coordinates};
+use crate::arith::simd::Simd;
+use crate::combinat::arrangements::arrangements;
 use crate::error::Result;
 use crate::job::Job;
-use crate::regular::arrangements;
+use crate::regular::montgomery::{self, Kernel, Modulus, Quads};
 use crate::regular::primes::{Primes, Quad, lift};
-use crate::regular::simd::{Instructions, Kernel, Modulus, Simd};
 
 /// Facets that are summed together. They mostly share a ridge, whose factors then stay in the cache.
 const FACETS_IN_RUN: usize = 128;
@@ -41,7 +42,7 @@ pub struct Sum {
     start: usize,
     /// For each unit, where a facet's quads go when the facet is multiplied by it.
     turns: [Vec<[u8; LINE]>; MAX_MODULUS],
-    instructions: Instructions,
+    instructions: Simd,
 }
 
 impl Sum {
@@ -50,7 +51,7 @@ impl Sum {
         n: usize,
         q: usize,
         bounds: &[(usize, Natural)],
-        instructions: Instructions,
+        instructions: Simd,
         job: &Job,
     ) -> Result<Sum> {
         let orbits = Orbits::new(n - 1, q, job)?;
@@ -75,12 +76,10 @@ impl Sum {
         let bijections = arrangements(n - 1);
         let runs = factors[sum.start..][..length].par_chunks_mut(FACETS_IN_RUN * sum.stride());
         runs.enumerate().try_for_each(|(run, factors)| {
-            instructions.run(Tabulate {
-                sum: &sum,
-                bijections: &bijections,
-                first: run * FACETS_IN_RUN,
-                factors,
-            });
+            montgomery::run(
+                instructions,
+                Tabulate { sum: &sum, bijections: &bijections, first: run * FACETS_IN_RUN, factors },
+            );
             job.check()
         })?;
         Ok(Sum { factors, ..sum })
@@ -105,10 +104,10 @@ impl Sum {
             let facets = first..count.min(first + FACETS_IN_RUN);
             let totals = &mut totals;
             match self.orbits.space.m {
-                2 => self.instructions.run(Simplices::<2> { sum: self, facets, totals }),
-                3 => self.instructions.run(Simplices::<3> { sum: self, facets, totals }),
-                4 => self.instructions.run(Simplices::<4> { sum: self, facets, totals }),
-                5 => self.instructions.run(Simplices::<5> { sum: self, facets, totals }),
+                2 => montgomery::run(self.instructions, Simplices::<2> { sum: self, facets, totals }),
+                3 => montgomery::run(self.instructions, Simplices::<3> { sum: self, facets, totals }),
+                4 => montgomery::run(self.instructions, Simplices::<4> { sum: self, facets, totals }),
+                5 => montgomery::run(self.instructions, Simplices::<5> { sum: self, facets, totals }),
                 m => unreachable!("the degree {} is past the limit", m + 1),
             }
         }
@@ -144,7 +143,7 @@ impl Kernel for Tabulate<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
+    fn run<S: Quads>(self, simd: S) {
         let Sum { orbits, blocks, .. } = self.sum;
         let (q, m) = (orbits.space.q, orbits.space.m);
         let (least, greatest) = (blocks[0].r, blocks[blocks.len() - 1].r);
@@ -194,7 +193,7 @@ impl<const M: usize> Kernel for Simplices<'_, M> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
+    fn run<S: Quads>(self, simd: S) {
         let sum = self.sum;
         let (stride, conjugates) = (sum.stride(), sum.orbits.space.units.len());
         let factors = &sum.factors[sum.start..];
@@ -267,7 +266,7 @@ impl Sum {
 
     /// Adds each term's product to `partial`, for every block and conjugate.
     #[inline(always)]
-    fn add_products<S: Simd, const M: usize>(
+    fn add_products<S: Quads, const M: usize>(
         &self,
         simd: S,
         terms: &[[u32; M]],

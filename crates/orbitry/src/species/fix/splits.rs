@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use malachite::Integer;
-use malachite::base::num::arithmetic::traits::{BinomialCoefficient, DivExact};
+use malachite::base::num::arithmetic::traits::DivExact;
 
 use super::{FixCounter, WAY_ON};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::log2_factorial;
+use crate::combinat::binomials::binomial;
 use crate::error::Result;
 use crate::job::Cost;
 use crate::stack::deeper;
@@ -85,7 +86,7 @@ impl<'s> Splits<'s> {
         }
         let mut ways = match fewest {
             0 => ways.clone(),
-            _ => ways * Integer::binomial_coefficient(Integer::from(count), Integer::from(fewest)),
+            _ => ways * Integer::from(binomial(count, fewest)),
         };
         for chosen in fewest..=most {
             let (kept_taken, kept_left) = (taken.parts().len(), left.parts().len());

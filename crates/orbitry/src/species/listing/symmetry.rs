@@ -14,7 +14,7 @@ use super::term::{Term, UNLABELED};
 use super::{Engine, deeper, miscounted};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::divisors;
-use crate::arith::partitions::partitions;
+use crate::combinat::partitions::partitions;
 use crate::error::Result;
 use crate::listing::Random;
 use crate::species::sizes::Sizes;

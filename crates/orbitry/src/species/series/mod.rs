@@ -14,9 +14,9 @@ use malachite::Natural;
 
 use self::layout::Layout;
 use super::circuit::{Circuit, Gate, Plan};
-use crate::arith::lanes::Simd;
 use crate::arith::number::log2_factorial;
 use crate::arith::primes::TWO_ADICITY;
+use crate::arith::simd::Simd;
 use crate::arith::weight::Weight;
 use crate::error::Result;
 use crate::job::{Cost, Job};

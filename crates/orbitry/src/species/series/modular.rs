@@ -6,7 +6,7 @@ use super::layout::Layout;
 use super::residues::Batch;
 use super::{Solver, WAY_ON};
 use crate::arith::crt::{Lifter, primes_for};
-use crate::arith::lanes::LANES;
+use crate::arith::lanes::{self, LANES};
 use crate::arith::primes::{SUPPLY, primes};
 use crate::arith::relaxed::MAX_LENGTH;
 use crate::arith::weight::Weight;
@@ -76,7 +76,7 @@ impl Solver<'_> {
             let (fresh, _) = fresh.as_chunks::<LANES>();
             let units = Units { stage: "solving the series modulo primes", count: fresh.len() };
             batches.extend(job.map_units(units, |unit| {
-                self.simd.run(fresh[unit], Batch { circuit, plan, layout, primes: fresh[unit], job })
+                lanes::run(self.simd, fresh[unit], Batch { circuit, plan, layout, primes: fresh[unit], job })
             })?);
             if let Some(counts) = lift(circuit, layout, &batches, job)? {
                 return Ok(counts);

@@ -7,11 +7,12 @@ use malachite::{Integer, Natural, Rational};
 
 use super::WAY_ON;
 use super::run::{Machine, Ring};
-use crate::arith::lanes::{Kernel, LANES, Lanes, Simd, Task};
+use crate::arith::lanes::{self, Kernel, LANES, Lanes, Task};
 use crate::arith::ntt::Transform;
 use crate::arith::number::{factor, gcd};
 use crate::arith::primes::primes;
 use crate::arith::relaxed::{Relaxed, Transformable, longest_transform};
+use crate::arith::simd::Simd;
 use crate::arith::weight::Weight;
 use crate::error::Result;
 use crate::job::{Cost, Job};
@@ -66,7 +67,7 @@ pub fn counts(
     job.admit("this series", cost, WAY_ON)?;
     let mut supply = primes(0);
     let primes = [0; LANES].map(|_| supply.next().unwrap_or_default());
-    simd.run(primes, Run { circuit, plan, sizes, modulus, primes, job })
+    lanes::run(simd, primes, Run { circuit, plan, sizes, modulus, primes, job })
 }
 
 struct Run<'a> {

@@ -14,7 +14,7 @@ use super::circuit::compile;
 use super::series::Solver;
 use super::{Species, fix};
 use crate::api::Instance;
-use crate::arith::lanes::Simd;
+use crate::arith::simd::Simd;
 use crate::arith::weight::Weight;
 use crate::{ErrorKind, Family, Job};
 
@@ -40,6 +40,12 @@ fn by_series(species: &Species, root: usize, n: u64, labeled: bool, solver: Solv
     let job = Job::new();
     let circuit = compile(&species.algebra, &[root], n, labeled, &job).unwrap();
     solver.counts(&circuit, 0..=n as usize, &job).unwrap().expect("the circuit can be run").remove(0)
+}
+
+/// Each instruction set in turn, from the portable one.
+fn kernel(turn: usize) -> Simd {
+    let all = Simd::available();
+    all[turn % all.len()]
 }
 
 fn solver(species: &Species, by_primes: bool, simd: Simd) -> Solver<'static> {
@@ -72,7 +78,7 @@ fn series_agree_with_cycle_indices() {
                 "{text} {labeled}"
             );
             for by_primes in [false, true] {
-                let solver = solver(&species, by_primes, [Simd::Ifma, Simd::Avx2, Simd::Portable][i % 3]);
+                let solver = solver(&species, by_primes, kernel(i));
                 assert_eq!(
                     by_series(&species, root, n, labeled, solver),
                     expected,
@@ -100,8 +106,8 @@ fn long_series_agree_in_every_ring() {
     let job = Job::new();
     for (i, (text, species, root)) in random_species(30, 2, false).into_iter().enumerate() {
         let (n, labeled) = ([170, 14, 8][species.system.markers.len()], i % 4 == 0);
-        let expected = by_series(&species, root, n, labeled, solver(&species, false, Simd::Portable));
-        let simd = [Simd::Ifma, Simd::Avx2, Simd::Portable][i % 3];
+        let expected = by_series(&species, root, n, labeled, solver(&species, false, kernel(0)));
+        let simd = kernel(i);
         assert_eq!(by_series(&species, root, n, labeled, solver(&species, true, simd)), expected, "{text}");
         for modulus in [1, 2, 1000, 173, 179 * 181, 998_244_353, u64::MAX - 58] {
             let counts = species.count(root, 0..=n, labeled, Some(&Natural::from(modulus)), &job).unwrap();

@@ -6,13 +6,13 @@ use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::base::num::basic::traits::{One, Zero};
 
 use crate::arith::weight::Monomial;
+use crate::combinat::partition_walk::Walk;
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::{Cost, Job};
 use crate::listing::Random;
 use crate::structure::dense::Layout;
 use crate::structure::fix::Product;
-use crate::structure::walk::Walk;
 use crate::structure::{Signature, sweep};
 
 /// Cycle types are kept ready until the others have less than 2^-RARE of the weight, or there are so many.

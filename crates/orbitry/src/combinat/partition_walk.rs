@@ -6,13 +6,13 @@
 use malachite::Natural;
 use malachite::base::num::basic::traits::One;
 
-use super::powers::Running;
+use crate::arith::running::Running;
 
 /// The largest size whose cycle types can be numbered in a word.
-pub(super) const MAX_WALKED_SIZE: u64 = 400;
+pub const MAX_WALKED_SIZE: u64 = 400;
 
 /// `self.0[m][r]` is the number of partitions of m into parts of r or more.
-pub(super) struct Positions(Vec<Vec<u64>>);
+pub struct Positions(Vec<Vec<u64>>);
 
 impl Positions {
     pub fn up_to(n: u64) -> Positions {
@@ -49,7 +49,7 @@ impl Positions {
 
 /// A cycle type that can step to the next.
 #[derive(Debug, Clone)]
-pub(super) struct Walk(Vec<(u64, u64)>);
+pub struct Walk(Vec<(u64, u64)>);
 
 impl Walk {
     pub fn identity(n: u64) -> Walk {

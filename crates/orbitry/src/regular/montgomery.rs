@@ -1,9 +1,11 @@
 //! Montgomery's arithmetic modulo four primes at once: with AVX2 where the processor has it.
 
 use super::primes::{Primes, Quad};
+use crate::arith::lanes::inverse_mod_word;
+use crate::arith::simd::Simd;
 
 /// Arithmetic on four 64-bit lanes.
-pub trait Simd: Copy {
+pub trait Quads: Copy {
     type Lanes: Copy;
 
     fn load(self, quad: &Quad) -> Self::Lanes;
@@ -19,11 +21,9 @@ pub trait Simd: Copy {
 
     #[inline(always)]
     fn modulus(self, primes: &Primes) -> Modulus<Self> {
-        // Each step of Newton's iteration doubles the correct bits, and p² ≡ 1 modulo 8.
-        let inverse = |p: u32| (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x))));
         Modulus {
             primes: self.load(&primes.0),
-            factors: self.load(&primes.0.map(|p| inverse(p).wrapping_neg())),
+            factors: self.load(&primes.0.map(|p| (inverse_mod_word(p.into()) as u32).wrapping_neg())),
         }
     }
 
@@ -42,49 +42,34 @@ pub trait Simd: Copy {
 
 /// Four primes p, and −1/p modulo 2³².
 #[derive(Clone, Copy)]
-pub struct Modulus<S: Simd> {
+pub struct Modulus<S: Quads> {
     primes: S::Lanes,
     factors: S::Lanes,
 }
 
-/// A loop that is compiled once for each kind of [`Simd`]. `run`, and all that it calls with lanes, must
+/// A loop that is compiled once for each kind of [`Quads`]. `run`, and all that it calls with lanes, must
 /// be `#[inline(always)]` and must keep lanes out of closures, or the vector instructions become calls.
 pub trait Kernel {
     type Output;
 
-    fn run<S: Simd>(self, simd: S) -> Self::Output;
+    fn run<S: Quads>(self, simd: S) -> Self::Output;
 }
 
-/// The instructions that kernels run on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Instructions {
-    Portable,
+pub fn run<K: Kernel>(simd: Simd, kernel: K) -> K::Output {
     #[cfg(target_arch = "x86_64")]
-    Avx2(avx2::Avx2),
-}
-
-impl Instructions {
-    pub fn best() -> Instructions {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = avx2::Avx2::detect() {
-            return Instructions::Avx2(simd);
-        }
-        Instructions::Portable
+    if let Some(avx2) = simd.avx2() {
+        return avx2.enter(
+            #[inline(always)]
+            || kernel.run(avx2),
+        );
     }
-
-    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        match self {
-            Instructions::Portable => kernel.run(Portable),
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2(simd) => simd.run(kernel),
-        }
-    }
+    kernel.run(Portable)
 }
 
 #[derive(Clone, Copy)]
 struct Portable;
 
-impl Simd for Portable {
+impl Quads for Portable {
     type Lanes = [u64; 4];
 
     #[inline(always)]
@@ -128,26 +113,8 @@ mod avx2 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::{Kernel, Modulus, Quad, Simd};
-
-    /// The proof that the processor has AVX2: only `detect` makes one.
-    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-    pub struct Avx2(());
-
-    impl Avx2 {
-        pub fn detect() -> Option<Avx2> {
-            is_x86_feature_detected!("avx2").then_some(Avx2(()))
-        }
-
-        pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-            #[target_feature(enable = "avx2")]
-            fn with_avx2<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
-                kernel.run(simd)
-            }
-            // SAFETY: `self` proves that the instructions exist.
-            unsafe { with_avx2(self, kernel) }
-        }
-    }
+    use super::{Modulus, Quad, Quads};
+    use crate::arith::simd::Avx2;
 
     /// `_mm256_mul_epu32`, which the compiler would turn into a slow 64-bit product within a loop.
     #[inline]
@@ -169,7 +136,7 @@ mod avx2 {
 
     // SAFETY, for each method: `self` proves that the instructions exist, none of them reads through a
     // pointer, and the transmuted types are plain integers of one size.
-    impl Simd for Avx2 {
+    impl Quads for Avx2 {
         type Lanes = __m256i;
 
         #[inline(always)]

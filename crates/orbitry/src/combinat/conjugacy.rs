@@ -1,11 +1,13 @@
-//! The classes of the symmetric group.
+//! The conjugacy classes of the symmetric group, with their sizes.
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExactAssign, Factorial};
 
-use super::Visit;
 use crate::arith::cycle_type::CycleType;
 use crate::error::Result;
+
+/// Takes a cycle type and its number of permutations.
+type Visit<'a> = dyn FnMut(&CycleType, &Natural) -> Result<()> + 'a;
 
 /// Visits, in increasing order, the types that are `short` with `rest` more points in cycles no shorter
 /// than `least` whose lengths are `allowed`. `count` is n! over the centralizer order of `short`.

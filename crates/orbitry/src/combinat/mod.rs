@@ -1,0 +1,11 @@
+//! Elementary combinatorics that every engine shares.
+//!
+//! The order in which a walker visits its objects is part of the released listings and of stored shards.
+
+pub mod arrangements;
+pub mod binomials;
+pub mod conjugacy;
+pub mod partition_walk;
+pub mod partitions;
+pub mod subsets;
+pub mod union_find;
