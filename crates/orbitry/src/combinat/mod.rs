@@ -7,5 +7,6 @@ pub mod binomials;
 pub mod conjugacy;
 pub mod partition_walk;
 pub mod partitions;
+pub mod ranking;
 pub mod subsets;
 pub mod union_find;

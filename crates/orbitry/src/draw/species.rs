@@ -11,8 +11,9 @@ use super::palette::{Paint, Palette};
 use super::tree::{self, Look, Tree};
 use crate::group::GroupKind;
 use crate::listing::Value;
-use crate::species::listing::list_name;
+use crate::species::listing::{from_letters, list_name};
 use crate::species::system::{Node, NodeId, Primitive, System};
+use crate::stack::deeper;
 
 /// The width at which the components of one structure go on below.
 const COMPONENTS_WIDTH: f64 = 820.0;
@@ -25,8 +26,8 @@ pub fn figures(system: &System, root: NodeId, labeled: bool, values: &[Value]) -
     let is_faithful = |figures: &Vec<Figure>| {
         let mut seen = FxHashMap::default();
         figures.iter().zip(values).all(|(figure, value)| {
-            let term = value.to_json();
-            *seen.entry(figure.shapes()).or_insert_with(|| term.clone()) == term
+            let first: &Value = seen.entry(figure.shapes()).or_insert(value);
+            preorder(first).map(outline).eq(preorder(value).map(outline))
         })
     };
     figures
@@ -34,9 +35,25 @@ pub fn figures(system: &System, root: NodeId, labeled: bool, values: &[Value]) -
         .unwrap_or_else(|| values.iter().map(|value| term_tree(value, labeled).draw()).collect())
 }
 
+fn children(value: &Value) -> &[Value] {
+    if let Value::List(children) | Value::Node(_, children) = value { children } else { &[] }
+}
+
+/// A value and all its parts. This does not recurse, since a term may be as deep as it is large.
+fn preorder(value: &Value) -> impl Iterator<Item = &Value> {
+    let mut pending = vec![value];
+    std::iter::from_fn(move || pending.pop().inspect(|value| pending.extend(children(value).iter().rev())))
+}
+
+/// A leaf, or a node's tag and number of children: in preorder, these determine a tree.
+fn outline(value: &Value) -> Result<&Value, (&str, usize)> {
+    if let Value::Node(tag, children) = value { Err((tag, children.len())) } else { Ok(value) }
+}
+
 fn term_tree(value: &Value, labeled: bool) -> Tree {
     // Numbers are needed where a term names an atom twice.
-    let numbered = labeled || ["\"Both\"", "\"On\""].iter().any(|tag| value.to_json().contains(tag));
+    let numbered =
+        labeled || preorder(value).any(|part| tagged(part, "Both").or(tagged(part, "On")).is_some());
     let (mut tree, mut pending) = (Tree::default(), vec![(None, value)]);
     while let Some((parent, value)) = pending.pop() {
         let tag = |tag: &str| Look::Tag(super::figure::shortened(tag, 24));
@@ -70,10 +87,7 @@ fn tagged<'v>(value: &'v Value, wanted: &str) -> Option<&'v [Value]> {
 
 /// The number from 0 that the letters a, b, …, z, aa, … stand for.
 fn letter_number(letters: &str) -> Option<u64> {
-    let next = |number: u64, letter: u8| {
-        number.checked_mul(26)?.checked_add(u64::from(letter.checked_sub(b'a')?) + 1)
-    };
-    letters.bytes().try_fold(0, next)?.checked_sub(1)
+    u64::try_from(&from_letters(letters, &u64::MAX.into())?).ok()
 }
 
 /// A value with the species that it belongs to, or with none if it is an atom of a bare `Set` or the like.
@@ -95,10 +109,6 @@ struct Reader<'a> {
     system: &'a System,
     labeled: bool,
     recursive: FxHashMap<NodeId, bool>,
-}
-
-fn deeper<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, work)
 }
 
 impl Reader<'_> {

@@ -1,24 +1,22 @@
 //! A species at one size, as the listing verbs see it.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::base::num::basic::traits::One;
 
-use super::Engine;
-use super::arrange::Arranger;
-use super::automorphisms::automorphisms;
-use super::degree::{Degree, FixedMarkers, MAX_FIXED};
-use super::grammar::{Grammar, Rule, Skeleton};
-use super::print::print;
+use super::counts::{Counts, Ground};
+use super::grammar::{FixedMarkers, Grammar, Rule, Skeleton};
+use super::rank::Ranker;
 use super::read::{Reader, different_labels, vanishing};
-use super::split::Ground;
-use super::syntax::parse;
-use super::term::Term;
+use super::sample::Sampler;
+use super::term::parse::parse;
+use super::term::{Arranger, Term, automorphisms, print};
+use crate::combinat::ranking::{Degree, MAX_FIXED};
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::listing::{Catalog, Piece, Random, Request, Sampler, Sink, Value, past_the_end};
+use crate::listing::{Catalog, Piece, Random, Request, Sink, Value, past_the_end};
 use crate::species::Species;
 use crate::species::system::{Node, NodeId};
 use crate::structure::StructureCatalog;
@@ -27,18 +25,17 @@ use crate::structure::StructureCatalog;
 const MAX_SIZE: u64 = 10_000_000;
 /// A piece of a listing has about this many atoms in all.
 const PIECE_ATOMS: u64 = 1 << 14;
-/// See [`Engine::few`].
-const FEW: u32 = 64;
 
 pub(super) struct Terms {
     root: NodeId,
     labeled: bool,
     wanted: Degree,
+    markers: Arc<[String]>,
     /// The number of lines in a piece. A listing that searches goes on where it stopped, so it is one piece.
     piece_lines: Option<u64>,
-    /// What each thread's engine is copied from.
-    pub(super) prototype: Mutex<Engine>,
-    idle: Mutex<Vec<Engine>>,
+    /// What each thread's sampler is copied from. It holds the ranker, the counts and the grammar.
+    pub(super) prototype: Mutex<Sampler>,
+    idle: Mutex<Vec<Sampler>>,
 }
 
 /// The structures of a species that a request selects.
@@ -95,12 +92,12 @@ fn is_marked(node: &Node, fixed: &FixedMarkers) -> bool {
 fn has_components(grammar: &mut Grammar, id: NodeId) -> bool {
     match grammar.skeleton(id).0 {
         Skeleton::Structure(source) => source.signature.has_components(),
-        _ => !matches!(grammar.rule(id), Rule::Frame(frame) if frame.outer == id),
+        _ => !matches!(grammar.rule(id), Rule::Assembly(assembly) if assembly.outer == id),
     }
 }
 
 impl Terms {
-    pub(super) fn new(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<Terms> {
+    pub fn new(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<Terms> {
         let fixed = FixedMarkers(request.fixed.iter().map(|fixed| fixed.0).collect());
         if fixed.0.len() > MAX_FIXED {
             return Err(Error::refused(format!("at most {MAX_FIXED} markers can be fixed at once")));
@@ -117,71 +114,64 @@ impl Terms {
         }
         let marks = request.fixed.iter().map(|&(marker, exponent)| fixed.degree(marker, exponent));
         let wanted = marks.fold(Degree::of_size(request.size as u32), |sum, marks| sum + marks);
-        let has_tables = grammar.uses(root, |node| matches!(node, Node::Structure(_)));
         let searches = grammar.uses(root, |node| match node {
             Node::Group(_) | Node::Cartesian(..) | Node::Functorial(..) | Node::ArithmeticProduct(..) => {
                 !request.labeled
             }
             other => matches!(other, Node::Structure(_)),
         });
-        // A name of underscores alone would read as a hole.
-        let printed = |name: &String| {
-            if name.bytes().all(|byte| byte == b'_') { format!("u{name}") } else { name.clone() }
-        };
-        let markers = grammar.system.markers.iter().map(printed).collect();
-        let job = job.clone();
         Ok(Terms {
             root,
             labeled: request.labeled,
             wanted,
+            markers: grammar.markers.clone(),
             piece_lines: (!searches).then(|| PIECE_ATOMS.div_ceil(request.size + 1)),
-            prototype: Engine {
-                grammar,
-                job,
-                wanted,
-                fixed,
-                markers,
-                has_tables,
-                few: FEW,
-                ..Engine::default()
-            }
-            .into(),
+            prototype: Sampler::new(Ranker::new(Counts::new(grammar, wanted, job)), root).into(),
             idle: Mutex::default(),
         })
     }
 
-    /// Lends out an engine. No lock is held meanwhile, as the work may be parallel.
-    fn with_engine<T>(&self, job: &Job, work: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
+    /// Lends out a sampler. No lock is held meanwhile, as the work may be parallel.
+    fn with_sampler<T>(&self, job: &Job, work: impl FnOnce(&mut Sampler) -> Result<T>) -> Result<T> {
         let idle = lock(&self.idle).pop();
-        let mut engine = idle.unwrap_or_else(|| lock(&self.prototype).clone());
-        (engine.job, engine.steps) = (job.clone(), Some(0));
-        let result = work(&mut engine);
-        lock(&self.idle).push(engine);
+        let mut sampler = idle.unwrap_or_else(|| lock(&self.prototype).clone());
+        (sampler.ranker.counts.job, sampler.ranker.steps) = (job.clone(), Some(0));
+        let result = work(&mut sampler);
+        lock(&self.idle).push(sampler);
         result
     }
 
-    /// The length of the list. The tables that this builds are shared with all engines to come.
+    fn with_ranker<T>(&self, job: &Job, work: impl FnOnce(&mut Ranker) -> Result<T>) -> Result<T> {
+        self.with_sampler(job, |sampler| work(&mut sampler.ranker))
+    }
+
+    /// The length of the list. The tables that this builds are shared with all threads to come.
     fn count_for_all(&self, job: &Job) -> Result<Natural> {
-        self.with_engine(job, |engine| {
-            let count = self.count(engine)?;
-            lock(&self.prototype).clone_from(engine);
+        self.with_sampler(job, |sampler| {
+            let count = self.count(&mut sampler.ranker)?;
+            lock(&self.prototype).clone_from(sampler);
             Ok(count)
         })
     }
 
-    fn count(&self, engine: &mut Engine) -> Result<Natural> {
-        engine.count(self.root, self.labeled, self.wanted)
+    fn count(&self, ranker: &mut Ranker) -> Result<Natural> {
+        ranker.counts.count(self.root, self.labeled, self.wanted)
     }
 
-    fn term_at(&self, engine: &mut Engine, rank: Natural) -> Result<Term> {
-        let ground =
-            if self.labeled { Ground::numbered(self.wanted) } else { Ground::unlabeled(self.wanted) };
-        engine.unrank(self.root, ground, rank)
+    fn term_at(&self, ranker: &mut Ranker, rank: Natural) -> Result<Term> {
+        let ground = if self.labeled { Ground::numbered } else { Ground::unlabeled };
+        ranker.unrank(self.root, ground(self.wanted), rank)
+    }
+
+    fn line(&self, term: &Term) -> String {
+        let mut line = Vec::new();
+        print(term, &self.markers, &mut line);
+        String::from_utf8_lossy(&line).into_owned()
     }
 
     /// The normal form of the structure on a line, or of its class.
-    fn read(&self, engine: &mut Engine, line: &str) -> Result<Term> {
-        let term = Reader::new(engine).read(self.root, &parse(line)?)?;
+    fn read(&self, ranker: &mut Ranker, line: &str) -> Result<Term> {
+        let term = Reader::new(&mut ranker.counts).read(self.root, &parse(line)?)?;
         let (labels, size) = (different_labels(&term)?, self.wanted.size());
         if term.size() != size {
             return Err(Error::input(format!(
@@ -189,9 +179,9 @@ impl Terms {
                 term.size()
             )));
         }
-        for (position, &marker) in engine.fixed.0.iter().enumerate() {
+        for (position, &marker) in ranker.counts.grammar.fixed.0.iter().enumerate() {
             let (name, wanted, found) =
-                (&engine.markers[marker], self.wanted.exponent(position), term.degree().exponent(position));
+                (&self.markers[marker], self.wanted.exponent(position), term.degree().exponent(position));
             if wanted != found {
                 return Err(Error::input(format!(
                     "expected a structure with {name} = {wanted}, but this has {name} = {found}"
@@ -206,24 +196,10 @@ impl Terms {
                 None => Ok(term),
             };
         }
-        let mut arranger = Arranger::new(&engine.job);
+        let mut arranger = Arranger::new(&ranker.counts.job);
         let class = arranger.unlabel(&term)?;
         if arranger.vanishes { Err(vanishing()) } else { Ok(class) }
     }
-
-    fn draw(&self, engine: &mut Engine, random: &mut Random) -> Result<Term> {
-        if !self.labeled {
-            return engine.sample(self.root, self.wanted, random);
-        }
-        let identity = (0..self.wanted.size()).map(|label| vec![label]).collect();
-        engine.draw_fixed(self.root, identity, self.wanted.marks(), random)
-    }
-}
-
-fn line(engine: &Engine, term: &Term) -> String {
-    let mut line = Vec::new();
-    print(term, &engine.markers, &mut line);
-    String::from_utf8_lossy(&line).into_owned()
 }
 
 impl Catalog for Terms {
@@ -239,20 +215,20 @@ impl Catalog for Terms {
     fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
         let lines = self.piece_lines.unwrap_or(u64::MAX);
         let start = piece.iter().fold(0, |high, &low| high << 32 | u64::from(low)) * lines;
-        self.with_engine(job, |engine| {
-            engine.steps = None;
+        self.with_ranker(job, |ranker| {
+            ranker.steps = None;
             let end =
-                u64::try_from(&self.count(engine)?).unwrap_or(u64::MAX).min(start.saturating_add(lines));
+                u64::try_from(&self.count(ranker)?).unwrap_or(u64::MAX).min(start.saturating_add(lines));
             for rank in start..end {
-                let term = self.term_at(engine, rank.into())?;
-                out.line_with(|buffer| print(&term, &engine.markers, buffer))?;
+                let term = self.term_at(ranker, rank.into())?;
+                out.line_with(|buffer| print(&term, &self.markers, buffer))?;
                 out.check()?;
             }
             Ok(())
         })
     }
 
-    fn sampler(&self, job: &Job) -> Result<Box<dyn Sampler + '_>> {
+    fn sampler(&self, job: &Job) -> Result<Box<dyn crate::listing::Sampler + '_>> {
         if self.count_for_all(job)? == 0u32 {
             let markers =
                 if self.wanted.marks() == Degree::ZERO { "" } else { " with these values of the markers" };
@@ -262,12 +238,14 @@ impl Catalog for Terms {
             )));
         }
         Ok(Box::new(|random: &mut Random, job: &Job| {
-            self.with_engine(job, |engine| self.draw(engine, random).map(|term| line(engine, &term)))
+            self.with_sampler(job, |sampler| {
+                Ok(self.line(&sampler.uniform(self.root, self.labeled, random)?))
+            })
         }))
     }
 
     fn canon(&self, text: &str, job: &Job) -> Result<String> {
-        self.with_engine(job, |engine| self.read(engine, text).map(|term| line(engine, &term)))
+        self.with_ranker(job, |ranker| self.read(ranker, text).map(|term| self.line(&term)))
     }
 
     fn value(&self, line: &str) -> Result<Value> {
@@ -278,22 +256,22 @@ impl Catalog for Terms {
         if self.labeled {
             return Ok(Natural::ONE);
         }
-        let class = self.with_engine(job, |engine| self.read(engine, line))?;
+        let class = self.with_ranker(job, |ranker| self.read(ranker, line))?;
         Ok(Natural::factorial(class.size().into()).div_exact(automorphisms(&class, job)?))
     }
 
     fn rank(&self, line: &str, job: &Job) -> Result<Natural> {
-        self.with_engine(job, |engine| {
-            let term = self.read(engine, line)?;
-            self.count(engine)?;
-            engine.rank(self.root, &term)
+        self.with_ranker(job, |ranker| {
+            let term = self.read(ranker, line)?;
+            self.count(ranker)?;
+            ranker.rank(self.root, &term)
         })
     }
 
     fn unrank(&self, rank: &Natural, job: &Job) -> Result<String> {
-        self.with_engine(job, |engine| match self.count(engine)? {
+        self.with_ranker(job, |ranker| match self.count(ranker)? {
             count if *rank >= count => Err(past_the_end(rank, &count)),
-            _ => self.term_at(engine, rank.clone()).map(|term| line(engine, &term)),
+            _ => self.term_at(ranker, rank.clone()).map(|term| self.line(&term)),
         })
     }
 }

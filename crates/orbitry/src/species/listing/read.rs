@@ -4,26 +4,27 @@ use std::collections::BTreeMap;
 
 use malachite::Natural;
 
-use super::arrange::{Arranger, rooted};
-use super::grammar::{Collection, Frame, Rule, Skeleton, Tree, factors};
-use super::opening::opening;
-use super::syntax::{expected, form, from_letters, hole_number, letters, list_name};
-use super::term::{Kind, Tag, Term, UNLABELED};
-use super::{Engine, deeper};
+use super::counts::Counts;
+use super::grammar::{Assembly, Collection, Rule, Skeleton, Source, Tree, Unary, factors, opening};
+use super::term::parse::{expected, form, from_letters, hole_number, letters, list_name, parts};
+use super::term::{Arranger, Kind, Structure, Tag, Term, UNDEFINED, UNLABELED, inverse, rooted};
+use crate::combinat::ranking::Degree;
 use crate::error::{Error, Result};
+use crate::group::Perm;
 use crate::listing::Value;
 use crate::species::sizes::{Sizes, UNBOUNDED};
 use crate::species::system::{NodeId, Primitive};
+use crate::stack::deeper;
 
 pub struct Reader<'a> {
-    pub engine: &'a mut Engine,
+    counts: &'a mut Counts,
     /// The skeletons that are being read, the innermost last.
     scopes: Vec<Scope>,
 }
 
 /// Gives a skeleton's fillers their slots as they appear.
 struct Scope {
-    frame: Frame,
+    assembly: Assembly,
     /// Whether the fillers are a functor's, which are skeletons themselves and all differ.
     of_functor: bool,
     fillers: Vec<Term>,
@@ -31,16 +32,8 @@ struct Scope {
     slots: BTreeMap<(Term, String), u32>,
 }
 
-/// The parts of a node with this tag.
-pub fn parts<'v>(value: &'v Value, tag: &str) -> Result<&'v [Value]> {
-    match value {
-        Value::Node(found, parts) if found == tag => Ok(parts),
-        _ => Err(expected(&form(tag), value)),
-    }
-}
-
 /// The parts of a node with this tag, which must be so many.
-pub fn exactly<'v>(value: &'v Value, tag: &str, count: usize) -> Result<&'v [Value]> {
+fn exactly<'v>(value: &'v Value, tag: &str, count: usize) -> Result<&'v [Value]> {
     let parts = parts(value, tag)?;
     match parts.len() {
         found if found == count => Ok(parts),
@@ -64,26 +57,26 @@ pub fn vanishing() -> Error {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(engine: &'a mut Engine) -> Reader<'a> {
-        Reader { engine, scopes: Vec::new() }
+    pub fn new(counts: &'a mut Counts) -> Reader<'a> {
+        Reader { counts, scopes: Vec::new() }
     }
 
-    pub fn arrange(&mut self, kind: Kind, children: Vec<Term>) -> Result<Term> {
-        let mut arranger = Arranger::new(&self.engine.job);
+    fn arrange(&mut self, kind: Kind, children: Vec<Term>) -> Result<Term> {
+        let mut arranger = Arranger::new(&self.counts.job);
         let term = arranger.arrange(kind, children)?;
         if arranger.vanishes { Err(vanishing()) } else { Ok(term) }
     }
 
     pub fn read(&mut self, id: NodeId, value: &Value) -> Result<Term> {
-        self.engine.job.check()?;
+        self.counts.job.check()?;
         deeper(|| self.read_rule(id, value))
     }
 
     fn read_rule(&mut self, id: NodeId, value: &Value) -> Result<Term> {
-        match self.engine.grammar.rule(id) {
+        match self.counts.grammar.rule(id) {
             Rule::Number(number) => read_number(&number, value),
             Rule::Atom => self.atom(value),
-            Rule::Mark(marker, degree) => match (value, &self.engine.markers[marker]) {
+            Rule::Mark(marker, degree) => match (value, &self.counts.grammar.markers[marker]) {
                 (Value::Text(found), name) if found == name => {
                     Ok(Term::with_degree(Kind::Mark(marker), degree, vec![]))
                 }
@@ -91,7 +84,7 @@ impl<'a> Reader<'a> {
             },
             Rule::Hole if hole_number(value) == Some(1) => Ok(Term::leaf(Kind::Hole)),
             Rule::Hole => Err(expected("the hole `_`", value)),
-            Rule::Star(starred) => {
+            Rule::Unary(Unary::Star, starred) => {
                 Ok(Term::new(Kind::Star, vec![self.read(starred, &parts(value, "Pointed")?[0])?]))
             }
             Rule::Sum { alternatives, .. } => self.choice(id, &alternatives, value),
@@ -99,13 +92,13 @@ impl<'a> Reader<'a> {
             Rule::Collection(collection) => {
                 self.collection(collection, parts(value, list_name(collection.primitive))?.iter())
             }
-            Rule::Cut(primitive, body) => self.cut(primitive, body, value),
-            Rule::Restrict(inner, sizes) => {
+            Rule::Unary(Unary::Cut(primitive), body) => self.cut(primitive, body, value),
+            Rule::Unary(Unary::Restrict(sizes), inner) => {
                 let term = self.read(inner, value)?;
                 check_size(sizes, term.size() as usize, "a part's size").map(|()| term)
             }
             Rule::Tree(tree) => self.tree(tree, value),
-            Rule::Frame(frame) => self.frame(frame, value),
+            Rule::Assembly(assembly) => self.assembly(assembly, value),
         }
     }
 
@@ -113,7 +106,7 @@ impl<'a> Reader<'a> {
         values.map(|value| self.read(id, value)).collect()
     }
 
-    pub fn atom(&mut self, value: &Value) -> Result<Term> {
+    fn atom(&mut self, value: &Value) -> Result<Term> {
         let Some(mut scope) = self.scopes.pop() else {
             return match *value {
                 Value::Integer(label) if (1..=UNLABELED.into()).contains(&label) => {
@@ -131,20 +124,20 @@ impl<'a> Reader<'a> {
     }
 
     fn slot(&mut self, scope: &mut Scope, value: &Value) -> Result<u32> {
-        let outer_holes: usize = self.scopes.iter().map(|outer| outer.frame.holes as usize).sum();
+        let outer_holes: usize = self.scopes.iter().map(|outer| outer.assembly.holes as usize).sum();
         let hole = hole_number(value).and_then(|number| number.checked_sub(outer_holes + 1));
-        if let Some(hole) = hole.filter(|&hole| hole < scope.frame.holes as usize) {
+        if let Some(hole) = hole.filter(|&hole| hole < scope.assembly.holes as usize) {
             return Ok(hole as u32);
         }
         let (filler, name) = if scope.of_functor {
-            (self.skeleton(scope.frame.inner, &exactly(value, "Component", 1)?[0])?, None)
-        } else if scope.frame.inner == self.engine.grammar.atom {
+            (self.skeleton(scope.assembly.inner, &exactly(value, "Component", 1)?[0])?, None)
+        } else if scope.assembly.inner == self.counts.grammar.atom {
             (deeper(|| self.atom(value))?, None)
         } else {
             let parts = parts(value, "Component")?;
-            (self.read(scope.frame.inner, &parts[0])?, parts.get(1))
+            (self.read(scope.assembly.inner, &parts[0])?, parts.get(1))
         };
-        let next = scope.frame.holes + scope.fillers.len() as u32;
+        let next = scope.assembly.holes + scope.fillers.len() as u32;
         let name = match name {
             _ if scope.of_functor || filler.size() > 0 => String::new(),
             Some(Value::Text(name)) => name.clone(),
@@ -158,10 +151,11 @@ impl<'a> Reader<'a> {
     }
 
     fn choice(&mut self, sum: NodeId, alternatives: &[NodeId], value: &Value) -> Result<Term> {
-        let tag = self.engine.tag(sum);
+        let tag = self.counts.grammar.tag(sum);
         let (index, term) = match tag {
             Tag::Hidden => {
-                let index = alternatives.iter().position(|&a| self.engine.openings(a) & opening(value) != 0);
+                let index =
+                    alternatives.iter().position(|&a| self.counts.grammar.openings(a) & opening(value) != 0);
                 let index = index.ok_or_else(|| expected("one of the alternatives of a sum", value))?;
                 (index, self.read(alternatives[index], value)?)
             }
@@ -173,7 +167,7 @@ impl<'a> Reader<'a> {
             }
             Tag::Derived => {
                 let (items, own) = derived(exactly(value, "Product", alternatives.len())?)?;
-                let Rule::Product(steps) = self.engine.grammar.rule(alternatives[own]) else {
+                let Rule::Product(steps) = self.counts.grammar.rule(alternatives[own]) else {
                     return Err(no_such());
                 };
                 (own, self.product(&steps, items.into_iter())?)
@@ -206,7 +200,7 @@ impl<'a> Reader<'a> {
     }
 
     fn collection_rule(&mut self, id: NodeId) -> Result<Collection> {
-        if let Rule::Collection(collection) = self.engine.grammar.rule(id) {
+        if let Rule::Collection(collection) = self.counts.grammar.rule(id) {
             Ok(collection)
         } else {
             Err(no_such())
@@ -217,12 +211,12 @@ impl<'a> Reader<'a> {
     fn cut(&mut self, primitive: Primitive, body: NodeId, value: &Value) -> Result<Term> {
         let (items, own) = derived(parts(value, list_name(primitive))?)?;
         let (before, after) = (items[..own].iter().copied(), items[own + 1..].iter().copied());
-        let (cases, is_sum) = match self.engine.grammar.rule(body) {
+        let (cases, is_sum) = match self.counts.grammar.rule(body) {
             Rule::Sum { alternatives, .. } => (alternatives.to_vec(), true),
             _ => (vec![body], false),
         };
         for (case, index) in cases.into_iter().zip(0..) {
-            let Rule::Product(steps) = self.engine.grammar.rule(case) else { continue };
+            let Rule::Product(steps) = self.counts.grammar.rule(case) else { continue };
             let rules: Vec<_> = factors(&steps).collect();
             let last = self.collection_rule(rules[rules.len() - 1])?;
             let children = match primitive {
@@ -249,7 +243,7 @@ impl<'a> Reader<'a> {
             };
             let mut term = Term::new(Kind::Product, children);
             if is_sum {
-                term = Term::new(Kind::Choice(index, self.engine.tag(body)), vec![term]);
+                term = Term::new(Kind::Choice(index, self.counts.grammar.tag(body)), vec![term]);
             }
             return Ok(Term::new(Kind::Cut(primitive), vec![term]));
         }
@@ -267,32 +261,33 @@ impl<'a> Reader<'a> {
         self.arrange(Kind::Tree, halves)
     }
 
-    fn frame(&mut self, frame: Frame, value: &Value) -> Result<Term> {
-        if let (Skeleton::Group(group), 0) = (self.engine.grammar.skeleton(frame.outer).0, frame.holes) {
+    fn assembly(&mut self, assembly: Assembly, value: &Value) -> Result<Term> {
+        if let (Skeleton::Group(group), 0) = (self.counts.grammar.skeleton(assembly.outer).0, assembly.holes)
+        {
             let components =
-                self.read_all(frame.inner, exactly(value, "Group", group.degree() as usize)?.iter())?;
+                self.read_all(assembly.inner, exactly(value, "Group", group.degree() as usize)?.iter())?;
             return self.arrange(Kind::Group(group), components);
         }
-        let children = self.slotted(frame, false, value)?;
-        let kind = self.engine.frame_kind(frame);
+        let children = self.slotted(assembly, false, value)?;
+        let kind = self.counts.grammar.assembly_kind(assembly);
         self.arrange(kind, children)
     }
 
     /// A skeleton, followed by its holes and fillers.
-    fn slotted(&mut self, frame: Frame, of_functor: bool, value: &Value) -> Result<Vec<Term>> {
-        self.scopes.push(Scope { frame, of_functor, fillers: Vec::new(), slots: BTreeMap::new() });
-        let skeleton = self.skeleton(frame.outer, value);
+    fn slotted(&mut self, assembly: Assembly, of_functor: bool, value: &Value) -> Result<Vec<Term>> {
+        self.scopes.push(Scope { assembly, of_functor, fillers: Vec::new(), slots: BTreeMap::new() });
+        let skeleton = self.skeleton(assembly.outer, value);
         let fillers = self.scopes.pop().map(|scope| scope.fillers).unwrap_or_default();
         let skeleton = skeleton?;
-        if different_labels(&skeleton)?.len() != frame.holes as usize + fillers.len() {
+        if different_labels(&skeleton)?.len() != assembly.holes as usize + fillers.len() {
             return Err(Error::input("a derivative's hole is missing"));
         }
-        let holes = std::iter::repeat_n(Term::leaf(Kind::Hole), frame.holes as usize);
+        let holes = std::iter::repeat_n(Term::leaf(Kind::Hole), assembly.holes as usize);
         Ok([skeleton].into_iter().chain(holes).chain(fillers).collect())
     }
 
     fn skeleton(&mut self, id: NodeId, value: &Value) -> Result<Term> {
-        match self.engine.grammar.skeleton(id) {
+        match self.counts.grammar.skeleton(id) {
             (Skeleton::Ordinary | Skeleton::Group(_), _) => self.read(id, value),
             (Skeleton::Both(left, right), _) => {
                 let parts = exactly(value, "Both", 2)?;
@@ -300,21 +295,22 @@ impl<'a> Reader<'a> {
             }
             (Skeleton::Grid(rows, columns), _) => {
                 let parts = exactly(value, "Both", 2)?;
-                let [rows, columns] = [rows, columns].map(|outer| self.engine.lines(outer));
-                let grid = both(self.frame(rows, &parts[0])?, self.frame(columns, &parts[1])?)?;
+                let [rows, columns] = [rows, columns].map(|outer| self.counts.grammar.lines(outer));
+                let grid = both(self.assembly(rows, &parts[0])?, self.assembly(columns, &parts[1])?)?;
                 check_grid(&grid).map(|()| grid)
             }
             (Skeleton::Functor(outer, inner), _) => {
                 let parts = exactly(value, "On", 2)?;
                 let ground = self.ground(&parts[0])?;
-                let mut children = self.slotted(Frame { outer, holes: 0, inner }, true, &parts[1])?;
+                let mut children = self.slotted(Assembly { outer, holes: 0, inner }, true, &parts[1])?;
                 let labels = different_labels(&ground)?;
                 if children[1..].iter().any(|point| point.labels() != labels) {
                     return Err(Error::input(
                         "each component `@…` of `On(…)` must have every one of its labels once",
                     ));
                 }
-                let (all, found) = (self.engine.points(inner, ground.size())?.len(), children.len() - 1);
+                let (all, found) =
+                    (self.counts.count(inner, true, Degree::of_size(ground.size()))?, children.len() - 1);
                 if all != found {
                     return Err(Error::input(format!(
                         "expected all {all} components `@…` in `On(…)`, but found {found}"
@@ -327,9 +323,54 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads `On([points], table, …)`.
+    fn structure(&mut self, source: &Source, value: &Value) -> Result<Term> {
+        let Some((points, tables)) = parts(value, "On")?.split_first() else {
+            return Err(expected("points and tables", value));
+        };
+        let atoms = parts(points, "Seq")?.iter().map(|point| self.atom(point)).collect::<Result<Vec<_>>>()?;
+        let slots: Vec<_> = atoms.iter().map(Term::least).collect();
+        if Perm::from_images(slots.clone()).is_none() {
+            return Err(Error::input("`On(…)` must begin with each of its labels once"));
+        }
+        let (positions, mut text) = (inverse(&slots), String::new());
+        for (i, table) in tables.iter().enumerate() {
+            text.push_str(if i > 0 { ";" } else { "" });
+            self.by_position(table, &positions, &mut text)?;
+        }
+        let frame = self.counts.grammar.frame(source, slots.len() as u32, &self.counts.job)?;
+        let table = frame
+            .parse(&text)
+            .map_err(|error| error.within("with the points of `On(…)` numbered in order"))?;
+        if source.connected && !frame.is_connected(&table) {
+            return Err(Error::input("a structure that has to be connected is not"));
+        }
+        let degree =
+            self.counts.grammar.fixed.project(frame.weight(&table).exponents()).with_size(slots.len() as u32);
+        Structure { frame, table }.on(&atoms, degree)
+    }
+
+    /// Writes a table with each point's position for its name.
+    fn by_position(&mut self, value: &Value, positions: &[u32], text: &mut String) -> Result<()> {
+        match value {
+            Value::Node(tag, entries) if matches!(tag.as_str(), "Set" | "Seq" | "Product") => {
+                text.push('(');
+                entries.iter().try_for_each(|entry| deeper(|| self.by_position(entry, positions, text)))?;
+                text.push(')');
+            }
+            Value::Text(name) if name == UNDEFINED => text.push_str("_ "),
+            point => {
+                let position = positions.get(self.atom(point)?.least() as usize);
+                let position = position.ok_or_else(|| expected("one of the points of `On(…)`", point))?;
+                text.push_str(&format!("{} ", position + 1));
+            }
+        }
+        Ok(())
+    }
+
     /// A set of atoms.
     fn ground(&mut self, value: &Value) -> Result<Term> {
-        let atoms = self.read_all(self.engine.grammar.atom, parts(value, "Set")?.iter())?;
+        let atoms = self.read_all(self.counts.grammar.atom, parts(value, "Set")?.iter())?;
         self.arrange(Kind::List(Primitive::Set), atoms)
     }
 }

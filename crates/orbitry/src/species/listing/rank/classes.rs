@@ -1,0 +1,339 @@
+//! One labeled skeleton from each isomorphism class, those that `PowerSet` cancels included.
+//!
+//! The classes of F >< G are, for each class of F and each of G, the double cosets of their automorphism
+//! groups. Those of F @ G are, for each class of F, the double cosets of its automorphism group and of the
+//! symmetric group as it acts on the structures of G.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::Factorial;
+use malachite::base::num::basic::traits::{One, Zero};
+use rustc_hash::FxHashSet;
+
+use super::Ranker;
+use crate::combinat::ranking::{Degree, miscounted};
+use crate::error::Result;
+use crate::group::{Group, GroupKind, Perm, orbits};
+use crate::species::listing::counts::Ground;
+use crate::species::listing::grammar::{Skeleton, Source, sides};
+use crate::species::listing::term::{Arranger, Kind, Labeling, Term, Words, functor, least_image};
+use crate::species::system::{NodeId, Primitive};
+use crate::stack::deeper;
+
+#[derive(Clone)]
+pub enum Classes {
+    /// The rule's unlabeled structures from a position on.
+    Ranked {
+        id: NodeId,
+        degree: Degree,
+        next: Natural,
+    },
+    /// The labeled skeletons from a position on that are the first of their classes.
+    Sifted {
+        id: NodeId,
+        degree: Degree,
+        next: Natural,
+    },
+    Listed {
+        source: Source,
+        degree: Degree,
+        next: u64,
+    },
+    Single(Option<Term>),
+    Pairs(Box<Pairs>),
+    Functor(Box<Functor>),
+}
+
+/// The classes of a Cartesian or an arithmetic product.
+#[derive(Clone)]
+pub struct Pairs {
+    ids: [NodeId; 2],
+    is_grid: bool,
+    /// The degrees still to come, the current one last.
+    degrees: Vec<[Degree; 2]>,
+    lefts: Option<Classes>,
+    /// A left side, and the right sides still to come for it.
+    left: Option<(Arc<Side>, Classes)>,
+    /// The side that stays, its position, and the ways to put the other beside it.
+    cosets: Option<(Term, usize, Cosets)>,
+}
+
+#[derive(Clone)]
+pub struct Functor {
+    size: u32,
+    points: Arc<[Term]>,
+    group: Arc<Group>,
+    outer: Classes,
+    cosets: Option<Cosets>,
+}
+
+/// A skeleton with its automorphisms.
+struct Side {
+    skeleton: Term,
+    group: Arc<Group>,
+    /// The classes of labels that can be exchanged on their own.
+    twins: Vec<Vec<u32>>,
+    /// The automorphisms as they permute those classes: generators, and their number.
+    swaps: Vec<Vec<u32>>,
+    swap_count: Natural,
+}
+
+/// The relabelings of a side, up to a group: the words that say where each class of twins goes.
+#[derive(Clone)]
+struct Cosets {
+    side: Arc<Side>,
+    group: Arc<Group>,
+    words: Words,
+}
+
+impl Cosets {
+    fn new(side: Arc<Side>, group: Arc<Group>, ranker: &Ranker) -> Result<Cosets> {
+        let content = side.twins.iter().map(|class| class.len() as u32).collect();
+        Ok(Cosets { words: Words::new(group.clone(), content, &ranker.counts.job)?, side, group })
+    }
+
+    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
+        while let Some(word) = self.words.next(&ranker.counts.job)? {
+            let swapped = |word: &Vec<u32>, swap: &Vec<u32>| {
+                least_image(
+                    &self.group,
+                    &word.iter().map(|&color| swap[color as usize]).collect::<Vec<_>>(),
+                    &ranker.counts.job,
+                )
+            };
+            if !is_least_in_orbit(word.to_vec(), &self.side.swaps, swapped)? {
+                ranker.take_step()?;
+                continue;
+            }
+            let mut twins: Vec<_> = self.side.twins.iter().map(|class| class.iter()).collect();
+            let mut images = vec![0; word.len()];
+            for (&color, image) in word.iter().zip(0..) {
+                images[*twins[color as usize].next().ok_or_else(miscounted)? as usize] = image;
+            }
+            return ranker.relabel(&self.side.skeleton, &images).map(Some);
+        }
+        Ok(None)
+    }
+}
+
+/// Explores an orbit only until something less than `start` turns up.
+fn is_least_in_orbit<T: Clone + Ord + std::hash::Hash, G>(
+    start: T,
+    generators: &[G],
+    mut image: impl FnMut(&T, &G) -> Result<T>,
+) -> Result<bool> {
+    let mut seen = FxHashSet::from_iter([start.clone()]);
+    let mut pending = BinaryHeap::from([Reverse(start.clone())]);
+    while let Some(Reverse(member)) = pending.pop() {
+        for generator in generators {
+            let next = image(&member, generator)?;
+            if next < start {
+                return Ok(false);
+            }
+            if seen.insert(next.clone()) {
+                pending.push(Reverse(next));
+            }
+        }
+    }
+    Ok(true)
+}
+
+fn symmetric_generators(n: u32) -> Vec<Perm> {
+    let all: Vec<_> = (0..n).collect();
+    if n < 2 {
+        Vec::new()
+    } else {
+        [&all[..2], &all].map(|cycle| Perm::from_cycles(n as usize, &[cycle])).into()
+    }
+}
+
+impl Classes {
+    pub fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
+        ranker.counts.job.check()?;
+        match self {
+            Classes::Ranked { id, degree, next } => {
+                if *next == ranker.counts.count(*id, false, *degree)? {
+                    return Ok(None);
+                }
+                let class = ranker.unrank(*id, Ground::unlabeled(*degree), next.clone())?;
+                *next += Natural::ONE;
+                Arranger::new(&ranker.counts.job).number(&class).map(Some)
+            }
+            Classes::Sifted { id, degree, next } => {
+                let (count, generators) =
+                    (ranker.counts.count(*id, true, *degree)?, symmetric_generators(degree.size()));
+                while *next < count {
+                    let rank = next.clone();
+                    *next += Natural::ONE;
+                    let moved = |rank: &Natural, perm: &Perm| {
+                        ranker.take_step()?;
+                        let skeleton = ranker.unrank_skeleton(*id, *degree, rank.clone())?;
+                        ranker.rank_skeleton(*id, &ranker.relabel(&skeleton, perm.images())?)
+                    };
+                    if is_least_in_orbit(rank.clone(), &generators, moved)? {
+                        return ranker.unrank_skeleton(*id, *degree, rank).map(Some);
+                    }
+                }
+                Ok(None)
+            }
+            Classes::Listed { source, degree, next } => {
+                *next += 1;
+                ranker.structure_at(source, *degree, false, *next - 1)
+            }
+            Classes::Single(only) => Ok(only.take()),
+            Classes::Pairs(pairs) => deeper(|| pairs.next(ranker)),
+            Classes::Functor(classes) => deeper(|| classes.next(ranker)),
+        }
+    }
+}
+
+impl Pairs {
+    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
+        while let Some(&degrees) = self.degrees.last() {
+            if let Some((staying, position, cosets)) = &mut self.cosets
+                && let Some(moved) = cosets.next(ranker)?
+            {
+                let mut sides = vec![moved];
+                sides.insert(*position, staying.clone());
+                return Ok(Some(Term::new(Kind::Both, sides)));
+            }
+            if let Some((left, rights)) = &mut self.left
+                && let Some(right) = rights.next(ranker)?
+            {
+                if self.is_grid {
+                    return ranker.unrank_grid([left.skeleton.clone(), right], Natural::ZERO).map(Some);
+                }
+                // A double coset is met once for each swap of the side that moves, so that is the one with
+                // fewer.
+                let sides = [left.clone(), ranker.side(right)?];
+                let stays = usize::from(sides[1].swap_count > sides[0].swap_count);
+                let cosets = Cosets::new(sides[1 - stays].clone(), sides[stays].group.clone(), ranker)?;
+                self.cosets = Some((sides[stays].skeleton.clone(), stays, cosets));
+                continue;
+            }
+            (self.left, self.cosets) = (None, None);
+            let mut lefts = match self.lefts.take() {
+                Some(lefts) => lefts,
+                None if ranker.classes(self.ids[1], degrees[1])?.next(ranker)?.is_none() => {
+                    Classes::Single(None)
+                }
+                None => ranker.classes(self.ids[0], degrees[0])?,
+            };
+            match lefts.next(ranker)? {
+                Some(left) => {
+                    self.left = Some((ranker.side(left)?, ranker.classes(self.ids[1], degrees[1])?));
+                    self.lefts = Some(lefts);
+                }
+                None => drop(self.degrees.pop()),
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Functor {
+    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
+        loop {
+            if let Some(cosets) = &mut self.cosets
+                && let Some(skeleton) = cosets.next(ranker)?
+            {
+                return Ok(Some(functor(skeleton, &self.points, self.size)));
+            }
+            let Some(class) = self.outer.next(ranker)? else { return Ok(None) };
+            self.cosets = Some(Cosets::new(ranker.side(class)?, self.group.clone(), ranker)?);
+        }
+    }
+}
+
+impl Ranker {
+    pub fn classes(&mut self, id: NodeId, degree: Degree) -> Result<Classes> {
+        let (size, next) = (degree.size(), Natural::ZERO);
+        let skeleton = self.counts.grammar.skeleton(id).0;
+        Ok(match skeleton {
+            Skeleton::Ordinary if !self.counts.grammar.is_signed(id) => Classes::Ranked { id, degree, next },
+            Skeleton::Ordinary => Classes::Sifted { id, degree, next },
+            Skeleton::Structure(source) => Classes::Listed { source, degree, next: 0 },
+            Skeleton::Group(group) => {
+                let fits = degree.marks() == Degree::ZERO && group.degree() == u64::from(size);
+                Classes::Single(fits.then(|| Term::new(Kind::Group(group), Term::atoms(0..size))))
+            }
+            Skeleton::Both(left, right) | Skeleton::Grid(left, right) => {
+                let is_grid = matches!(skeleton, Skeleton::Grid(..));
+                let degrees = sides(degree, is_grid).into_iter().rev().collect();
+                Classes::Pairs(
+                    Pairs { ids: [left, right], is_grid, degrees, lefts: None, left: None, cosets: None }
+                        .into(),
+                )
+            }
+            Skeleton::Functor(outer, inner) => {
+                let points = self.points(inner, size)?;
+                let generators = symmetric_generators(size)
+                    .iter()
+                    .map(|g| self.induced(&points, g))
+                    .collect::<Result<_>>()?;
+                let group = Group::new(GroupKind::Generated { degree: points.len(), generators })?;
+                let outer = deeper(|| self.classes(outer, degree.with_size(points.len() as u32)))?;
+                Classes::Functor(Functor { size, points, group, outer, cosets: None }.into())
+            }
+        })
+    }
+
+    /// The automorphism group of a labeled skeleton, and its order.
+    pub fn symmetries(&self, skeleton: &Term) -> Result<(Arc<Group>, Natural)> {
+        let n = skeleton.size();
+        let in_order = skeleton
+            .children()
+            .iter()
+            .zip(0..)
+            .all(|(child, i)| matches!(*child.kind(), Kind::Atom(label) if label == i));
+        let group = match skeleton.kind() {
+            Kind::Group(group) if in_order => group.clone(),
+            Kind::List(Primitive::Cyc) if in_order => Group::new(GroupKind::Cyclic(n.into()))?,
+            Kind::List(Primitive::Bracelet) if in_order && n > 2 => {
+                Group::new(GroupKind::Dihedral(n.into()))?
+            }
+            _ => {
+                let found = Labeling::search(skeleton, &vec![0; n as usize], &self.counts.job)?;
+                let kind = GroupKind::Generated { degree: n as usize, generators: found.generators };
+                return Ok((Group::new(kind)?, found.automorphisms));
+            }
+        };
+        Ok((group.clone(), group.order(&self.counts.job)?.clone()))
+    }
+
+    fn side(&self, skeleton: Term) -> Result<Arc<Side>> {
+        let (group, mut swap_count) = self.symmetries(&skeleton)?;
+        let (n, generators) = (skeleton.size() as usize, group.generators(&self.counts.job)?);
+        let mut twins: Vec<Vec<u32>> = Vec::new();
+        for mut orbit in orbits(n, generators) {
+            // The classes within an orbit have one size.
+            while let Some(&first) = orbit.first() {
+                let mut class = vec![first];
+                for &other in &orbit[1..] {
+                    if self.relabel(&skeleton, Perm::from_cycles(n, &[[first, other]]).images())? == skeleton
+                    {
+                        class.push(other);
+                    }
+                }
+                if class.len() == 1 {
+                    twins.extend(orbit.drain(..).map(|label| vec![label]));
+                } else {
+                    swap_count /= Natural::factorial(class.len() as u64);
+                    orbit.retain(|label| class.binary_search(label).is_err());
+                    twins.push(class);
+                }
+            }
+        }
+        let mut class_of = vec![0; n];
+        for (class, number) in twins.iter().zip(0..) {
+            class.iter().for_each(|&label| class_of[label as usize] = number);
+        }
+        let swap =
+            |g: &Perm| twins.iter().map(|class| class_of[g.image(class[0]) as usize]).collect::<Vec<u32>>();
+        let swaps = generators.iter().map(swap).filter(|swap| !swap.is_sorted()).collect();
+        Ok(Arc::new(Side { skeleton, group: group.clone(), twins, swaps, swap_count }))
+    }
+}

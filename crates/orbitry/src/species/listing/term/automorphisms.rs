@@ -1,0 +1,81 @@
+//! The number of automorphisms of an unlabeled structure.
+
+use malachite::Natural;
+use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
+use malachite::base::num::basic::traits::One;
+
+use super::arrange::Coloring;
+use super::canonical::Labeling;
+use super::{Kind, Term, colors};
+use crate::combinat::arrangements::rotate_to_least;
+use crate::error::Result;
+use crate::job::Job;
+use crate::species::system::Primitive;
+
+/// The number of permutations of the atoms that leave the structure as it is.
+pub fn automorphisms(term: &Term, job: &Job) -> Result<Natural> {
+    let mut factors = Vec::new();
+    let mut pending = vec![term];
+    while let Some(term) = pending.pop() {
+        job.check()?;
+        let parts = term.carriers();
+        pending.extend(parts.iter().filter(|part| part.size() > 1));
+        let holes = match term.kind() {
+            Kind::Assembly { holes, .. } => *holes,
+            Kind::List(_) | Kind::Group(_) | Kind::Tree => 0,
+            _ => continue,
+        };
+        let fillers = &parts[holes as usize..];
+        let alike: Vec<_> =
+            (0..holes).chain(colors(fillers).0.into_iter().map(|color| holes + color)).collect();
+        let mut factor = stabilizer_order(term, &alike, job)?;
+        // Moving only parts without atoms is no permutation of the atoms.
+        if factor != 1u32 && fillers.iter().any(|filler| filler.size() == 0) {
+            let own_color =
+                |((part, &color), own): ((&Term, _), _)| if part.size() == 0 { color } else { own };
+            let apart: Vec<_> = parts.iter().zip(&alike).zip(parts.len() as u32..).map(own_color).collect();
+            factor = factor.div_exact(stabilizer_order(term, &apart, job)?);
+        }
+        factors.push(factor);
+    }
+    Ok(factors.into_iter().product())
+}
+
+/// The number of symmetries of a term's places that keep these colors.
+fn stabilizer_order(term: &Term, colors: &[u32], job: &Job) -> Result<Natural> {
+    if !matches!(term.kind(), Kind::Assembly { .. }) {
+        return word_stabilizer_order(
+            term.kind(),
+            &colors.iter().map(|&color| color.into()).collect::<Vec<_>>(),
+            job,
+        );
+    }
+    let skeleton = &term.children()[0];
+    match Coloring::of(skeleton).filter(|coloring| matches!(coloring.places.kind(), Kind::Group(_))) {
+        Some(coloring) => word_stabilizer_order(coloring.places.kind(), &coloring.word(colors), job),
+        None => Ok(Labeling::search(skeleton, colors, job)?.automorphisms),
+    }
+}
+
+/// A polygon of one or two corners has symmetries that move nothing, and they do not count.
+fn word_stabilizer_order(kind: &Kind, word: &[u64], job: &Job) -> Result<Natural> {
+    let n = word.len();
+    let (mut turned, mut mirrored): (_, Vec<_>) = (word.to_vec(), word.iter().rev().copied().collect());
+    Ok(match kind {
+        Kind::Group(group) => group
+            .preserving(&word.iter().map(|&letter| letter as u32).collect::<Vec<_>>(), job)?
+            .order(job)?
+            .clone(),
+        Kind::List(Primitive::Seq) => Natural::ONE,
+        Kind::List(Primitive::Cyc) => rotate_to_least(&mut turned).into(),
+        Kind::List(Primitive::Bracelet) if n > 2 => {
+            rotate_to_least(&mut mirrored);
+            (rotate_to_least(&mut turned) << usize::from(turned == mirrored)).into()
+        }
+        Kind::List(Primitive::Chain) if n > 2 => (1 + u32::from(word == mirrored)).into(),
+        _ => {
+            turned.sort_unstable();
+            turned.chunk_by(PartialEq::eq).map(|equal| Natural::factorial(equal.len() as u64)).product()
+        }
+    })
+}
