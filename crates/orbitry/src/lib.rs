@@ -28,6 +28,7 @@
 
 mod api;
 mod arith;
+mod canon;
 mod coloring;
 #[allow(dead_code)]
 mod combinat;

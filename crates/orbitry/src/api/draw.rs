@@ -5,16 +5,18 @@ mod plots;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Family, Instance, Item, Regular, Selection};
+use super::{Engine, Family, Instance, Item, Regular, Selection};
 use crate::coloring::Coloring;
 use crate::draw::colorings::Words;
 pub use crate::draw::fit::{Fit, FitModel};
 use crate::draw::sheet::{self, Card, Section};
-use crate::draw::tables::{self, Signed};
+use crate::draw::tables::{self, Tables};
 use crate::draw::{Figure, caption, species};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::listing::Value;
+use crate::species::Species;
+use crate::species::system::NodeId;
 
 /// The most structures on a sheet, and the most sizes.
 const MAX_CARDS: u64 = 10_000;
@@ -109,14 +111,14 @@ impl Sheet {
         Ok(sizes.map(Some).collect())
     }
 
-    /// What a section holds, in words.
-    fn amount(&self, count: usize, truncated: bool, [one, many]: [&str; 2]) -> String {
+    /// What a section holds, in words. `arranged` says how it is laid out.
+    fn amount(&self, count: usize, truncated: bool, [one, many]: [&str; 2], arranged: &str) -> String {
         let noun = if count == 1 { one } else { many };
         match self.sample {
-            Some((_, seed)) if count > 0 => format!("{count} {noun} at random, with seed {seed}"),
-            _ if truncated && count == 0 => "past the limit".into(),
-            _ if truncated => format!("the first {count} {noun}; there are more"),
-            _ => format!("{count} {noun}"),
+            Some((_, seed)) if count > 0 => format!("{count} {noun} at random{arranged}, with seed {seed}"),
+            _ if truncated && count == 0 => format!("past the limit{arranged}"),
+            _ if truncated => format!("the first {count} {noun}{arranged}; there are more"),
+            _ => format!("{count} {noun}{arranged}"),
         }
     }
 }
@@ -163,7 +165,8 @@ impl Family {
         let (mut sections, mut key, mut text, mut truncated) = (Vec::new(), Vec::new(), 0, false);
         for &size in &sizes {
             let selection = sheet.selection.clone().labeled(labeled);
-            let structures = self.structures(&size.into_iter().fold(selection, Selection::size), job)?;
+            let structures =
+                self.structures(&size.map_or(selection.clone(), |size| selection.size(size)), job)?;
             if structures.size() > MAX_POINTS {
                 return Err(too_large(&format!("{MAX_POINTS} points in a structure")));
             }
@@ -177,53 +180,44 @@ impl Family {
             let items: Vec<Item>;
             (items, truncated) = gather(all, room, &mut text, |item| item.line().len())?;
             room -= if sheet.sample.is_some() { 0 } else { items.len() as u64 };
-            let values: Vec<Value> = items.iter().map(Item::value).collect::<Result<_>>()?;
-            let mut heading = sheet.amount(items.len(), truncated, nouns);
-            if let Some(size) = size.filter(|_| self.fixed_size().is_none()) {
-                heading = format!("n = {size}: {heading}");
-            }
-            let section = |heading: String, figures: Vec<Figure>, boxes| {
+            let prefix = size.filter(|_| self.fixed_size().is_none()).map(|size| format!("n = {size}: "));
+            let section = |arranged: &str, figures: Vec<Figure>, boxes| {
+                let heading = prefix.clone().unwrap_or_default()
+                    + &sheet.amount(items.len(), truncated, nouns, arranged);
                 let card = |(figure, item): (Figure, &Item)| Card { figure, line: item.line().into() };
                 Section { heading, cards: figures.into_iter().zip(&items).map(card).collect(), boxes }
             };
-            let (species, root) = match self.instance(size)? {
-                Instance::Coloring(coloring) => {
-                    let words = Words::new(&coloring, &values)?;
+            let of_species = |(species, root): (Arc<Species>, NodeId)| -> Result<Section> {
+                let values: Vec<Value> = items.iter().map(Item::value).collect::<Result<_>>()?;
+                Ok(section("", species::figures(species.system(), root, labeled, &values), None))
+            };
+            match (self.instance(size)?, structures.engine()) {
+                (Instance::Coloring(coloring), _) => {
+                    let words =
+                        Words { coloring: &coloring, words: items.iter().map(Item::object).collect() };
                     key = std::cmp::max_by_key(key, words.key(), Vec::len);
                     for (number, larger) in sheet.groupings.iter().enumerate() {
                         let classes = larger
                             .run(job, || words.classes(&*larger.as_grouping(size, &coloring)?, labeled, job));
                         let classes = classes.map_err(|error| error.within("--group-by"))?;
                         let boxes = if classes.len() == 1 { "box" } else { "boxes" };
-                        let (amount, rest) =
-                            heading.split_at(heading.find([';', ',']).unwrap_or(heading.len()));
-                        let heading = format!(
-                            "{amount} in {} {boxes} by {}{rest}",
-                            classes.len(),
-                            caption(larger.text())
-                        );
-                        sections.push(section(heading, words.figures(), Some((number, classes))));
+                        let arranged = format!(" in {} {boxes} by {}", classes.len(), caption(larger.text()));
+                        sections.push(section(&arranged, words.figures(), Some((number, classes))));
                     }
-                    sections
-                        .extend(sheet.groupings.is_empty().then(|| section(heading, words.figures(), None)));
-                    if truncated { break } else { continue }
+                    sections.extend(sheet.groupings.is_empty().then(|| section("", words.figures(), None)));
                 }
                 _ if !sheet.groupings.is_empty() => {
                     return Err(Error::input("only colorings can be grouped")
                         .help("write the family as Colorings(G, k)"));
                 }
-                Instance::Species(species, root) => (species, root),
-                Instance::Group(group) => Instance::species_of(&group)?,
-            };
-            let figures = if matches!(values.first(), Some(Value::Node(tag, _)) if tag == "Structure") {
-                let lines: Vec<_> = items.iter().map(Item::line).zip(&values).collect();
-                let signed = Signed::new(structures.size() as usize, labeled, &lines);
-                key = signed.key();
-                values.iter().map(|value| signed.draw(value)).collect()
-            } else {
-                species::figures(species.system(), root, labeled, &values)
-            };
-            sections.push(section(heading, figures, None));
+                (_, Engine::Tables(catalog)) => {
+                    let drawn = items.iter().map(|item| Tables::new(catalog.frame(), item.object(), labeled));
+                    key = drawn.clone().next().map_or(key, |tables| tables.key());
+                    sections.push(section("", drawn.map(|tables| tables.draw()).collect(), None));
+                }
+                (Instance::Species(species, root), _) => sections.push(of_species((species, root))?),
+                (Instance::Group(group), _) => sections.push(of_species(Instance::species_of(&group)?)?),
+            }
             if truncated {
                 break;
             }
@@ -261,7 +255,8 @@ impl Regular {
         }
         let length = |family: &Vec<Vec<u32>>| 2 * family.iter().map(Vec::len).sum::<usize>();
         let (families, truncated) = gather(self.list(r, job)?, sheet.wanted()?, &mut 0, length)?;
-        let heading = format!("r = {r}: {}", sheet.amount(families.len(), truncated, ["family", "families"]));
+        let heading =
+            format!("r = {r}: {}", sheet.amount(families.len(), truncated, ["family", "families"], ""));
         let card =
             |family: &Vec<Vec<u32>>| Card { figure: tables::array(family), line: format!("{family:?}") };
         let section = Section { heading, cards: families.iter().map(card).collect(), boxes: None };

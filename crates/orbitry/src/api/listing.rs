@@ -1,125 +1,55 @@
 //! The verbs `list`, `sample`, `canon`, `rank` and `unrank`.
 
+/// Evaluates an expression with the catalog of some [`Structures`], whatever the type of its objects.
+macro_rules! with_catalog {
+    ($structures:expr, $catalog:ident => $body:expr) => {
+        match &$structures.0.engine {
+            Engine::Words(boxed) => {
+                let $catalog = &**boxed;
+                $body
+            }
+            Engine::Tables(boxed) => {
+                let $catalog: &dyn Catalog<Object = _> = &**boxed;
+                $body
+            }
+            Engine::Terms(boxed) => {
+                let $catalog = &**boxed;
+                $body
+            }
+        }
+    };
+}
+
+mod item;
+mod selection;
+
 use std::fmt;
 use std::io::Write;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
+use self::item::Itemizer;
+pub use self::item::{Item, Items};
+pub use self::selection::{Printing, Selection};
 use super::{Family, Instance, Integer};
 use crate::coloring;
+use crate::coloring::listing::Word;
 use crate::error::{Error, Result};
+use crate::group::cached;
 use crate::job::Job;
-pub use crate::listing::Value;
 use crate::listing::background::Background;
-use crate::listing::share::{Dealer, PieceWriter};
+use crate::listing::format::{OrbitSizes, Printer};
 use crate::listing::sources::Wanted;
-use crate::listing::stream::{Rewrite, Stream};
+use crate::listing::stream::{Stream, Writer};
 use crate::listing::{Catalog, Request};
+pub use crate::listing::{Notation, Value};
+use crate::species::listing::{SpeciesCatalog, Term};
 use crate::species::system::NodeId;
 use crate::species::{self, Species};
+use crate::structure::StructureCatalog;
 
 /// The largest size of a listing.
 const MAX_SIZE: u64 = u32::MAX as u64 - 1;
-
-/// Which structures of a family [`Family::structures`] gives. By default, the isomorphism classes of the
-/// one size that a group or a coloring has.
-#[derive(Debug, Clone, Default)]
-pub struct Selection {
-    size: Option<u64>,
-    labeled: Option<bool>,
-    fixed: Vec<(String, u64)>,
-    graph6: bool,
-}
-
-impl Selection {
-    /// The default selection.
-    pub fn new() -> Selection {
-        Selection::default()
-    }
-
-    /// Selects this size, which is also the value of `n` in the program.
-    pub fn size(self, size: u64) -> Selection {
-        Selection { size: Some(size), ..self }
-    }
-
-    /// Selects labeled structures or isomorphism classes, whatever a combstruct text says.
-    pub fn labeled(self, labeled: bool) -> Selection {
-        Selection { labeled: Some(labeled), ..self }
-    }
-
-    /// Keeps the structures in which a marker has this exponent.
-    pub fn marker(mut self, name: impl Into<String>, exponent: u64) -> Selection {
-        self.fixed.push((name.into(), exponent));
-        self
-    }
-
-    /// Writes graphs in nauty's graph6, and directed graphs in digraph6.
-    pub fn graph6(self, graph6: bool) -> Selection {
-        Selection { graph6, ..self }
-    }
-
-    /// The fixed markers, by their positions among those of the family.
-    fn fixed_among(&self, markers: &[String]) -> Result<Vec<(usize, u64)>> {
-        let mut fixed: Vec<(usize, u64)> = Vec::new();
-        for (name, exponent) in &self.fixed {
-            let Some(marker) = markers.iter().position(|marker| marker == name) else {
-                let help = match markers {
-                    [] => {
-                        "a species is marked by `Mark(u)` or `mark=u`; a coloring takes `content=[…]`".into()
-                    }
-                    _ => format!("its markers are: {}", markers.join(", ")),
-                };
-                return Err(Error::input(format!("the program has no marker `{name}`")).help(help));
-            };
-            match fixed.iter().find(|(other, _)| *other == marker) {
-                None => fixed.push((marker, *exponent)),
-                Some((_, other)) if other == exponent => {}
-                Some(_) => return Err(Error::input(format!("the marker `{name}` is given two values"))),
-            }
-        }
-        Ok(fixed)
-    }
-}
-
-/// How [`Structures::write_list`] and [`Structures::write_samples`] print. By default, every line, plain.
-#[derive(Debug, Clone, Default)]
-pub struct Printing {
-    limit: Option<u64>,
-    orbit_size: bool,
-    json: bool,
-}
-
-impl Printing {
-    /// The default printing.
-    pub fn new() -> Printing {
-        Printing::default()
-    }
-
-    /// Stops after this many lines.
-    pub fn limit(self, limit: u64) -> Printing {
-        Printing { limit: Some(limit), ..self }
-    }
-
-    /// Adds each [`Item::orbit_size`], after a space.
-    pub fn orbit_size(self, orbit_size: bool) -> Printing {
-        Printing { orbit_size, ..self }
-    }
-
-    /// Prints JSON Lines: objects with the fields `line`, `value` and, if asked for, `orbit_size`.
-    pub fn json(self, json: bool) -> Printing {
-        Printing { json, ..self }
-    }
-
-    fn print(&self, catalog: &dyn Catalog, line: &str, job: &Job) -> Result<String> {
-        let orbit_size = self.orbit_size.then(|| catalog.orbit_size(line, job)).transpose()?;
-        if !self.json {
-            return Ok(orbit_size.map_or_else(|| line.to_string(), |size| format!("{line} {size}")));
-        }
-        let orbit_size = orbit_size.map(|size| format!(",\"orbit_size\":\"{size}\"")).unwrap_or_default();
-        let (text, value) = (serde_json::Value::from(line), catalog.value(line)?.to_json());
-        Ok(format!("{{\"line\":{text},\"value\":{value}{orbit_size}}}"))
-    }
-}
 
 impl Family {
     /// The structures of one size, ready to be listed, sampled, canonicalized and ranked.
@@ -149,23 +79,29 @@ impl Family {
                 return Err(Error::refused(message));
             }
             let request = |markers: &[String]| -> Result<Request> {
-                let labeled = selection.labeled.unwrap_or(self.asks_labeled());
-                Ok(Request {
-                    size,
-                    labeled,
-                    fixed: selection.fixed_among(markers)?,
-                    graph6: selection.graph6,
+                let (labeled, fixed) =
+                    (selection.labeled.unwrap_or(self.asks_labeled()), selection.fixed_among(markers)?);
+                Ok(Request { size, labeled, fixed, notation: selection.notation, quick: false })
+            };
+            let of_species = |(species, root): (Arc<Species>, NodeId)| -> Result<(Engine, Request)> {
+                let request = request(&species.system().markers)?;
+                Ok(match species::listing::catalog(&species, root, &request, job)? {
+                    SpeciesCatalog::Tables(tables) => (Engine::Tables(tables), request),
+                    SpeciesCatalog::Terms(terms) => (Engine::Terms(terms), request),
                 })
             };
-            let of_species = |(species, root): (Arc<Species>, NodeId)| {
-                species::listing::catalog(&species, root, &request(&species.system().markers)?, job)
-            };
-            let catalog = match instance {
-                Instance::Coloring(coloring) => coloring::listing::catalog(&coloring, &request(&[])?)?,
+            let (engine, request) = match instance {
+                Instance::Coloring(coloring) => {
+                    let request = request(&[])?;
+                    (Engine::Words(coloring::listing::catalog(&coloring, &request)?), request)
+                }
                 Instance::Species(species, root) => of_species((species, root))?,
                 Instance::Group(group) => of_species(Instance::species_of(&group)?)?,
             };
-            Ok(Structures(Arc::new(Selected { family: self.clone(), size, catalog })))
+            let selected = Selected { family: self.clone(), request, engine, orbit_sizes: OnceLock::new() };
+            let structures = Structures(Arc::new(selected));
+            selection.notation.admit(with_catalog!(structures, catalog => catalog.graph_kind()))?;
+            Ok(structures)
         })
     }
 }
@@ -176,14 +112,22 @@ pub struct Structures(Arc<Selected>);
 
 struct Selected {
     family: Family,
-    size: u64,
-    catalog: Box<dyn Catalog>,
+    request: Request,
+    engine: Engine,
+    orbit_sizes: OnceLock<OrbitSizes>,
+}
+
+/// A catalog, by the type of its objects.
+pub(super) enum Engine {
+    Words(Box<dyn Catalog<Object = Word>>),
+    Tables(Box<StructureCatalog>),
+    Terms(Box<dyn Catalog<Object = Term>>),
 }
 
 impl Structures {
     /// The size of every structure; for a coloring, its number of points.
     pub fn size(&self) -> u64 {
-        self.0.size
+        self.0.request.size
     }
 
     /// One canonical structure of each class, in an order that is the same on every run. The work is done
@@ -267,7 +211,12 @@ impl Structures {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn canon(&self, structure: &str, job: &Job) -> Result<Item> {
-        self.run(job, |catalog| catalog.canon(structure.trim(), job)).map(|line| self.item(line))
+        self.run(job, || {
+            with_catalog!(self, catalog => {
+                let found = catalog.canon(catalog.read(structure.trim(), job)?, job)?;
+                Ok(Itemizer { among: self, catalog }.item(found))
+            })
+        })
     }
 
     /// The position in the list, from 0, of the class of any structure.
@@ -281,7 +230,11 @@ impl Structures {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn rank(&self, structure: &str, job: &Job) -> Result<Integer> {
-        self.run(job, |catalog| catalog.rank(structure.trim(), job)).map(Integer::new)
+        self.run(
+            job,
+            || with_catalog!(self, catalog => catalog.rank(catalog.read(structure.trim(), job)?, job)),
+        )
+        .map(Integer::new)
     }
 
     /// The structure at a position of the list, from 0.
@@ -298,164 +251,99 @@ impl Structures {
         if rank.is_negative() {
             return Err(Error::input(format!("there is no position {rank}: positions start at 0")));
         }
-        self.run(job, |catalog| catalog.unrank(rank.0.unsigned_abs_ref(), job)).map(|line| self.item(line))
+        self.run(job, || {
+            with_catalog!(self, catalog => {
+                let object = catalog.unrank(rank.0.unsigned_abs_ref(), job)?;
+                Ok(Itemizer { among: self, catalog }.item(object.into()))
+            })
+        })
     }
 
-    fn run<T: Send>(&self, job: &Job, verb: impl FnOnce(&dyn Catalog) -> Result<T> + Send) -> Result<T> {
-        self.0.family.run(job, || verb(&*self.0.catalog))
+    pub(super) fn engine(&self) -> &Engine {
+        &self.0.engine
     }
 
-    /// Prints the pieces that `dealer` gives to its shard.
-    pub(super) fn write_share(
+    fn run<T: Send>(&self, job: &Job, verb: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        self.0.family.run(job, verb)
+    }
+
+    fn orbit_sizes(&self, job: &Job) -> Result<&OrbitSizes> {
+        cached(&self.0.orbit_sizes, || match self.0.request.labeled {
+            true => Ok(OrbitSizes::One),
+            false => self
+                .run(job, || with_catalog!(self, catalog => catalog.group_order(job)))
+                .map(OrbitSizes::Dividing),
+        })
+    }
+
+    fn printer<'a, O>(
+        &'a self,
+        catalog: &'a dyn Catalog<Object = O>,
+        printing: &Printing,
+        job: &'a Job,
+    ) -> Result<Printer<'a, O>> {
+        let (&Request { notation, size, .. }, json) = (&self.0.request, printing.json);
+        let orbits = printing.orbit_size.then(|| self.orbit_sizes(job)).transpose()?;
+        Ok(Printer { catalog, notation, size, json, orbits, job })
+    }
+
+    fn items(&self, wanted: Wanted<'static>, job: &Job) -> Items {
+        let (among, job) = (self.clone(), job.clone());
+        Items(Background::start(move |stopped, write| {
+            let (among, stream) = (&among, Stream { job: &job, stopped });
+            let streamed = with_catalog!(among, catalog => wanted.stream(catalog, &Itemizer { among, catalog }, stream, write));
+            streamed.map_err(|error| error.in_source(among.0.family.text()))
+        }))
+    }
+
+    /// Passes on the printed lines in chunks, whatever their limit.
+    pub(super) fn stream(
         &self,
-        dealer: &Dealer,
+        wanted: Wanted<'_>,
         printing: &Printing,
         job: &Job,
-        write: &mut PieceWriter<'_>,
+        write: &mut Writer<'_, Vec<u8>>,
     ) -> Result<()> {
-        if printing.limit.is_some() {
+        if printing.limit.is_some() && matches!(wanted, Wanted::Share(_)) {
             return Err(Error::input("a listing in shards takes no limit"));
         }
-        let (catalog, inner) = (&*self.0.catalog, job.inner());
-        let rewrite: &Rewrite<'_> = &|line| printing.print(catalog, line, &inner);
-        let rewrite = (printing.json || printing.orbit_size).then_some(rewrite);
-        dealer.stream(catalog, rewrite, job, write).map_err(|error| error.in_source(self.0.family.text()))
-    }
-
-    fn item(&self, line: String) -> Item {
-        Item { line, among: self.clone() }
-    }
-
-    fn items(&self, wanted: Wanted, job: &Job) -> Items {
-        let (Structures(selected), job) = (self.clone(), job.clone());
-        let lines = Background::start(move |stopped, write| {
-            let stream = Stream { job: &job, stopped, limit: None, rewrite: None };
-            wanted.stream(&*selected.catalog, stream, write).map_err(|e| e.in_source(selected.family.text()))
-        });
-        Items { lines, among: self.clone() }
+        let (stream, inner) = (Stream { job, stopped: &AtomicBool::new(false) }, job.inner());
+        let streamed = with_catalog!(self, catalog => wanted.stream(catalog, &self.printer(catalog, printing, &inner)?, stream, write));
+        streamed.map_err(|error| error.in_source(self.0.family.text()))
     }
 
     fn write(
         &self,
-        wanted: Wanted,
+        wanted: Wanted<'_>,
         printing: &Printing,
         out: &mut (dyn Write + Send),
         job: &Job,
     ) -> Result<()> {
-        let (catalog, inner) = (&*self.0.catalog, job.inner());
-        let rewrite: &Rewrite<'_> = &|line| printing.print(catalog, line, &inner);
-        let rewrite = (printing.json || printing.orbit_size).then_some(rewrite);
-        let stream = Stream { job, stopped: &AtomicBool::new(false), limit: printing.limit, rewrite };
-        let mut write = |lines: &[u8]| {
+        let mut room = printing.limit;
+        if room == Some(0) {
+            return job.check();
+        }
+        self.stream(wanted, printing, job, &mut |_, lines| {
+            if let Some(room) = &mut room {
+                let is_end = |byte: &u8| *byte == b'\n';
+                let count = lines.iter().filter(|byte| is_end(byte)).count() as u64;
+                if count > *room {
+                    lines.truncate(lines.split_inclusive(is_end).take(*room as usize).map(<[u8]>::len).sum());
+                }
+                *room = room.saturating_sub(count);
+            }
             let written = out.write_all(lines).and_then(|()| out.flush());
-            written.map_err(|error| Error::system(format!("cannot write the result: {error}")))
-        };
-        wanted.stream(catalog, stream, &mut write).map_err(|error| error.in_source(self.0.family.text()))
+            written.map_err(|error| Error::system(format!("cannot write the result: {error}")))?;
+            Ok(room != Some(0))
+        })
     }
 }
 
 impl fmt::Debug for Structures {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Structures").field("family", &self.0.family).field("size", &self.0.size).finish()
-    }
-}
-
-/// The iterator of [`Structures::list`] and [`Structures::sample`]. It ends after its first error.
-#[derive(Debug)]
-pub struct Items {
-    lines: Background,
-    among: Structures,
-}
-
-impl Iterator for Items {
-    type Item = Result<Item>;
-
-    fn next(&mut self) -> Option<Result<Item>> {
-        Some(self.lines.next()?.map(|line| self.among.item(line)))
-    }
-}
-
-impl std::iter::FusedIterator for Items {}
-
-/// One canonical structure. It prints as its line, and items are equal if their lines are.
-#[derive(Clone)]
-pub struct Item {
-    line: String,
-    among: Structures,
-}
-
-impl Item {
-    /// The line that `orbitry list` prints.
-    pub fn line(&self) -> &str {
-        &self.line
-    }
-
-    /// The structure as a tree. A coloring is the list of its colors, by name if they have names.
-    ///
-    /// ```
-    /// use orbitry::{Family, Job, Selection};
-    ///
-    /// let job = Job::new();
-    /// let pairs = Family::parse("Colorings(Cyclic(2), [red, blue])")?.structures(&Selection::new(), &job)?;
-    /// assert_eq!(pairs.canon("blue red", &job)?.value()?.to_json(), r#"["red","blue"]"#);
-    /// # Ok::<(), orbitry::Error>(())
-    /// ```
-    pub fn value(&self) -> Result<Value> {
-        self.among.0.catalog.value(&self.line)
-    }
-
-    /// The number of labeled structures, or of words, that this one stands for.
-    ///
-    /// ```
-    /// use orbitry::{Family, Job, Selection};
-    ///
-    /// let job = Job::new();
-    /// let necklaces = Family::parse("Colorings(Cyclic(6), 2)")?.structures(&Selection::new(), &job)?;
-    /// assert_eq!(necklaces.canon("011011", &job)?.orbit_size(&job)?.to_u64(), Some(3));
-    /// # Ok::<(), orbitry::Error>(())
-    /// ```
-    pub fn orbit_size(&self, job: &Job) -> Result<Integer> {
-        self.among.run(job, |catalog| catalog.orbit_size(&self.line, job)).map(Integer::new)
-    }
-
-    /// The line that [`Structures::write_list`] prints for this structure, without its line end.
-    ///
-    /// ```
-    /// use orbitry::{Family, Job, Printing, Selection};
-    ///
-    /// let job = Job::new();
-    /// let pairs = Family::parse("Colorings(Cyclic(2), 2)")?.structures(&Selection::new(), &job)?;
-    /// let json = pairs.canon("10", &job)?.printed(&Printing::new().json(true), &job)?;
-    /// assert_eq!(json, r#"{"line":"01","value":[0,1]}"#);
-    /// # Ok::<(), orbitry::Error>(())
-    /// ```
-    pub fn printed(&self, printing: &Printing, job: &Job) -> Result<String> {
-        self.among.run(job, |catalog| printing.print(catalog, &self.line, job))
-    }
-}
-
-impl PartialEq for Item {
-    fn eq(&self, other: &Item) -> bool {
-        self.line == other.line
-    }
-}
-
-impl Eq for Item {}
-
-impl std::hash::Hash for Item {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.line.hash(state);
-    }
-}
-
-impl fmt::Display for Item {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.line)
-    }
-}
-
-impl fmt::Debug for Item {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Item").field(&self.line).finish()
+        f.debug_struct("Structures")
+            .field("family", &self.0.family)
+            .field("size", &self.0.request.size)
+            .finish()
     }
 }

@@ -18,20 +18,10 @@ use std::sync::Arc;
 
 pub use symmetries::SymmetrySampler;
 
+pub use crate::canon::words::Recolor;
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind, MAX_DEGREE, Perm};
 use crate::job::Job;
-
-/// How the symmetries act on the colors.
-#[derive(Debug, Clone)]
-pub enum Recolor {
-    /// Colors stay as they are.
-    None,
-    /// Any element of this group on the colors goes with any symmetry of the points.
-    Group(Arc<Group>),
-    /// The whole group, on the points followed by the colors.
-    Joint(Arc<Group>),
-}
 
 /// The classes of maps from points to colors. The pair (g, h) takes a coloring that gives point p the
 /// color c to one that gives g(p) the color h(c).

@@ -5,6 +5,7 @@
 pub mod arrangements;
 pub mod binomials;
 pub mod conjugacy;
+pub mod graph;
 pub mod partition_walk;
 pub mod partitions;
 pub mod ranking;

@@ -6,10 +6,11 @@ use super::figure::Figure;
 use super::palette::{Paint, Palette};
 use super::{beads, solid::Flat};
 use crate::coloring::Coloring;
+use crate::coloring::listing::{self, Word};
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind};
 use crate::job::Job;
-use crate::listing::{Request, Value};
+use crate::listing::Request;
 
 /// Where a group's points go.
 pub enum Layout {
@@ -41,37 +42,20 @@ impl Layout {
     }
 }
 
-/// Colorings as lists of color numbers.
+/// Some words of a coloring.
 pub struct Words<'a> {
-    coloring: &'a Coloring,
-    words: Vec<Vec<u64>>,
+    pub coloring: &'a Coloring,
+    pub words: Vec<&'a Word>,
 }
 
-impl<'a> Words<'a> {
-    pub fn new(coloring: &'a Coloring, values: &[Value]) -> Result<Words<'a>> {
-        let numbers: FxHashMap<&String, u64> = coloring.names().into_iter().flatten().zip(0..).collect();
-        let color = |value: &Value| match value {
-            Value::Integer(color) => Some(*color),
-            Value::Text(name) => numbers.get(name).copied(),
-            _ => None,
-        };
-        let word = |value: &Value| {
-            if let Value::List(colors) = value { colors.iter().map(color).collect() } else { None }
-        };
-        let words = values.iter().map(word).collect::<Option<_>>();
-        Ok(Words {
-            coloring,
-            words: words.ok_or_else(|| Error::system("a coloring is not a list of colors"))?,
-        })
-    }
-
+impl Words<'_> {
     fn palette(&self) -> Palette {
         Palette::new(self.coloring.colors(), self.coloring.names())
     }
 
     pub fn figures(&self) -> Vec<Figure> {
         let (layout, palette) = (Layout::of(self.coloring.group()), self.palette());
-        let paints = |word: &[u64]| word.iter().map(|&color| palette.paint(color)).collect::<Vec<_>>();
+        let paints = |word: &Word| word.iter().map(|&color| palette.paint(color.into())).collect::<Vec<_>>();
         self.words.iter().map(|word| layout.draw(&paints(word))).collect()
     }
 
@@ -118,17 +102,10 @@ impl<'a> Words<'a> {
                 .help("give a larger group, or draw every coloring with --labeled"));
             }
         }
-        let catalog = crate::coloring::listing::catalog(
-            larger,
-            &Request { size: larger.degree(), ..Request::default() },
-        )?;
-        let spelled = |&color: &u64| {
-            larger.names().map_or_else(|| color.to_string(), |names| names[color as usize].clone())
-        };
+        let catalog = listing::catalog(larger, &Request { size: larger.degree(), ..Request::default() })?;
         let (mut classes, mut numbers) = (Vec::<Vec<usize>>::new(), FxHashMap::default());
-        for (position, word) in self.words.iter().enumerate() {
-            let least = catalog.canon(&word.iter().map(spelled).collect::<Vec<_>>().join(" "), job)?;
-            let number = *numbers.entry(least).or_insert(classes.len());
+        for (position, &word) in self.words.iter().enumerate() {
+            let number = *numbers.entry(catalog.canon(word.clone(), job)?.object).or_insert(classes.len());
             classes.resize(classes.len().max(number + 1), Vec::new());
             classes[number].push(position);
         }

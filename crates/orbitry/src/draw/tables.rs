@@ -5,7 +5,7 @@ use super::figure::{Anchor, FAINT, Figure, INK, at, flow};
 use super::graph::{self, Edge};
 use super::palette::Paint;
 use super::tree::{self, Look, Tree};
-use crate::listing::Value;
+use crate::structure::{Frame, PartTable, Table};
 
 /// The width at which the parts of one structure go on below.
 const PARTS_WIDTH: f64 = 640.0;
@@ -22,146 +22,96 @@ pub fn array<R: AsRef<[u32]>>(rows: &[R]) -> Figure {
     beads::board(&cells, rows.first().map_or(1, |row| row.as_ref().len()))
 }
 
-fn children(value: &Value) -> &[Value] {
-    match value {
-        Value::List(children) | Value::Node(_, children) => children,
-        _ => &[],
-    }
-}
-
-fn point(value: &Value) -> Option<u32> {
-    if let Value::Integer(point) = *value { u32::try_from(point).ok() } else { None }
-}
-
-/// How one part of a signature is drawn.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Role {
-    Operation,
-    Subset,
-    Edges { directed: bool },
-    Tuples { ordered: bool },
-}
-
-/// The structures of one signature on the same points.
-pub struct Signed {
+/// A structure of operations and relations.
+pub struct Tables<'a> {
     size: usize,
     labeled: bool,
-    roles: Vec<Role>,
+    parts: Vec<PartTable<'a>>,
+    /// The binary relations, which share one graph, and then a subset that colors its nodes.
+    in_graph: Vec<usize>,
 }
 
-impl Signed {
-    /// A relation's arity shows in any of its tuples, and its symmetry in the braces of its line.
-    pub fn new(size: usize, labeled: bool, items: &[(&str, &Value)]) -> Signed {
-        let role = |(index, part): (usize, &Value)| {
-            let example = |(line, value): &(&str, &Value)| {
-                let arity = children(children(children(value).get(index)?).first()?).len();
-                Some((arity, !line.split("; ").nth(index)?.starts_with("{{")))
-            };
-            match items.iter().find_map(example) {
-                _ if matches!(part, Value::Node(tag, _) if tag == "Op") => Role::Operation,
-                None => Role::Edges { directed: false },
-                Some((1, _)) => Role::Subset,
-                Some((2, directed)) => Role::Edges { directed },
-                Some((_, ordered)) => Role::Tuples { ordered },
-            }
+impl<'a> Tables<'a> {
+    pub fn new(frame: &'a Frame, table: &'a Table, labeled: bool) -> Tables<'a> {
+        let parts: Vec<_> = frame.part_tables(table).collect();
+        let relations = |arity| {
+            (0..)
+                .zip(&parts)
+                .filter(move |(_, part)| !part.is_operation() && part.arity() == arity)
+                .map(|(number, _)| number)
         };
-        let parts = items.first().map_or(&[][..], |(_, value)| children(value));
-        Signed { size, labeled, roles: parts.iter().enumerate().map(role).collect() }
-    }
-
-    fn graph_parts(&self) -> impl Iterator<Item = usize> {
-        (0..self.roles.len()).filter(|&part| matches!(self.roles[part], Role::Edges { .. }))
-    }
-
-    /// The subset that shows as the color of the graph's nodes.
-    fn node_subset(&self) -> Option<usize> {
-        self.roles
-            .iter()
-            .position(|&role| role == Role::Subset)
-            .filter(|_| self.graph_parts().next().is_some())
+        let mut in_graph: Vec<usize> = relations(2).collect();
+        in_graph.extend(relations(1).next().filter(|_| !in_graph.is_empty()));
+        Tables { size: frame.size(), labeled, parts, in_graph }
     }
 
     /// The colors of the parts that share a graph.
     pub fn key(&self) -> Vec<(Paint, String)> {
-        let shared: Vec<usize> = self.graph_parts().chain(self.node_subset()).collect();
         let entry = |&part: &usize| (Paint::numbered(part as u64, ""), format!("part {}", part + 1));
-        shared.iter().filter(|_| shared.len() > 1).map(entry).collect()
+        self.in_graph.iter().filter(|_| self.in_graph.len() > 1).map(entry).collect()
     }
 
-    pub fn draw(&self, value: &Value) -> Figure {
-        let parts = children(value);
-        if let ([Role::Operation], [part]) = (&self.roles[..], parts)
-            && let Some(images) = children(part).iter().map(point).collect::<Option<Vec<u32>>>()
-            && images.len() == self.size
+    pub fn draw(&self) -> Figure {
+        let Tables { parts, in_graph, .. } = self;
+        if let [part] = parts[..]
+            && part.is_operation()
+            && part.arity() == 1
             && self.size > 1
+            && let Some(images) = part.entries().collect::<Option<Vec<u32>>>()
         {
             return self.mapping(&images);
         }
-        let tuples = |part: usize| -> Vec<Vec<u32>> {
-            children(&parts[part])
-                .iter()
-                .map(|tuple| children(tuple).iter().filter_map(point).collect())
-                .collect()
-        };
-        let in_graph: Vec<usize> = self.graph_parts().chain(self.node_subset()).collect();
         let numbered = self.labeled || in_graph.len() < parts.len() && parts.len() > 1;
-        let nodes = |subset: Option<usize>| {
-            let label = |node: usize| if numbered { (node + 1).to_string() } else { String::new() };
-            let mut nodes: Vec<Paint> = (0..self.size).map(|node| Paint::plain(label(node))).collect();
-            for (part, member) in subset
-                .into_iter()
-                .flat_map(|part| tuples(part).concat().into_iter().map(move |member| (part, member)))
-            {
-                nodes[member as usize - 1] = Paint::numbered(part as u64, label(member as usize - 1));
-            }
-            nodes
-        };
-        let (mut figures, mut edges) = (Vec::new(), Vec::new());
-        for (part, &role) in self.roles.iter().enumerate() {
-            match role {
-                Role::Operation => figures.push(self.operation(children(&parts[part]))),
-                Role::Subset if in_graph.contains(&part) => {}
-                Role::Subset => figures.push(beads::row(&nodes(Some(part)))),
-                Role::Tuples { ordered: true } => figures.push(
-                    Some(array(&tuples(part))).filter(|array| array.width() > 0.0).unwrap_or_else(nothing),
-                ),
-                Role::Tuples { ordered: false } => figures.push(self.incidence(&tuples(part))),
-                Role::Edges { directed } => {
-                    let color =
-                        if in_graph.len() > 1 { Paint::numbered(part as u64, "").fill } else { INK.into() };
-                    let edge = |pair: &Vec<u32>| Edge {
-                        from: pair[0] as usize - 1,
-                        to: pair[1] as usize - 1,
-                        directed,
+        let label = |node: u32| if numbered { (node + 1).to_string() } else { String::new() };
+        let blank: Vec<Paint> = (0..self.size as u32).map(|node| Paint::plain(label(node))).collect();
+        let (mut figures, mut nodes, mut edges) = (Vec::new(), blank.clone(), Vec::new());
+        for (number, &part) in parts.iter().enumerate() {
+            let paint = |label: String| Paint::numbered(number as u64, label);
+            let show_members = |nodes: &mut [Paint]| {
+                part.tuples().flatten().for_each(|&node| nodes[node as usize] = paint(label(node)))
+            };
+            let tuples = || {
+                part.tuples()
+                    .map(|tuple| tuple.iter().map(|point| point + 1).collect())
+                    .collect::<Vec<Vec<_>>>()
+            };
+            match part.arity() {
+                _ if part.is_operation() => figures.push(self.operation(part)),
+                1 if in_graph.contains(&number) => show_members(&mut nodes),
+                1 => {
+                    let mut row = blank.clone();
+                    show_members(&mut row);
+                    figures.push(beads::row(&row));
+                }
+                2 => {
+                    let color = if in_graph.len() > 1 { paint(String::new()).fill } else { INK.into() };
+                    let edge = |pair: &[u32]| Edge {
+                        from: pair[0] as usize,
+                        to: pair[1] as usize,
+                        directed: part.is_ordered(),
                         color: color.clone(),
                     };
-                    edges.extend(tuples(part).iter().map(edge));
+                    edges.extend(part.tuples().map(edge));
                 }
+                3.. if !part.is_ordered() => figures.push(self.incidence(&tuples())),
+                _ => figures
+                    .push(Some(array(&tuples())).filter(|array| array.width() > 0.0).unwrap_or_else(nothing)),
             }
         }
         if !in_graph.is_empty() || parts.is_empty() {
-            figures.insert(0, graph::draw(&nodes(self.node_subset()), &edges));
+            figures.insert(0, graph::draw(&nodes, &edges));
         }
         flow(&figures, PARTS_WIDTH, 12.0, true)
     }
 
     /// A table whose row is the last argument but one and whose column is the last. Earlier arguments
     /// choose among several tables.
-    fn operation(&self, rows: &[Value]) -> Figure {
-        let entry = |value: &Value| point(value).map_or(Paint::plain(""), |point| point_paint(point.into()));
-        let is_list = |value: &Value| matches!(value, Value::List(_));
-        let mut tables = vec![rows];
-        while tables[0].first().and_then(|row| children(row).first()).is_some_and(is_list) {
-            tables = tables.iter().flat_map(|table| table.iter().map(children)).collect();
-        }
-        let table = |rows: &&[Value]| {
-            let is_square = rows.first().is_some_and(is_list);
-            let cells: Vec<Paint> = if is_square {
-                rows.iter().flat_map(children).map(entry).collect()
-            } else {
-                rows.iter().map(entry).collect()
-            };
-            let mut figure = beads::board(&cells, if is_square { self.size } else { cells.len().min(32) });
+    fn operation(&self, part: PartTable<'_>) -> Figure {
+        let entry =
+            |entry: Option<u32>| entry.map_or(Paint::plain(""), |point| point_paint(u64::from(point) + 1));
+        let (cells, is_square): (Vec<Paint>, _) = (part.entries().map(entry).collect(), part.depth() > 1);
+        let table = |cells: &[Paint]| {
+            let mut figure = beads::board(cells, if is_square { self.size } else { cells.len().min(32) });
             for i in (0..self.size).filter(|_| is_square || cells.len() == self.size && self.size <= 32) {
                 let (middle, label) = ((i as f64 + 0.5) * CELL, (i + 1).to_string());
                 figure.text(at(middle, -7.0), &label, 9.0, Anchor::Middle, FAINT);
@@ -171,7 +121,12 @@ impl Signed {
             }
             figure
         };
-        flow(&tables.iter().map(table).collect::<Vec<_>>(), PARTS_WIDTH, 6.0, false)
+        let tables = if is_square {
+            cells.chunks(self.size * self.size).map(table).collect()
+        } else {
+            vec![table(&cells)]
+        };
+        flow(&tables, PARTS_WIDTH, 6.0, false)
     }
 
     /// A row for each set, and a column for each point.
@@ -184,9 +139,9 @@ impl Signed {
         if cells.is_empty() { nothing() } else { beads::board(&cells, self.size) }
     }
 
-    /// A unary operation as cycles with trees hanging on them. Its points are numbered from 1.
+    /// A unary operation as cycles with trees hanging on them.
     fn mapping(&self, images: &[u32]) -> Figure {
-        let image = |point: usize| images[point] as usize - 1;
+        let image = |point: usize| images[point] as usize;
         let mut preimages = vec![Vec::new(); self.size];
         (0..self.size).for_each(|point| preimages[image(point)].push(point));
         let look = |point: usize| {

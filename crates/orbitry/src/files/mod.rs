@@ -1,6 +1,7 @@
 //! Users' files: their bytes as text, and permutations as other systems write them.
 
 mod generators;
+pub mod nauty;
 mod text;
 
 pub(crate) use generators::{ReadOptions, parse_generators, read_generators};

@@ -204,7 +204,7 @@ impl std::fmt::Debug for Group {
 }
 
 /// The cell's value, computed if need be. No lock is held meanwhile, as the work may be parallel.
-fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
+pub fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
     match cell.get() {
         Some(value) => Ok(value),
         None => compute().map(|value| cell.get_or_init(|| value)),

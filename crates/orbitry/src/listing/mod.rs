@@ -1,22 +1,27 @@
-//! What every listing shares: the interface of the engines, and the driver that streams their lines.
+//! What every listing shares: the interface of the engines, the formats, and the driver that streams.
 //!
-//! Engines deal in lines of text alone. A line's tree of values and its orbit size are read back from it
-//! on demand, so a plain listing pays for neither.
+//! An engine yields typed objects: words, tables or terms. Lines, trees of values and orbit sizes are made
+//! from those.
 
 pub mod background;
-mod scan;
+pub mod format;
+pub mod scan;
 pub mod share;
 mod sink;
 pub mod sources;
 pub mod stream;
+#[cfg(test)]
+pub mod testing;
 mod value;
 
 use malachite::Natural;
 
 pub use crate::arith::random::Random;
-pub use sink::Sink;
+pub use format::Notation;
+pub use sink::{Chunk, Sink};
 pub use value::Value;
 
+use crate::combinat::graph::{Graph, GraphKind};
 use crate::error::Result;
 use crate::job::Job;
 
@@ -28,100 +33,77 @@ pub struct Request {
     /// The markers whose exponent is fixed: a position among the family's markers, and the exponent. No
     /// marker comes twice.
     pub fixed: Vec<(usize, u64)>,
-    /// Lines are in nauty's graph6 (digraph6 for directed graphs). A family that has no such form fails
-    /// when its catalog is made.
-    pub graph6: bool,
+    pub notation: Notation,
+    /// Any order of the classes and any member of each will do, and any canonical form.
+    pub quick: bool,
 }
 
 /// A part of a listing, named in the engine's own terms: usually a prefix of its search tree.
 pub type Piece = Vec<u32>;
 
+/// A structure, with the order of its stabilizer if the search that found it has seen that.
+#[derive(Debug, Clone)]
+pub struct Found<O> {
+    pub object: O,
+    pub stabilizer: Option<Natural>,
+}
+
+impl<O> From<O> for Found<O> {
+    fn from(object: O) -> Found<O> {
+        Found { object, stabilizer: None }
+    }
+}
+
 /// The structures that one [`Request`] selects. Making a catalog is cheap: tables that only some verbs
 /// need are built when those are called.
-///
-/// A line is UTF-8 without a line end. One that comes from the user has no white space around it, and
-/// may be anything: the error gives the reason, and the caller adds the line's number.
 pub trait Catalog: Send + Sync {
+    type Object: Clone + Send + Sync + 'static;
+
     /// Passes the listing's pieces to `emit`, lazily and in order. The cut follows from the request alone.
     ///
     /// Threads and shards take whole pieces, so a long listing should have thousands, at best of about a
     /// millisecond each. Empty ones do no harm, and there may be too many to finish. This is called once
     /// for a listing, before [`Catalog::list`], so it is the place to admit the work and build tables.
-    fn pieces(&self, _job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        emit(Piece::new())
-    }
+    fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()>;
 
-    /// Writes the lines of one piece. Several threads call this at once, and none of them is one of
+    /// Yields the structures of one piece. Several threads call this at once, and none of them is one of
     /// rayon's. An error from `out` must be passed on: it is how a listing is stopped.
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()>;
+    fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Self::Object>) -> Result<()>;
 
-    /// Prepares to draw structures. Fails if there is none.
-    fn sampler(&self, job: &Job) -> Result<Box<dyn Sampler + '_>>;
+    /// Prepares to sample. Fails if there is no structure.
+    fn sampler(&self, job: &Job) -> Result<Box<Sampler<'_, Self::Object>>>;
 
-    /// The line that the listing has for this structure's class.
-    fn canon(&self, line: &str, job: &Job) -> Result<String>;
+    /// The structure on a user's line, which has no white space around it and may be anything. The error
+    /// gives the reason, and the caller adds the line's number.
+    fn read(&self, line: &str, job: &Job) -> Result<Self::Object>;
 
-    /// The tree of values of one of this catalog's own lines.
-    fn value(&self, line: &str) -> Result<Value>;
+    /// The canonical member of the class of a structure that was read.
+    fn canon(&self, object: Self::Object, job: &Job) -> Result<Found<Self::Object>>;
 
-    /// The number of labeled structures that one of this catalog's own lines stands for: 1 if the request
-    /// is labeled.
-    fn orbit_size(&self, line: &str, job: &Job) -> Result<Natural>;
+    /// The position in the listing, from 0, of the class of a structure that was read.
+    fn rank(&self, object: Self::Object, job: &Job) -> Result<Natural>;
 
-    /// Where `rank` and `unrank` keep the lines that they have scanned, so that many calls cost one listing.
-    fn memo(&self) -> Option<&Memo> {
+    fn unrank(&self, rank: &Natural, job: &Job) -> Result<Self::Object>;
+
+    /// The order of the group whose orbits are the classes. It is not asked for if the request is labeled.
+    fn group_order(&self, job: &Job) -> Result<Natural>;
+
+    /// The order of a structure's stabilizer in that group.
+    fn stabilizer(&self, object: &Self::Object, job: &Job) -> Result<Natural>;
+
+    /// Appends a structure's own text: UTF-8 without a line end.
+    fn write(&self, object: &Self::Object, out: &mut Vec<u8>);
+
+    fn value(&self, object: &Self::Object) -> Value;
+
+    /// What kind of graph every structure is, if any.
+    fn graph_kind(&self) -> Option<GraphKind> {
         None
     }
 
-    /// The position in the listing, from 0, of the class of any structure.
-    fn rank(&self, line: &str, job: &Job) -> Result<Natural> {
-        scan::rank(self, line, job)
-    }
-
-    /// The line at a position of the listing.
-    fn unrank(&self, rank: &Natural, job: &Job) -> Result<String> {
-        scan::unrank(self, rank, job)
-    }
+    /// Appends a structure's edges, if it is a graph.
+    fn edges(&self, _object: &Self::Object, _graph: &mut Graph) {}
 }
 
-/// Draws structures exactly uniformly. Several threads share it.
-pub trait Sampler: Send + Sync {
-    /// A line as the listing has it, which depends on `random` alone.
-    fn sample(&self, random: &mut Random, job: &Job) -> Result<String>;
-}
-
-impl<F: Fn(&mut Random, &Job) -> Result<String> + Send + Sync> Sampler for F {
-    fn sample(&self, random: &mut Random, job: &Job) -> Result<String> {
-        self(random, job)
-    }
-}
-
-pub use scan::{Memo, for_each_line, past_the_end, rank as rank_by_scan, unrank as unrank_by_scan};
-
-/// The whole listing, for tests.
-#[cfg(test)]
-pub fn all_lines(catalog: &dyn Catalog) -> Result<Vec<String>> {
-    let mut lines = Vec::new();
-    for_each_line(catalog, &Job::new(), |line| {
-        lines.push(line.to_string());
-        Ok(std::ops::ControlFlow::<()>::Continue(()))
-    })?;
-    Ok(lines)
-}
-
-/// Asserts by a seeded chi-squared test that samples are spread evenly over the listing's lines.
-#[cfg(test)]
-pub fn assert_uniform(catalog: &dyn Catalog, draws_per_line: usize) {
-    let job = Job::new();
-    let lines = all_lines(catalog).unwrap();
-    let mut seen: std::collections::HashMap<_, _> = lines.iter().map(|line| (line.clone(), 0.0)).collect();
-    let sampler = catalog.sampler(&job).unwrap();
-    for index in 0..lines.len() * draws_per_line {
-        let line = sampler.sample(&mut Random::new(1, index as u64), &job).unwrap();
-        *seen.get_mut(&line).unwrap_or_else(|| panic!("`{line}` was drawn but is not listed")) += 1.0;
-    }
-    let (mean, freedom) = (draws_per_line as f64, lines.len() as f64 - 1.0);
-    let chi_squared: f64 = seen.values().map(|count: &f64| (count - mean).powi(2) / mean).sum();
-    let bound = freedom + 5.0 * (2.0 * freedom).sqrt() + 8.0;
-    assert!(chi_squared < bound, "chi-squared is {chi_squared} on {} lines", lines.len());
-}
+/// Gives an exactly uniform class, which depends on the random numbers alone. Several threads share it.
+pub type Sampler<'a, O> = dyn Fn(&mut Random, &Job) -> Result<O> + Send + Sync + 'a;

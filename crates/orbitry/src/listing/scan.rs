@@ -1,114 +1,139 @@
 //! Going through a listing on one thread, and `rank` and `unrank` by that means.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use malachite::Natural;
 use rustc_hash::FxHashMap;
 
-use super::{Catalog, Sink, sink};
+use super::{Catalog, Sink};
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job};
 
 /// A scan that is not forced gives up after this many lines.
 const SCAN_LIMIT: u64 = 10_000_000;
-/// What a [`Memo`] may hold, and what it needs for a line besides the text.
+/// What a [`Memo`] may hold, and what it needs for a structure besides its cells.
 const MEMO_BYTES: usize = 256 << 20;
-const MEMO_BYTES_PER_LINE: usize = 96;
+const MEMO_OVERHEAD: usize = 96;
 
-/// Visits the listing's lines in order, until `visit` breaks off with a result.
-pub fn for_each_line<C: Catalog + ?Sized, T>(
+struct Visitor<'a, F> {
+    visit: F,
+    job: &'a Job,
+}
+
+impl<O, F: FnMut(&O, Option<Natural>) -> Result<()>> Sink<O> for Visitor<'_, F> {
+    fn take(&mut self, object: &O, stabilizer: Option<Natural>) -> Result<()> {
+        self.job.check()?;
+        (self.visit)(object, stabilizer)
+    }
+
+    fn check(&mut self) -> Result<()> {
+        self.job.check()
+    }
+
+    fn wants_stabilizers(&self) -> bool {
+        true
+    }
+}
+
+/// Visits the listing's structures in order, until `visit` breaks off with a result.
+pub fn for_each<C: Catalog + ?Sized, T>(
     catalog: &C,
     job: &Job,
-    mut visit: impl FnMut(&str) -> Result<ControlFlow<T>>,
+    mut visit: impl FnMut(&C::Object, Option<Natural>) -> Result<ControlFlow<T>>,
 ) -> Result<Option<T>> {
     let mut found = None;
-    let mut deliver = |chunk: &mut Vec<u8>| {
-        for line in sink::text(chunk)?.split_terminator('\n') {
-            if let ControlFlow::Break(result) = visit(line)? {
-                found = Some(result);
-                return Err(Error::cancelled());
-            }
-        }
-        Ok(())
+    let visit = |object: &C::Object, stabilizer| {
+        found = visit(object, stabilizer)?.break_value();
+        if found.is_some() { Err(Error::cancelled()) } else { Ok(()) }
     };
-    let stopped = AtomicBool::new(false);
-    let mut out = Sink::new(job, &stopped, &mut deliver);
+    let mut out = Visitor { visit, job };
     let listed = catalog.pieces(job, &mut |piece| catalog.list(&piece, job, &mut out));
-    let listed = listed.and_then(|()| out.flush());
     if found.is_some() { Ok(found) } else { listed.map(|()| None) }
 }
 
-/// The first lines of a listing.
+/// The first structures of a listing of words or tables, so that many calls of `rank` and `unrank` cost one
+/// listing.
 #[derive(Default)]
 pub struct Memo(Mutex<Known>);
 
 #[derive(Default)]
 struct Known {
-    lines: Vec<Arc<str>>,
-    positions: FxHashMap<Arc<str>, u64>,
+    words: Vec<Arc<[u32]>>,
+    positions: FxHashMap<Arc<[u32]>, u64>,
     bytes: usize,
 }
 
-/// The first line that is `wanted`, with its position; or else the listing's length.
-fn find<C: Catalog + ?Sized>(
-    catalog: &C,
-    job: &Job,
-    recall: impl Fn(&Known) -> Option<u64>,
-    wanted: impl Fn(u64, &str) -> bool,
-) -> Result<Result<(u64, String), u64>> {
-    let lock = || catalog.memo().map(|memo| memo.0.lock().unwrap_or_else(PoisonError::into_inner));
-    // Going on to twice the known lines keeps the sum of all scans linear.
-    let mut enough = 0;
-    if let Some(known) = lock() {
-        if let Some(position) = recall(&known) {
-            return Ok(Ok((position, known.lines[position as usize].to_string())));
-        }
-        enough = if known.bytes < MEMO_BYTES { 2 * known.lines.len() as u64 } else { 0 };
+impl Memo {
+    /// The position of a canonical structure, found by listing up to it.
+    pub fn rank(
+        &self,
+        catalog: &impl Catalog<Object: AsRef<[u32]>>,
+        wanted: &[u32],
+        job: &Job,
+    ) -> Result<Natural> {
+        let found =
+            self.find(catalog, job, |known| known.positions.get(wanted).copied(), |_, word| word == wanted)?;
+        found
+            .map(|(position, _)| position.into())
+            .map_err(|_| Error::input("this structure is not in the list"))
     }
-    let (mut position, mut found, mut has_room) = (0, None, true);
-    for_each_line(catalog, job, |line| {
-        if has_room && let Some(mut known) = lock() {
-            has_room = known.bytes < MEMO_BYTES;
-            if has_room && known.lines.len() as u64 == position {
-                let line = Arc::<str>::from(line);
-                known.bytes += line.len() + MEMO_BYTES_PER_LINE;
-                known.positions.insert(line.clone(), position);
-                known.lines.push(line);
-            }
-        }
-        if wanted(position, line) {
-            found = Some((position, line.to_string()));
-        }
-        position += 1;
-        if position == SCAN_LIMIT && found.is_none() {
+
+    /// The structure at a position, found by listing up to it.
+    pub fn unrank(
+        &self,
+        catalog: &impl Catalog<Object: AsRef<[u32]>>,
+        rank: &Natural,
+        job: &Job,
+    ) -> Result<Vec<u32>> {
+        if *rank >= SCAN_LIMIT {
             admit_long_scan(job)?;
         }
-        Ok(if found.is_some() && position >= enough {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        })
-    })?;
-    Ok(found.ok_or(position))
-}
-
-/// The position of a structure's class, found by listing up to it.
-pub fn rank<C: Catalog + ?Sized>(catalog: &C, line: &str, job: &Job) -> Result<Natural> {
-    let wanted = catalog.canon(line, job)?;
-    let found = find(catalog, job, |known| known.positions.get(&*wanted).copied(), |_, line| line == wanted)?;
-    found.map(|(position, _)| position.into()).map_err(|_| Error::input("this structure is not in the list"))
-}
-
-/// The line at a position, found by listing up to it.
-pub fn unrank<C: Catalog + ?Sized>(catalog: &C, rank: &Natural, job: &Job) -> Result<String> {
-    if *rank >= SCAN_LIMIT {
-        admit_long_scan(job)?;
+        let recall = |known: &Known| u64::try_from(rank).ok().filter(|&rank| rank < known.words.len() as u64);
+        let found = self.find(catalog, job, recall, |position, _| *rank == position)?;
+        found.map(|(_, word)| word).map_err(|count| past_the_end(rank, &count.into()))
     }
-    let recall = |known: &Known| u64::try_from(rank).ok().filter(|&rank| rank < known.lines.len() as u64);
-    let found = find(catalog, job, recall, |position, _| *rank == position)?;
-    found.map(|(_, line)| line).map_err(|count| past_the_end(rank, &count.into()))
+
+    /// The first structure that is `wanted`, with its position; or else the listing's length.
+    fn find(
+        &self,
+        catalog: &impl Catalog<Object: AsRef<[u32]>>,
+        job: &Job,
+        recall: impl Fn(&Known) -> Option<u64>,
+        wanted: impl Fn(u64, &[u32]) -> bool,
+    ) -> Result<Result<(u64, Vec<u32>), u64>> {
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = lock();
+        if let Some(position) = recall(&known) {
+            return Ok(Ok((position, known.words[position as usize].to_vec())));
+        }
+        // Going on to twice the known structures keeps the sum of all scans linear.
+        let enough = if known.bytes < MEMO_BYTES { 2 * known.words.len() as u64 } else { 0 };
+        drop(known);
+        let (mut position, mut found) = (0, None);
+        for_each(catalog, job, |object, _| {
+            let (word, mut known) = (object.as_ref(), lock());
+            if known.bytes < MEMO_BYTES && known.words.len() as u64 == position {
+                let word = Arc::<[u32]>::from(word);
+                known.bytes += size_of_val(&*word) + MEMO_OVERHEAD;
+                known.positions.insert(word.clone(), position);
+                known.words.push(word);
+            }
+            if wanted(position, word) {
+                found = Some((position, word.to_vec()));
+            }
+            position += 1;
+            if position == SCAN_LIMIT && found.is_none() {
+                admit_long_scan(job)?;
+            }
+            Ok(if found.is_some() && position >= enough {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
+        })?;
+        Ok(found.ok_or(position))
+    }
 }
 
 /// The error for a position that a list of `count` lines does not have.

@@ -1,61 +1,95 @@
-//! Where an engine writes its lines.
+//! Where an engine puts its structures.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use malachite::Natural;
+
 use crate::error::{Error, Result};
 use crate::job::Job;
 
-/// Lines are handed on in chunks of about this many bytes.
+/// Structures are handed on in chunks of about this many bytes.
 const CHUNK_BYTES: usize = 1 << 16;
-/// Lines that are found slowly are handed on after about this long.
+/// Those that are found slowly are handed on after about this long.
 const PATIENCE: Duration = Duration::from_millis(50);
 
-/// Takes a chunk of whole lines. It may keep the vector, and leave an empty one.
-type Deliver<'a> = dyn FnMut(&mut Vec<u8>) -> Result<()> + 'a;
+/// Takes structures. Its methods fail once the job is cancelled or the reader has had enough.
+pub trait Sink<O> {
+    /// Takes a structure, with the order of its stabilizer if the engine has seen that.
+    fn take(&mut self, object: &O, stabilizer: Option<Natural>) -> Result<()>;
 
-/// Gathers lines into chunks. Its methods fail once the job is cancelled or the reader has had enough.
-pub struct Sink<'a> {
-    buffer: Vec<u8>,
+    /// Takes the place of `Job::check` in a search that may go on for milliseconds between structures. It
+    /// reads the clock, which takes some 30 ns, and hands on those that have waited.
+    fn check(&mut self) -> Result<()>;
+
+    /// Whether stabilizers are of use, so that an engine should give those that it can get cheaply.
+    fn wants_stabilizers(&self) -> bool;
+
+    /// Where bare lines in the request's notation are all that is wanted: the text so far. An engine that
+    /// prints faster than by [`Sink::take`] may append whole lines, and then calls [`Sink::wrote`].
+    fn lines(&mut self) -> Option<&mut Vec<u8>> {
+        None
+    }
+
+    fn wrote(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Takes a structure as its bare line, if text is all that is wanted, with or without the orbit size.
+    /// Tells whether it did: if not, the structure is for [`Sink::take`].
+    fn take_line(&mut self, _line: &[u8], _stabilizer: &Natural) -> Result<bool> {
+        Ok(false)
+    }
+}
+
+/// Consecutive structures, in the form that the reader wants.
+pub trait Chunk: Default + Send {
+    /// About the memory that they take, which is 0 if there are none.
+    fn bytes(&self) -> usize;
+    fn clear(&mut self);
+    fn text(&mut self) -> Option<&mut Vec<u8>>;
+}
+
+impl Chunk for Vec<u8> {
+    fn bytes(&self) -> usize {
+        self.len()
+    }
+
+    fn clear(&mut self) {
+        self.clear();
+    }
+
+    fn text(&mut self) -> Option<&mut Vec<u8>> {
+        Some(self)
+    }
+}
+
+/// Takes a chunk. It may keep it, and leave an empty one.
+type Deliver<'a, C> = dyn FnMut(&mut C) -> Result<()> + 'a;
+
+/// Gathers structures into chunks.
+pub struct Buffer<'a, C> {
+    pub chunk: C,
     /// Starts at nothing and doubles, so that the first lines come at once.
     threshold: usize,
     delivered: Instant,
-    deliver: &'a mut Deliver<'a>,
+    deliver: &'a mut Deliver<'a, C>,
     job: &'a Job,
     stopped: &'a AtomicBool,
 }
 
-impl<'a> Sink<'a> {
-    pub(super) fn new(job: &'a Job, stopped: &'a AtomicBool, deliver: &'a mut Deliver<'a>) -> Sink<'a> {
-        Sink { buffer: Vec::new(), threshold: 0, delivered: Instant::now(), deliver, job, stopped }
+impl<'a, C: Chunk> Buffer<'a, C> {
+    pub fn new(job: &'a Job, stopped: &'a AtomicBool, deliver: &'a mut Deliver<'a, C>) -> Self {
+        Buffer { chunk: C::default(), threshold: 0, delivered: Instant::now(), deliver, job, stopped }
     }
 
-    /// Adds a line.
     #[inline]
-    pub fn line(&mut self, line: impl AsRef<[u8]>) -> Result<()> {
-        self.line_with(|buffer| buffer.extend_from_slice(line.as_ref()))
+    pub fn flush_if_full(&mut self) -> Result<()> {
+        if self.chunk.bytes() >= self.threshold { self.flush() } else { Ok(()) }
     }
 
-    /// Adds the line that `write` appends to the buffer, which may hold earlier lines.
-    #[inline]
-    pub fn line_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
-        self.lines_with(|buffer| {
-            write(buffer);
-            buffer.push(b'\n');
-        })
-    }
-
-    /// Adds any number of lines, which `write` appends with their line ends.
-    #[inline]
-    pub fn lines_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<()> {
-        write(&mut self.buffer);
-        if self.buffer.len() >= self.threshold { self.flush() } else { Ok(()) }
-    }
-
-    /// Takes the place of `Job::check` in a search that may go on for milliseconds between lines. It
-    /// reads the clock, which takes some 30 ns, and hands on lines that have waited.
     pub fn check(&mut self) -> Result<()> {
-        if !self.buffer.is_empty() && self.delivered.elapsed() > PATIENCE {
+        if self.chunk.bytes() > 0 && self.delivered.elapsed() > PATIENCE {
             self.flush()
         } else {
             self.check_stopped()
@@ -67,23 +101,18 @@ impl<'a> Sink<'a> {
     }
 
     #[cold]
-    pub(super) fn flush(&mut self) -> Result<()> {
+    pub fn flush(&mut self) -> Result<()> {
         self.check_stopped()?;
-        if self.buffer.is_empty() {
+        let bytes = self.chunk.bytes();
+        if bytes == 0 {
             return Ok(());
         }
         // Slow lines keep the chunks small.
         let slow = self.delivered.elapsed() > PATIENCE;
-        self.threshold = if slow { self.buffer.len() / 2 } else { 2 * self.buffer.len().max(self.threshold) };
-        self.threshold = self.threshold.min(CHUNK_BYTES);
-        let result = (self.deliver)(&mut self.buffer);
-        self.buffer.clear();
+        self.threshold = CHUNK_BYTES.min(if slow { bytes / 2 } else { 2 * bytes.max(self.threshold) });
+        let result = (self.deliver)(&mut self.chunk);
+        self.chunk.clear();
         self.delivered = Instant::now();
         result
     }
-}
-
-/// A chunk as text.
-pub(super) fn text(chunk: &[u8]) -> Result<&str> {
-    std::str::from_utf8(chunk).map_err(|error| Error::system(format!("a line is not text: {error}")))
 }

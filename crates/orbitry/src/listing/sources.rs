@@ -1,69 +1,114 @@
-//! The two sources of lines: a catalog's listing, and a run of its samples.
+//! What is streamed of a catalog: its listing, a shard's pieces of that, or a run of its samples.
 
-use super::stream::{Source, Stream, Writer};
-use super::{Catalog, Piece, Random, Sampler, Sink};
+use malachite::Natural;
+
+use super::share::ShardFilter;
+use super::sink::Buffer;
+use super::stream::{Emit, Stream, Writer};
+use super::{Catalog, Chunk, Random, Sink};
 use crate::error::Result;
-use crate::job::Job;
 
 /// The most samples in one piece. The first pieces hold one each, in case they are slow.
 const LARGEST_BATCH: u64 = 256;
 
-/// Which lines of a catalog are streamed.
-#[derive(Debug, Clone, Copy)]
-pub enum Wanted {
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
     List,
+    Share(&'a ShardFilter),
     Samples { count: u64, seed: u64 },
 }
 
-impl Wanted {
-    pub fn stream(self, catalog: &dyn Catalog, stream: Stream<'_>, write: &mut Writer<'_>) -> Result<()> {
-        match self {
-            Wanted::List => stream.run(&Everything(catalog), write),
-            Wanted::Samples { count, seed } => {
-                let sampler = stream.job.run(|| catalog.sampler(stream.job))?;
-                stream.run(&Draws { sampler: &*sampler, seed, count }, write)
+/// Adds structures to chunks.
+pub trait Encoder<O, C>: Sync {
+    fn encode(&self, object: &O, stabilizer: Option<Natural>, chunk: &mut C) -> Result<()>;
+    fn wants_stabilizers(&self) -> bool;
+    /// Whether each structure becomes its bare line.
+    fn is_plain(&self) -> bool {
+        false
+    }
+
+    /// As [`Sink::take_line`].
+    fn encode_line(&self, _line: &[u8], _stabilizer: &Natural, _chunk: &mut C) -> bool {
+        false
+    }
+}
+
+struct Encoding<'a, 'b, E, C> {
+    encoder: &'a E,
+    buffer: &'a mut Buffer<'b, C>,
+}
+
+impl<O, C: Chunk, E: Encoder<O, C>> Sink<O> for Encoding<'_, '_, E, C> {
+    fn take(&mut self, object: &O, stabilizer: Option<Natural>) -> Result<()> {
+        self.encoder.encode(object, stabilizer, &mut self.buffer.chunk)?;
+        self.buffer.flush_if_full()
+    }
+
+    fn check(&mut self) -> Result<()> {
+        self.buffer.check()
+    }
+
+    fn wants_stabilizers(&self) -> bool {
+        self.encoder.wants_stabilizers()
+    }
+
+    fn lines(&mut self) -> Option<&mut Vec<u8>> {
+        self.buffer.chunk.text().filter(|_| self.encoder.is_plain())
+    }
+
+    fn take_line(&mut self, line: &[u8], stabilizer: &Natural) -> Result<bool> {
+        let is_taken = self.encoder.encode_line(line, stabilizer, &mut self.buffer.chunk);
+        self.buffer.flush_if_full().map(|()| is_taken)
+    }
+
+    fn wrote(&mut self) -> Result<()> {
+        self.buffer.flush_if_full()
+    }
+}
+
+impl Wanted<'_> {
+    pub fn stream<O: Clone + Send + Sync + 'static, C: Chunk>(
+        self,
+        catalog: &dyn Catalog<Object = O>,
+        encoder: &impl Encoder<O, C>,
+        stream: Stream<'_>,
+        write: &mut Writer<'_, C>,
+    ) -> Result<()> {
+        let job = stream.job;
+        let Wanted::Samples { count, seed } = self else {
+            let cut = |emit: &mut Emit<'_>| {
+                catalog.pieces(job, &mut |piece| match self {
+                    Wanted::Share(filter) => {
+                        filter.number(&piece).map_or_else(|| job.check(), |number| emit(number, piece))
+                    }
+                    _ => emit(0, piece),
+                })
+            };
+            return stream.run(
+                &cut,
+                &|piece, buffer| catalog.list(piece, job, &mut Encoding { encoder, buffer }),
+                write,
+            );
+        };
+        let sampler = job.run(|| catalog.sampler(job))?;
+        // A piece is the number of its first sample, in two halves, and the number of its samples.
+        let cut = |emit: &mut Emit<'_>| {
+            let mut first = 0;
+            while first < count {
+                let len = (first / 64).clamp(1, LARGEST_BATCH).min(count - first);
+                emit(0, vec![(first >> 32) as u32, first as u32, len as u32])?;
+                first += len;
             }
-        }
-    }
-}
-
-/// Every line of a catalog.
-struct Everything<'a>(&'a dyn Catalog);
-
-impl Source for Everything<'_> {
-    fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        self.0.pieces(job, emit)
-    }
-
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
-        self.0.list(piece, job, out)
-    }
-}
-
-/// The first `count` samples of a seed.
-struct Draws<'a> {
-    sampler: &'a dyn Sampler,
-    seed: u64,
-    count: u64,
-}
-
-impl Source for Draws<'_> {
-    /// A piece is the number of its first sample, in two halves, and the number of its samples.
-    fn pieces(&self, _: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        let mut first = 0;
-        while first < self.count {
-            let len = (first / 64).clamp(1, LARGEST_BATCH).min(self.count - first);
-            emit(vec![(first >> 32) as u32, first as u32, len as u32])?;
-            first += len;
-        }
-        Ok(())
-    }
-
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
-        let first = u64::from(piece[0]) << 32 | u64::from(piece[1]);
-        (first..first + u64::from(piece[2])).try_for_each(|index| {
-            out.check()?;
-            out.line(self.sampler.sample(&mut Random::new(self.seed, index), job)?)
-        })
+            Ok(())
+        };
+        let fill = |piece: &[u32], buffer: &mut Buffer<'_, C>| {
+            let (first, mut out) =
+                (u64::from(piece[0]) << 32 | u64::from(piece[1]), Encoding { encoder, buffer });
+            (first..first + u64::from(piece[2])).try_for_each(|index| {
+                out.buffer.check()?;
+                out.take(&sampler(&mut Random::new(seed, index), job)?, None)
+            })
+        };
+        stream.run(&cut, &fill, write)
     }
 }

@@ -1,4 +1,4 @@
-//! Runs the pieces of a listing on several threads, and writes their lines in order.
+//! Runs the pieces of a listing on several threads, and writes their structures in order.
 //!
 //! There is no thread that only writes. Whoever works on the earliest unfinished piece writes its lines
 //! directly, the others set theirs aside, and whoever finishes the earliest piece writes what was waiting.
@@ -8,7 +8,8 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::{Piece, Sink};
+use super::sink::Buffer;
+use super::{Chunk, Piece};
 use crate::error::{Error, Result};
 use crate::job::Job;
 
@@ -20,81 +21,67 @@ const PIECES_UNWRITTEN: usize = 1024;
 /// Engines recurse, so their threads get more than the usual stack.
 pub const STACK_BYTES: usize = 16 << 20;
 
-/// Lines that come in independent pieces. The methods are those of [`super::Catalog`].
-pub trait Source: Sync {
-    fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()>;
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()>;
-}
+/// Takes a piece, with a tag that its chunks will have.
+pub type Emit<'a> = dyn FnMut(u64, Piece) -> Result<()> + 'a;
+/// Passes on the pieces in order.
+type Cut<'a> = dyn Fn(&mut Emit<'_>) -> Result<()> + Sync + 'a;
+/// Works through one piece.
+type Fill<'a, C> = dyn Fn(&[u32], &mut Buffer<'_, C>) -> Result<()> + Sync + 'a;
+/// Takes a piece's tag and one of its chunks, and tells whether more are wanted.
+pub type Writer<'a, C> = dyn FnMut(u64, &mut C) -> Result<bool> + Send + 'a;
 
-/// Takes whole lines.
-pub type Writer<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
-/// Gives what is printed in place of a line.
-pub type Rewrite<'a> = dyn Fn(&str) -> Result<String> + Sync + 'a;
-
-/// How a source's lines are printed.
 #[derive(Clone, Copy)]
 pub struct Stream<'a> {
     pub job: &'a Job,
     /// Whoever sets this ends the stream.
     pub stopped: &'a AtomicBool,
-    pub limit: Option<u64>,
-    pub rewrite: Option<&'a Rewrite<'a>>,
 }
 
 /// A piece that is not yet written in full.
-#[derive(Default)]
-struct Slot {
-    chunks: Vec<Vec<u8>>,
+struct Slot<C> {
+    tag: u64,
+    chunks: Vec<C>,
     outcome: Option<Result<()>>,
 }
 
-struct State<'a> {
+struct State<'a, C> {
     /// The last pieces that were cut, which no thread has taken yet.
     untaken: VecDeque<Piece>,
     all_cut: bool,
     /// The number of the earliest unfinished piece, which has the first slot.
     head: u64,
-    slots: VecDeque<Slot>,
+    slots: VecDeque<Slot<C>>,
     waiting_bytes: usize,
-    spare: Vec<Vec<u8>>,
-    lines_left: Option<u64>,
-    write: &'a mut Writer<'a>,
+    spare: Vec<C>,
+    write: &'a mut Writer<'a, C>,
     /// Why the stream ended early.
     outcome: Option<Result<()>>,
     sleepers: usize,
 }
 
-impl State<'_> {
+impl<C: Chunk> State<'_, C> {
     fn take_piece(&mut self) -> Option<(u64, Piece)> {
         let number = self.head + (self.slots.len() - self.untaken.len()) as u64;
         self.untaken.pop_front().map(|piece| (number, piece))
     }
 
-    fn write(&mut self, mut chunk: &[u8]) {
-        if self.outcome.is_some() {
-            return;
-        }
-        if let Some(left) = &mut self.lines_left {
-            let is_end = |byte: &u8| *byte == b'\n';
-            let count = chunk.iter().filter(|byte| is_end(byte)).count() as u64;
-            if count > *left {
-                chunk = &chunk[..chunk.split_inclusive(is_end).take(*left as usize).map(<[u8]>::len).sum()];
+    /// Writes a chunk of the earliest piece.
+    fn write(&mut self, chunk: &mut C) {
+        if self.outcome.is_none() {
+            match (self.write)(self.slots[0].tag, chunk) {
+                Ok(true) => {}
+                ended => self.outcome = Some(ended.map(drop)),
             }
-            *left = left.saturating_sub(count);
-        }
-        let written = (self.write)(chunk);
-        if written.is_err() || self.lines_left == Some(0) {
-            self.outcome = Some(written);
         }
     }
 
     /// Writes all that is set aside and has no unfinished piece before it.
     fn catch_up(&mut self) {
         while let Some(slot) = self.slots.front_mut() {
-            let Slot { chunks, outcome } = std::mem::take(slot);
-            for mut chunk in chunks {
-                self.write(&chunk);
-                self.waiting_bytes -= chunk.capacity();
+            let outcome = slot.outcome.take();
+            for mut chunk in std::mem::take(&mut slot.chunks) {
+                self.waiting_bytes -= chunk.bytes();
+                self.write(&mut chunk);
                 chunk.clear();
                 self.spare.push(chunk);
             }
@@ -108,21 +95,21 @@ impl State<'_> {
     }
 }
 
-struct Shared<'a> {
+struct Shared<'a, C> {
     stream: Stream<'a>,
-    source: &'a dyn Source,
+    fill: &'a Fill<'a, C>,
     threads: usize,
-    state: Mutex<State<'a>>,
+    state: Mutex<State<'a, C>>,
     changed: Condvar,
 }
 
-impl<'a> Shared<'a> {
-    fn lock(&self) -> MutexGuard<'_, State<'a>> {
+impl<'a, C: Chunk> Shared<'a, C> {
+    fn lock(&self) -> MutexGuard<'_, State<'a, C>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The state once it is `ready`. Fails if the stream ends first.
-    fn lock_when(&self, ready: impl Fn(&State<'a>) -> bool) -> Result<MutexGuard<'_, State<'a>>> {
+    fn lock_when(&self, ready: impl Fn(&State<'a, C>) -> bool) -> Result<MutexGuard<'_, State<'a, C>>> {
         let mut state = self.lock();
         state.sleepers += 1;
         state = (self.changed.wait_while(state, |state| state.outcome.is_none() && !ready(state)))
@@ -132,7 +119,7 @@ impl<'a> Shared<'a> {
     }
 
     /// Lets the other threads see a change. Fails if the stream has ended.
-    fn announce(&self, state: MutexGuard<'_, State<'a>>) -> Result<()> {
+    fn announce(&self, state: MutexGuard<'_, State<'a, C>>) -> Result<()> {
         let (ended, sleepers) = (state.outcome.is_some(), state.sleepers);
         drop(state);
         if sleepers > 0 {
@@ -145,14 +132,14 @@ impl<'a> Shared<'a> {
         Ok(())
     }
 
-    fn deliver(&self, number: u64, chunk: &mut Vec<u8>) -> Result<()> {
+    fn deliver(&self, number: u64, chunk: &mut C) -> Result<()> {
         let room = WAITING_BYTES * self.threads;
         let mut state = self.lock_when(|state| state.head == number || state.waiting_bytes < room)?;
         if state.head == number {
             state.write(chunk);
         } else {
             let chunk = std::mem::replace(chunk, state.spare.pop().unwrap_or_default());
-            state.waiting_bytes += chunk.capacity();
+            state.waiting_bytes += chunk.bytes();
             let slot = (number - state.head) as usize;
             state.slots[slot].chunks.push(chunk);
         }
@@ -162,22 +149,12 @@ impl<'a> Shared<'a> {
     /// Calls `body` with this thread's way of working through one numbered piece.
     fn with_worker(&self, body: impl FnOnce(&mut dyn FnMut((u64, Piece)) -> Result<()>)) {
         let _guard = EndOnPanic(self);
-        let Stream { job, stopped, rewrite, .. } = self.stream;
         let current = Cell::new(0);
-        let mut rewritten = Vec::new();
-        let mut deliver = |chunk: &mut Vec<u8>| {
-            let Some(rewrite) = rewrite else { return self.deliver(current.get(), chunk) };
-            rewritten.clear();
-            for line in super::sink::text(chunk)?.split_terminator('\n') {
-                rewritten.extend_from_slice(rewrite(line)?.as_bytes());
-                rewritten.push(b'\n');
-            }
-            self.deliver(current.get(), &mut rewritten)
-        };
-        let mut out = Sink::new(job, stopped, &mut deliver);
+        let mut deliver = |chunk: &mut C| self.deliver(current.get(), chunk);
+        let mut out = Buffer::new(self.stream.job, self.stream.stopped, &mut deliver);
         body(&mut |(number, piece)| {
             current.set(number);
-            let listed = self.source.list(&piece, job, &mut out);
+            let listed = (self.fill)(&piece, &mut out);
             let outcome = out.flush().and(listed);
             let mut state = self.lock();
             let slot = (number - state.head) as usize;
@@ -193,11 +170,11 @@ impl<'a> Shared<'a> {
     }
 
     /// Cuts the pieces, and works on one whenever enough are in hand for the other threads.
-    fn cut_pieces(&self, work: &mut dyn FnMut((u64, Piece)) -> Result<()>) {
-        let cut = self.source.pieces(self.stream.job, &mut |piece| {
+    fn cut_pieces(&self, cut: &Cut<'_>, work: &mut dyn FnMut((u64, Piece)) -> Result<()>) {
+        let cut = cut(&mut |tag, piece| {
             let mut state = self.lock_when(|state| state.slots.len() < PIECES_UNWRITTEN * self.threads)?;
             state.untaken.push_back(piece);
-            state.slots.push_back(Slot::default());
+            state.slots.push_back(Slot { tag, chunks: Vec::new(), outcome: None });
             let in_hand = state.untaken.len() > PIECES_AHEAD * (self.threads - 1);
             let own = if in_hand { state.take_piece() } else { None };
             self.announce(state)?;
@@ -216,9 +193,9 @@ impl<'a> Shared<'a> {
 }
 
 /// Keeps the other threads from waiting for ever on one that has panicked.
-struct EndOnPanic<'a, 'b>(&'a Shared<'b>);
+struct EndOnPanic<'a, 'b, C: Chunk>(&'a Shared<'b, C>);
 
-impl Drop for EndOnPanic<'_, '_> {
+impl<C: Chunk> Drop for EndOnPanic<'_, '_, C> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             let mut state = self.0.lock();
@@ -229,14 +206,16 @@ impl Drop for EndOnPanic<'_, '_> {
 }
 
 impl Stream<'_> {
-    /// Passes the source's lines to `write` in order, from any of the threads. The threads are not
+    /// Passes the pieces' chunks to `write` in order, from any of the threads. The threads are not
     /// rayon's, because a slow reader makes them wait.
-    pub fn run(self, source: &dyn Source, write: &mut Writer<'_>) -> Result<()> {
+    pub(super) fn run<C: Chunk>(
+        self,
+        cut: &Cut<'_>,
+        fill: &Fill<'_, C>,
+        write: &mut Writer<'_, C>,
+    ) -> Result<()> {
         let threads = self.job.run(|| Ok(rayon::current_num_threads()))?;
-        if self.limit == Some(0) {
-            return Ok(());
-        }
-        let mut write = |chunk: &[u8]| write(chunk);
+        let mut write = |tag, chunk: &mut C| write(tag, chunk);
         let state = Mutex::new(State {
             untaken: VecDeque::new(),
             all_cut: false,
@@ -244,19 +223,18 @@ impl Stream<'_> {
             slots: VecDeque::new(),
             waiting_bytes: 0,
             spare: Vec::new(),
-            lines_left: self.limit,
             write: &mut write,
             outcome: None,
             sleepers: 0,
         });
-        let shared = Shared { stream: self, source, threads, state, changed: Condvar::new() };
+        let shared = Shared { stream: self, fill, threads, state, changed: Condvar::new() };
         std::thread::scope(|scope| {
             for _ in 1..threads {
                 let helper = std::thread::Builder::new().stack_size(STACK_BYTES);
                 // A thread that cannot start only makes the listing slower.
                 let _ = helper.spawn_scoped(scope, || shared.with_worker(|work| shared.take_pieces(work)));
             }
-            shared.with_worker(|work| shared.cut_pieces(work));
+            shared.with_worker(|work| shared.cut_pieces(cut, work));
         });
         shared.lock().outcome.take().unwrap_or(Ok(()))
     }
@@ -266,56 +244,40 @@ impl Stream<'_> {
 mod tests {
     use super::*;
 
-    /// The numbers from 0, in pieces of very uneven length, with a failure at one of them.
-    struct Numbers {
-        pieces: u32,
-        fails_at: u32,
-    }
-
-    impl Source for Numbers {
-        fn pieces(&self, _: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-            let mut start = 0;
-            for piece in 0..self.pieces {
-                let len = if piece % 700 == 5 { 30_000 } else { piece % 4 };
-                emit(vec![start, start + len])?;
-                start += len;
-            }
-            Ok(())
-        }
-
-        fn list(&self, piece: &[u32], _: &Job, out: &mut Sink<'_>) -> Result<()> {
-            (piece[0]..piece[1]).try_for_each(|number| {
-                if number == self.fails_at {
-                    Err(Error::input("failed"))
-                } else {
-                    out.line(number.to_string())
-                }
-            })
-        }
-    }
-
-    /// The number of lines, which must count up from 0, and whether the stream succeeded.
-    fn run(source: &Numbers, threads: usize, limit: Option<u64>) -> (usize, bool) {
+    /// Streams the numbers from 0, in pieces of very uneven length, with a failure at one of them. Gives the
+    /// number of lines, which must count up from 0, and whether the stream succeeded.
+    fn run(pieces: u32, fails_at: u32, threads: usize, limit: usize) -> (usize, bool) {
         let (job, stopped, mut text) = (Job::new().threads(threads).unwrap(), AtomicBool::new(false), vec![]);
-        let outcome =
-            Stream { job: &job, stopped: &stopped, limit, rewrite: None }.run(source, &mut |chunk| {
-                text.extend_from_slice(chunk);
-                Ok(())
-            });
-        let text = String::from_utf8(text).unwrap();
-        assert!(text.lines().enumerate().all(|(i, line)| line.parse() == Ok(i)));
-        (text.lines().count(), outcome.is_ok())
+        let cut = |emit: &mut Emit<'_>| {
+            let lengths = (0..pieces).map(|piece| if piece % 700 == 5 { 30_000 } else { piece % 4 });
+            { lengths }
+                .try_fold(0, |start, len| emit(0, vec![start, start + len]).map(|()| start + len))
+                .map(drop)
+        };
+        let fill = |piece: &[u32], out: &mut Buffer<'_, Vec<u8>>| {
+            (piece[0]..piece[1]).try_for_each(|number| {
+                if number == fails_at {
+                    return Err(Error::input("failed"));
+                }
+                out.chunk.extend(number.to_le_bytes());
+                out.flush_if_full()
+            })
+        };
+        let outcome = Stream { job: &job, stopped: &stopped }.run(&cut, &fill, &mut |_, chunk| {
+            text.append(chunk);
+            Ok(text.len() / 4 < limit)
+        });
+        assert!(text.as_chunks().0.iter().zip(0..).all(|(&bytes, i)| u32::from_le_bytes(bytes) == i));
+        (text.len() / 4, outcome.is_ok())
     }
 
     #[test]
     fn lines_limits_and_failures_keep_their_order() {
         for threads in [1, 2, 5] {
-            assert_eq!(run(&Numbers { pieces: 0, fails_at: 0 }, threads, None), (0, true));
-            assert_eq!(run(&Numbers { pieces: 2000, fails_at: u32::MAX }, threads, None), (92_997, true));
-            let endless = Numbers { pieces: u32::MAX, fails_at: 40_000 };
-            assert_eq!(run(&endless, threads, None), (40_000, false));
-            assert_eq!(run(&endless, threads, Some(40_000)), (40_000, true));
-            assert_eq!(run(&endless, threads, Some(0)), (0, true));
+            assert_eq!(run(0, 0, threads, usize::MAX), (0, true));
+            assert_eq!(run(2000, u32::MAX, threads, usize::MAX), (92_997, true));
+            assert_eq!(run(u32::MAX, 40_000, threads, usize::MAX), (40_000, false));
+            assert_eq!(run(u32::MAX, 40_000, threads, 40_000), (40_000, true));
         }
     }
 }

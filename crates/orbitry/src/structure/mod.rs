@@ -19,6 +19,6 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub use labeled::{Frame, Table};
+pub use labeled::{Bracket, Frame, PartTable, Table, Token};
 pub use listing::StructureCatalog;
 pub use signature::{Flag, Part, Signature};

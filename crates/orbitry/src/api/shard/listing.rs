@@ -12,7 +12,8 @@ use crate::api::{Printing, Structures};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::job::record::{self, Format, Reader, damaged, unreadable, unwritable};
-use crate::listing::share::Dealer;
+use crate::listing::share::ShardFilter;
+use crate::listing::sources::Wanted;
 
 /// The buffers of a merge: for all its files together, and the least and the most for one.
 const ALL_BUFFERS: usize = 256 << 20;
@@ -58,16 +59,16 @@ impl ListingShard {
         printing: &Printing,
         job: &Job,
     ) -> Result<()> {
-        let (path, dealer) = (path.as_ref(), Dealer::new(id.index, id.count));
+        let (path, filter) = (path.as_ref(), ShardFilter::new(id.index, id.count));
         let failed = |cause| unwritable(path, cause);
         record::replace(path, Format::Listing, |out| {
             id.write(out).map_err(failed)?;
             for structures in listings {
-                structures?.write_share(&dealer, printing, job, &mut |piece, lines| {
-                    out.number(piece).and_then(|()| out.bytes(lines)).map_err(failed)
+                structures?.stream(Wanted::Share(&filter), printing, job, &mut |piece, lines| {
+                    out.number(piece).and_then(|()| out.bytes(lines)).map(|()| true).map_err(failed)
                 })?;
             }
-            dealer.cut().into_iter().try_for_each(|number| out.number(number)).map_err(failed)
+            filter.cut().into_iter().try_for_each(|number| out.number(number)).map_err(failed)
         })
     }
 

@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::canon::words::Sieve;
 use crate::error::{Error, Result};
 use crate::listing::Value;
+use crate::listing::format::write_number;
 
 /// The colors, as they appear in a line.
 pub struct Alphabet {
@@ -19,7 +21,7 @@ impl Alphabet {
     }
 
     /// Whether a line has one digit for each point.
-    pub fn is_digits(&self) -> bool {
+    fn is_digits(&self) -> bool {
         self.names.is_none() && self.colors <= 10
     }
 
@@ -33,15 +35,31 @@ impl Alphabet {
             }
             match &self.names {
                 Some(names) => line.extend_from_slice(names[color as usize].as_bytes()),
-                None => write_number(color, line),
+                None => write_number(color.into(), line),
             }
         }
     }
 
-    pub fn line(&self, word: &[u32]) -> String {
-        let mut line = Vec::new();
-        self.write(word, &mut line);
-        String::from_utf8_lossy(&line).into_owned()
+    /// Appends the line of each word that is left in a sieve.
+    pub fn write_all(&self, sieve: &Sieve<'_>, lines: &mut Vec<u8>) {
+        if sieve.is_empty() {
+            return;
+        }
+        if self.is_digits() && sieve.is_long() {
+            sieve.write_digits(lines);
+        } else {
+            let start = lines.len();
+            self.write(sieve.prefix, lines);
+            lines.extend((!self.is_digits()).then_some(b' '));
+            let (prefix, mut is_first) = (start..lines.len(), true);
+            sieve.for_each_tail(|tail| {
+                if !std::mem::take(&mut is_first) {
+                    lines.extend_from_within(prefix.clone());
+                }
+                self.write(tail, lines);
+                lines.push(b'\n');
+            });
+        }
     }
 
     pub fn value(&self, word: &[u32]) -> Value {
@@ -101,13 +119,6 @@ impl Alphabet {
     }
 }
 
-fn write_number(number: u32, line: &mut Vec<u8>) {
-    if number >= 10 {
-        write_number(number / 10, line);
-    }
-    line.push(b'0' + (number % 10) as u8);
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -120,13 +131,15 @@ mod tests {
         }
         let named = Alphabet::new(2, Some(&["R".into(), "green".into()]));
         for line in ["R green R", "010", "[\"R\",\"green\",\"R\"]"] {
-            assert_eq!(named.line(&named.read(line, 3).unwrap()), "R green R");
+            assert_eq!(named.read(line, 3).unwrap(), [0, 1, 0]);
         }
         assert_eq!(named.read("RRR", 3).unwrap(), [0; 3]);
         let odd = Alphabet::new(2, Some(&["a\"b".into(), "rgb(1,2,3)".into()]));
-        assert_eq!(odd.read(&odd.line(&[1, 0]), 2).unwrap(), [1, 0]);
+        assert_eq!(odd.read("rgb(1,2,3) a\"b", 2).unwrap(), [1, 0]);
         let many = Alphabet::new(200, None);
-        assert_eq!(many.line(&many.read("0 10 199", 3).unwrap()), "0 10 199");
+        let mut line = Vec::new();
+        many.write(&many.read("0 10 199", 3).unwrap(), &mut line);
+        assert_eq!(line, b"0 10 199");
     }
 
     #[test]

@@ -1,18 +1,13 @@
 //! Positions among all words, or all words of one content, without listing them.
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{DivExact, DivMod, Factorial, Pow};
+use malachite::base::num::arithmetic::traits::{DivExact, DivMod, Pow};
 use malachite::base::num::basic::traits::Zero;
 
+use crate::combinat::binomials::multinomial;
 use crate::error::Result;
 use crate::job::Job;
-use crate::listing::past_the_end;
-
-/// The number of words with a content.
-pub fn multinomial(content: &[u32]) -> Natural {
-    let factorial = |count: u32| Natural::factorial(count.into());
-    factorial(content.iter().sum()).div_exact(content.iter().copied().map(factorial).product::<Natural>())
-}
+use crate::listing::scan::past_the_end;
 
 /// The number of smaller words of the same length, and of the same content if one is given.
 pub fn rank(word: &[u32], colors: u32, content: Option<&[u32]>, job: &Job) -> Result<Natural> {

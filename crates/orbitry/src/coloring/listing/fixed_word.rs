@@ -3,12 +3,13 @@
 //! Along a cycle of points, such a word runs through a cycle of colors whose length divides the other's.
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{BinomialCoefficient, Pow};
+use malachite::base::num::arithmetic::traits::Pow;
 use rustc_hash::FxHashMap;
 
 use crate::arith::cycle_type::CycleType;
 use crate::arith::random::Weighted;
 use crate::coloring::bins::{self, Bin};
+use crate::combinat::binomials::binomial;
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::Job;
@@ -100,7 +101,7 @@ fn completions(bin: Bin, parts: &[(u64, u64)], taken: &[u64], others: &[Bin], jo
     let mut ways = Natural::from(bin.period).pow(taken.iter().sum());
     let mut rest = CycleType::default();
     for (&(length, count), &taken) in parts.iter().zip(taken) {
-        ways *= Natural::binomial_coefficient(Natural::from(count), Natural::from(taken));
+        ways *= binomial(count, taken);
         if count > taken {
             rest.add(length, count - taken);
         }

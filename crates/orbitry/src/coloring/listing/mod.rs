@@ -1,55 +1,35 @@
-//! Listing, sampling and canonicalizing colorings. A class is shown by its least word.
-//!
-//! A listing is a [`walk`] through prefixes, in which one of five judges tells which can begin a least word;
-//! [`plan`] picks the judge. Single words, given or drawn by [`draw`], are made least by [`least`].
+//! Listing, sampling and canonicalizing colorings. A class is shown by its least word, which
+//! [`crate::canon::words`] finds.
 
 mod alphabet;
 mod arrangements;
-mod dilute;
-mod draw;
 mod fixed_word;
-mod image;
-mod least;
-mod matrix;
-mod packed;
-mod plan;
-mod sawada;
-mod search;
-mod stock;
-mod symmetries;
-mod tails;
+mod sample;
 #[cfg(test)]
 mod tests;
-mod walk;
-mod watch;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use malachite::Natural;
 
 use self::alphabet::Alphabet;
-use self::draw::Draw;
-use self::least::Least;
-use self::plan::Plan;
-use self::stock::Contents;
-use self::walk::{EMPTY_PIECE, Walker};
+use self::sample::WordSampler;
 use super::{Coloring, Recolor};
+use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step, Walker, WordGroup};
 use crate::error::{Error, Result};
-use crate::group::{Group, GroupKind};
+use crate::group::{Group, GroupKind, cached};
 use crate::job::Job;
-use crate::listing::{
-    Catalog, Memo, Piece, Random, Request, Sampler, Sink, Value, rank_by_scan, unrank_by_scan,
-};
+use crate::listing::scan::Memo;
+use crate::listing::{Catalog, Found, Piece, Request, Sampler, Sink, Value};
 
 /// The most colors of a listing.
 const MAX_COLORS: u64 = 1_000_000_000;
 
+/// The color of each point.
+pub type Word = Vec<u32>;
+
 /// The classes of a coloring, or its words if the request is labeled.
-pub fn catalog(coloring: &Coloring, request: &Request) -> Result<Box<dyn Catalog>> {
-    if request.graph6 {
-        return Err(Error::input("a coloring is not a graph, so it has no graph6 form")
-            .help("graph6 is for families such as `Graph`, `Digraph` and `Tournament`"));
-    }
+pub fn catalog(coloring: &Coloring, request: &Request) -> Result<Box<dyn Catalog<Object = Word>>> {
     Ok(Box::new(Words::new(coloring, request.labeled)?))
 }
 
@@ -59,21 +39,15 @@ struct Words {
     /// The coloring whose classes are listed. For a labeled request, its group is trivial.
     coloring: Coloring,
     labeled: bool,
-    /// The group on the positions, followed by the colors if any moves.
-    acting: Arc<Group>,
+    group: WordGroup,
     len: usize,
     colors: u32,
     alphabet: Alphabet,
     contents: OnceLock<Arc<Contents>>,
-    least: OnceLock<Arc<Least>>,
     plan: OnceLock<Plan>,
     /// Walks that no thread is using. The next piece mostly shares a long prefix with their last.
     idle: Mutex<Vec<Box<dyn Walker>>>,
     memo: Memo,
-}
-
-fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> Result<T>) -> Result<&T> {
-    cell.get().map_or_else(|| compute().map(|value| cell.get_or_init(|| value)), Ok)
 }
 
 impl Words {
@@ -91,11 +65,7 @@ impl Words {
             own.recolor = Recolor::None;
         }
         Ok(Words {
-            acting: if matches!(own.recolor, Recolor::None) {
-                own.group.clone()
-            } else {
-                own.acting_group()?
-            },
+            group: WordGroup::recoloring(own.group.clone(), own.recolor.clone())?,
             alphabet: Alphabet::new(colors, own.names()),
             given: coloring.clone(),
             coloring: own,
@@ -103,15 +73,10 @@ impl Words {
             len,
             colors,
             contents: OnceLock::new(),
-            least: OnceLock::new(),
             plan: OnceLock::new(),
             idle: Mutex::default(),
             memo: Memo::default(),
         })
-    }
-
-    fn recolors(&self) -> bool {
-        !matches!(self.coloring.recolor(), Recolor::None)
     }
 
     fn contents(&self, job: &Job) -> Result<&Arc<Contents>> {
@@ -131,16 +96,70 @@ impl Words {
         })
     }
 
-    fn least(&self, job: &Job) -> Result<&Arc<Least>> {
-        cached(&self.least, || Least::new(&self.coloring, job).map(Arc::new))
-    }
-
     fn plan(&self, job: &Job) -> Result<&Plan> {
-        cached(&self.plan, || self.make_plan(self.best_method(job)?, job))
+        cached(&self.plan, || {
+            let contents = self.contents(job)?;
+            self.group.plan(
+                self.group.best_method(self.colors, contents, job)?,
+                self.colors,
+                contents.clone(),
+                job,
+            )
+        })
     }
 
-    /// Reads a word of one of the classes.
-    fn read(&self, line: &str, job: &Job) -> Result<Vec<u32>> {
+    /// Whether the list is that of all words, or of all with one content.
+    fn is_plain(&self, job: &Job) -> Result<bool> {
+        Ok(self.labeled && matches!(**self.contents(job)?, Contents::Any | Contents::Exactly(_)))
+    }
+}
+
+impl Catalog for Words {
+    type Object = Word;
+
+    fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        self.plan(job)?.walker().cut(job, emit)
+    }
+
+    fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Word>) -> Result<()> {
+        if piece == EMPTY_PIECE {
+            return Ok(());
+        }
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let (spare, plan, wants_stabilizers) = (idle().pop(), self.plan(job)?, out.wants_stabilizers());
+        let mut walk = spare.unwrap_or_else(|| plan.walker());
+        walk.seek(piece, out.lines().is_some(), job)?;
+        loop {
+            match walk.next(job)? {
+                Step::Word => {
+                    let stabilizer = wants_stabilizers.then(|| walk.stabilizer()).flatten();
+                    out.take(walk.word(), stabilizer.map(Natural::from))?
+                }
+                Step::Words(sieve) => {
+                    self.alphabet.write_all(&sieve, out.lines().expect("words in bulk were asked for"));
+                    out.wrote()?
+                }
+                Step::Pause => out.check()?,
+                Step::End => break,
+            }
+        }
+        idle().push(walk);
+        Ok(())
+    }
+
+    fn sampler(&self, job: &Job) -> Result<Box<Sampler<'_, Word>>> {
+        if self.colors == 0 && self.len > 0 {
+            return Err(Error::input("there is no coloring to draw, as there are no colors"));
+        }
+        let sampler = WordSampler::new(&self.coloring, self.contents(job)?, &job.inner())?;
+        Ok(Box::new(move |random, job| {
+            let mut word = Vec::with_capacity(self.len);
+            sampler.sample(&mut word, random, job)?;
+            self.group.minimize(&mut word, job).map(|()| word)
+        }))
+    }
+
+    fn read(&self, line: &str, job: &Job) -> Result<Word> {
         let word = self.alphabet.read(line, self.len)?;
         if let Some(wanted) = self.coloring.content() {
             let mut content = vec![0; wanted.len()];
@@ -156,74 +175,37 @@ impl Words {
         Ok(word)
     }
 
-    /// Whether the list is that of all words, or of all with one content.
-    fn is_plain(&self, job: &Job) -> Result<bool> {
-        Ok(self.labeled && matches!(**self.contents(job)?, Contents::Any | Contents::Exactly(_)))
-    }
-}
-
-impl Catalog for Words {
-    fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        self.plan(job)?().cut(job, emit)
+    fn canon(&self, mut word: Word, job: &Job) -> Result<Found<Word>> {
+        self.group.minimize(&mut word, job).map(|()| word.into())
     }
 
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
-        if piece == EMPTY_PIECE {
-            return Ok(());
-        }
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = idle().pop();
-        let mut walk = spare.unwrap_or_else(self.plan(job)?);
-        walk.list(piece, &self.alphabet, job, out)?;
-        idle().push(walk);
-        Ok(())
-    }
-
-    fn sampler(&self, job: &Job) -> Result<Box<dyn Sampler + '_>> {
-        if self.colors == 0 && self.len > 0 {
-            return Err(Error::input("there is no coloring to draw, as there are no colors"));
-        }
-        let (draw, least) = (Draw::new(&self.coloring, self.contents(job)?, &job.inner())?, self.least(job)?);
-        Ok(Box::new(move |random: &mut Random, job: &Job| {
-            let mut word = Vec::with_capacity(self.len);
-            draw.draw(&mut word, random, job)?;
-            least.minimize(&mut word, None, job)?;
-            Ok(self.alphabet.line(&word))
-        }))
-    }
-
-    fn canon(&self, line: &str, job: &Job) -> Result<String> {
-        let mut word = self.read(line, job)?;
-        self.least(job)?.minimize(&mut word, None, job)?;
-        Ok(self.alphabet.line(&word))
-    }
-
-    fn value(&self, line: &str) -> Result<Value> {
-        Ok(self.alphabet.value(&self.alphabet.read(line, self.len)?))
-    }
-
-    fn orbit_size(&self, line: &str, job: &Job) -> Result<Natural> {
-        let stabilizer =
-            least::stabilizer_order(self.least(job)?, &mut self.alphabet.read(line, self.len)?, job)?;
-        Ok(self.acting.order(job)? / stabilizer)
-    }
-
-    fn memo(&self) -> Option<&Memo> {
-        Some(&self.memo)
-    }
-
-    fn rank(&self, line: &str, job: &Job) -> Result<Natural> {
+    fn rank(&self, word: Word, job: &Job) -> Result<Natural> {
         if !self.is_plain(job)? {
-            return rank_by_scan(self, line, job);
+            return self.memo.rank(self, &self.canon(word, job)?.object, job);
         }
-        arrangements::rank(&self.read(line, job)?, self.colors, self.contents(job)?.first(), job)
+        arrangements::rank(&word, self.colors, self.contents(job)?.first(), job)
     }
 
-    fn unrank(&self, rank: &Natural, job: &Job) -> Result<String> {
+    fn unrank(&self, rank: &Natural, job: &Job) -> Result<Word> {
         if !self.is_plain(job)? {
-            return unrank_by_scan(self, rank, job);
+            return self.memo.unrank(self, rank, job);
         }
-        let word = arrangements::unrank(rank, self.len, self.colors, self.contents(job)?.first(), job)?;
-        Ok(self.alphabet.line(&word))
+        arrangements::unrank(rank, self.len, self.colors, self.contents(job)?.first(), job)
+    }
+
+    fn group_order(&self, job: &Job) -> Result<Natural> {
+        self.group.group().order(job).cloned()
+    }
+
+    fn stabilizer(&self, word: &Word, job: &Job) -> Result<Natural> {
+        self.group.stabilizer(word, job)
+    }
+
+    fn write(&self, word: &Word, out: &mut Vec<u8>) {
+        self.alphabet.write(word, out)
+    }
+
+    fn value(&self, word: &Word) -> Value {
+        self.alphabet.value(word)
     }
 }

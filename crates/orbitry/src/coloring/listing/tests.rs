@@ -1,4 +1,4 @@
-//! Every judge, and every way to a least word, held against classes found by brute force.
+//! Every prefix test, and every way to a least word, held against classes found by brute force.
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
@@ -6,16 +6,14 @@ use std::ops::ControlFlow;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::image::Images;
-use super::plan::Method;
 use super::*;
+use crate::canon::words::Method;
 use crate::group::GroupKind::*;
 use crate::group::Perm;
 use crate::group::tests::{group, random_perm, small_groups};
-use crate::listing::{Random, all_lines, assert_uniform, for_each_line};
+use crate::listing::testing::Lines;
+use crate::listing::{Random, scan};
 use crate::{Family, Printing, Selection};
-
-type Word = Vec<u32>;
 
 /// The wanted classes in increasing order, each in increasing order.
 fn classes(coloring: &Coloring) -> Vec<Vec<Word>> {
@@ -53,53 +51,62 @@ fn words(coloring: &Coloring) -> Words {
 }
 
 fn listed_by(coloring: &Coloring, method: Method) -> Vec<String> {
-    let words = words(coloring);
-    assert!(words.plan.set(words.make_plan(method, &Job::new()).unwrap()).is_ok());
-    all_lines(&words).unwrap()
+    let (words, job) = (words(coloring), Job::new());
+    let plan = words.group.plan(method, words.colors, words.contents(&job).unwrap().clone(), &job);
+    assert!(words.plan.set(plan.unwrap()).is_ok());
+    let lines = words.all_lines().unwrap();
+    assert_eq!(words.printed_lines(), lines, "{method:?} {coloring:?}");
+    lines
 }
 
 fn check(coloring: &Coloring) {
     let (job, words, classes) = (Job::new(), words(coloring), classes(coloring));
-    let line = |word: &Word| words.alphabet.line(word);
+    let line = |word: &Word| words.line(word);
     let expected: Vec<_> = classes.iter().map(|class| line(&class[0])).collect();
-    assert_eq!(all_lines(&words).unwrap(), expected, "{coloring:?}");
-    let can_hold = *words.acting.order(&job).unwrap() <= 2000u32;
-    let packed = (can_hold && words.packed_bits() <= 64).then_some(Method::Packed);
-    let dilute = words.dilute_method().filter(|_| can_hold);
+    assert_eq!(words.all_lines().unwrap(), expected, "{coloring:?}");
+    assert_eq!(words.printed_lines(), expected, "{coloring:?}");
+    let can_hold = *words.group.group().order(&job).unwrap() <= 2000u32;
+    let packed = words.group.packed_method(words.colors).filter(|_| can_hold);
+    let dilute = words.group.dilute_method(words.contents(&job).unwrap()).filter(|_| can_hold);
     for method in
-        [Some(Method::Filled), can_hold.then_some(Method::Watch), packed, dilute].into_iter().flatten()
+        [Some(Method::Padded), can_hold.then_some(Method::Watch), packed, dilute].into_iter().flatten()
     {
         assert_eq!(listed_by(coloring, method), expected, "{method:?} {coloring:?}");
     }
 
-    let search = Least::Search(Box::new(Images::new(&words.acting, words.len, 0, &job).unwrap()));
+    let search = words.group.by_backtracking(&job).unwrap();
     let mut random = Random::new(0, 0);
     for (position, class) in classes.iter().enumerate().step_by(classes.len() / 12 + 1) {
         let mut member = class[random.index(class.len())].clone();
-        assert_eq!(words.canon(&line(&member), &job).unwrap(), expected[position], "{coloring:?}");
-        assert_eq!(words.orbit_size(&line(&member), &job).unwrap(), class.len(), "{member:?} {coloring:?}");
-        assert_eq!(words.rank(&line(&member), &job).unwrap(), position);
-        assert_eq!(words.unrank(&position.into(), &job).unwrap(), expected[position]);
-        let stabilizer = least::stabilizer_order(&search, &mut member, &job).unwrap();
+        assert_eq!(words.canon_line(&line(&member)).unwrap(), expected[position], "{coloring:?}");
+        assert_eq!(words.orbit_size(&line(&member)).unwrap(), class.len(), "{member:?} {coloring:?}");
+        assert_eq!(words.rank_line(&line(&member)).unwrap(), position);
+        assert_eq!(words.unrank_line(position).unwrap(), expected[position]);
+        let stabilizer = search.stabilizer(&member, &job).unwrap();
+        search.minimize(&mut member, &job).unwrap();
         assert_eq!(member, class[0], "{coloring:?}");
-        assert_eq!(words.acting.order(&job).unwrap() / stabilizer, class.len(), "{member:?} {coloring:?}");
+        assert_eq!(
+            words.group.group().order(&job).unwrap() / stabilizer,
+            class.len(),
+            "{member:?} {coloring:?}"
+        );
     }
-    assert!(words.unrank(&classes.len().into(), &job).is_err());
+    assert!(words.unrank_line(classes.len()).is_err());
     match classes.len() {
         0 => assert!(words.sampler(&job).is_err()),
-        1..30 => assert_uniform(&words, 20),
+        1..30 => words.assert_uniform(20),
         _ => {}
     }
 
     let labeled = Words::new(coloring, true).unwrap();
     let all: Vec<_> = BTreeSet::from_iter(classes.iter().flatten()).into_iter().map(line).collect();
-    assert_eq!(all_lines(&labeled).unwrap(), all, "{coloring:?}");
+    assert_eq!(labeled.all_lines().unwrap(), all, "{coloring:?}");
     for (position, line) in all.iter().enumerate().step_by(all.len() / 3 + 1) {
-        assert_eq!(labeled.rank(line, &job).unwrap(), position);
-        assert_eq!(labeled.unrank(&position.into(), &job).unwrap(), *line);
+        assert_eq!(labeled.rank_line(line).unwrap(), position);
+        assert_eq!(labeled.unrank_line(position).unwrap(), *line);
     }
     if (1..30).contains(&all.len()) {
-        assert_uniform(&labeled, 20);
+        labeled.assert_uniform(20);
     }
 }
 
@@ -154,14 +161,15 @@ fn random_recolorings_match_brute_force() {
 }
 
 #[test]
-fn sawada_matches_the_general_judges() {
+fn sawada_matches_the_general_tests() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     for (colors, longest) in [(2, 18), (3, 10), (4, 8), (11, 4), (23, 3)] {
         for (len, kind) in (1..=longest).flat_map(|len| [(len, Cyclic(len)), (len, Dihedral(len))]) {
+            let reflect = matches!(kind, Dihedral(_));
             let plain = Coloring::new(group(kind), colors).unwrap();
             for coloring in [with_random_content(&plain, &mut rng), plain] {
                 assert_eq!(
-                    all_lines(&words(&coloring)).unwrap(),
+                    listed_by(&coloring, Method::Sawada { reflect }),
                     listed_by(&coloring, Method::Packed),
                     "{len}"
                 );
@@ -172,7 +180,7 @@ fn sawada_matches_the_general_judges() {
     for program in ["Colorings(Dihedral(260), content=[257,2,1])", "Colorings(Cyclic(258), content=[3,255])"]
     {
         let coloring = coloring(program);
-        let lines = all_lines(&words(&coloring)).unwrap();
+        let lines = words(&coloring).all_lines().unwrap();
         assert!(lines.is_sorted_by(|a, b| a < b));
         assert_eq!(coloring.count(false, None, &Job::new()).unwrap(), lines.len());
     }
@@ -203,12 +211,14 @@ fn large_groups_list_what_they_count() {
     ] {
         let coloring = coloring(&format!("Colorings({arguments})"));
         let words = words(&coloring);
-        let lines = all_lines(&words).unwrap();
+        let lines = words.all_lines().unwrap();
         assert_eq!(coloring.count(false, None, &job).unwrap(), lines.len(), "{arguments}");
-        let total: Natural = lines.iter().map(|line| words.orbit_size(line, &job).unwrap()).sum();
+        let total: Natural = lines.iter().map(|line| words.orbit_size(line).unwrap()).sum();
         assert_eq!(total, coloring.count(true, None, &job).unwrap(), "{arguments}");
         let sampler = words.sampler(&job).unwrap();
-        assert!((0..20).all(|k| lines.contains(&sampler.sample(&mut Random::new(0, k), &job).unwrap())));
+        assert!(
+            (0..20).all(|k| lines.contains(&words.line(&sampler(&mut Random::new(0, k), &job).unwrap())))
+        );
     }
 }
 
@@ -220,12 +230,13 @@ fn the_general_search_matches_the_special_ones() {
         ["Product(Symmetric(7), Symmetric(7))", "Wreath(Alternating(4), Wreath(Cyclic(3), Symmetric(4)))"]
     {
         let words = words(&coloring(&format!("Colorings({group}, 2)")));
-        let search = Least::Search(Box::new(Images::new(&words.acting, words.len, 0, &job).unwrap()));
+        let search = words.group.by_backtracking(&job).unwrap();
         for sparseness in (2..12).cycle().take(20) {
             let word: Word = (0..words.len).map(|_| u32::from(random.below(sparseness) == 0)).collect();
-            let [general, special] = [&search, words.least(&job).unwrap()].map(|least| {
-                let mut word = word.clone();
-                (least::stabilizer_order(least, &mut word, &job).unwrap(), word)
+            let [general, special] = [&search, &words.group].map(|group| {
+                let mut least = word.clone();
+                group.minimize(&mut least, &job).unwrap();
+                (group.stabilizer(&word, &job).unwrap(), least)
             });
             assert_eq!(general, special, "{word:?}");
         }
@@ -243,7 +254,7 @@ fn samples_are_uniform() {
         "Sum(Symmetric(4), Wreath(Symmetric(2), Symmetric(3))), 2",
         "Product(Symmetric(3), Symmetric(3)), content=[3,3,3], recolor=Symmetric(3)",
     ] {
-        assert_uniform(&words(&coloring(&format!("Colorings({arguments})"))), 100);
+        words(&coloring(&format!("Colorings({arguments})"))).assert_uniform(100);
     }
 }
 
@@ -252,9 +263,9 @@ fn an_endless_listing_starts_at_once() {
     for group in ["Dihedral(100000)", "Symmetric(1000)", "Grid(100, 100)", "Product(Symmetric(9), Cyclic(9))"]
     {
         let (words, mut seen) = (words(&coloring(&format!("Colorings({group}, 3)"))), 0);
-        let third = for_each_line(&words, &Job::new(), |line| {
+        let third = scan::for_each(&words, &Job::new(), |word, _| {
             seen += 1;
-            Ok(if seen == 3 { ControlFlow::Break(line.to_string()) } else { ControlFlow::Continue(()) })
+            Ok(if seen == 3 { ControlFlow::Break(words.line(word)) } else { ControlFlow::Continue(()) })
         });
         assert_eq!(third.unwrap().unwrap().trim_start_matches('0'), "2", "{group}");
     }

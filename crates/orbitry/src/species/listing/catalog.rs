@@ -3,8 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
-use malachite::base::num::basic::traits::One;
+use malachite::base::num::arithmetic::traits::Factorial;
 
 use super::counts::{Counts, Ground};
 use super::grammar::{FixedMarkers, Grammar, Rule, Skeleton};
@@ -12,11 +11,12 @@ use super::rank::Ranker;
 use super::read::{Reader, different_labels, vanishing};
 use super::sample::Sampler;
 use super::term::parse::parse;
-use super::term::{Arranger, Term, automorphisms, print};
+use super::term::{Arranger, Term, automorphisms, print, value};
 use crate::combinat::ranking::{Degree, MAX_FIXED};
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::listing::{Catalog, Piece, Random, Request, Sink, Value, past_the_end};
+use crate::listing::scan::past_the_end;
+use crate::listing::{Catalog, Found, Piece, Request, Sink, Value};
 use crate::species::Species;
 use crate::species::system::{Node, NodeId};
 use crate::structure::StructureCatalog;
@@ -38,14 +38,21 @@ pub(super) struct Terms {
     idle: Mutex<Vec<Sampler>>,
 }
 
+pub enum SpeciesCatalog {
+    Tables(Box<StructureCatalog>),
+    Terms(Box<dyn Catalog<Object = Term>>),
+}
+
 /// The structures of a species that a request selects.
-pub fn catalog(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<Box<dyn Catalog>> {
+pub fn catalog(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<SpeciesCatalog> {
     let mut grammar = Grammar::new(species, &FixedMarkers::default());
     if let (Skeleton::Structure(source), node) = grammar.skeleton(root) {
         let catalog = StructureCatalog::new(&source.signature, source.connected, request, job);
-        return Ok(Box::new(catalog.map_err(|error| error.at(grammar.system.spans[node]))?));
+        return Ok(SpeciesCatalog::Tables(
+            catalog.map_err(|error| error.at(grammar.system.spans[node]))?.into(),
+        ));
     }
-    Ok(Box::new(Terms::new(species, root, request, job)?))
+    Ok(SpeciesCatalog::Terms(Box::new(Terms::new(species, root, request, job)?)))
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -104,9 +111,6 @@ impl Terms {
         }
         let mut grammar = Grammar::new(species, &fixed);
         check_listable(&mut grammar, root, &fixed)?;
-        if request.graph6 {
-            return Err(Error::input("only graphs can be written as graph6").help("try `Graph` or `Digraph`"));
-        }
         if request.size > MAX_SIZE || request.fixed.iter().any(|fixed| fixed.1 > MAX_SIZE) {
             return Err(Error::refused(format!(
                 "a structure's size and a marker's exponent are limited to {MAX_SIZE}"
@@ -163,14 +167,8 @@ impl Terms {
         ranker.unrank(self.root, ground(self.wanted), rank)
     }
 
-    fn line(&self, term: &Term) -> String {
-        let mut line = Vec::new();
-        print(term, &self.markers, &mut line);
-        String::from_utf8_lossy(&line).into_owned()
-    }
-
     /// The normal form of the structure on a line, or of its class.
-    fn read(&self, ranker: &mut Ranker, line: &str) -> Result<Term> {
+    fn normal_form(&self, ranker: &mut Ranker, line: &str) -> Result<Term> {
         let term = Reader::new(&mut ranker.counts).read(self.root, &parse(line)?)?;
         let (labels, size) = (different_labels(&term)?, self.wanted.size());
         if term.size() != size {
@@ -203,6 +201,8 @@ impl Terms {
 }
 
 impl Catalog for Terms {
+    type Object = Term;
+
     /// A piece is its number, in two halves.
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         let count = self.count_for_all(job)?;
@@ -212,7 +212,7 @@ impl Catalog for Terms {
             .try_for_each(|piece| emit(vec![(piece >> 32) as u32, piece as u32]))
     }
 
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
+    fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Term>) -> Result<()> {
         let lines = self.piece_lines.unwrap_or(u64::MAX);
         let start = piece.iter().fold(0, |high, &low| high << 32 | u64::from(low)) * lines;
         self.with_ranker(job, |ranker| {
@@ -220,15 +220,14 @@ impl Catalog for Terms {
             let end =
                 u64::try_from(&self.count(ranker)?).unwrap_or(u64::MAX).min(start.saturating_add(lines));
             for rank in start..end {
-                let term = self.term_at(ranker, rank.into())?;
-                out.line_with(|buffer| print(&term, &self.markers, buffer))?;
+                out.take(&self.term_at(ranker, rank.into())?, None)?;
                 out.check()?;
             }
             Ok(())
         })
     }
 
-    fn sampler(&self, job: &Job) -> Result<Box<dyn crate::listing::Sampler + '_>> {
+    fn sampler(&self, job: &Job) -> Result<Box<crate::listing::Sampler<'_, Term>>> {
         if self.count_for_all(job)? == 0u32 {
             let markers =
                 if self.wanted.marks() == Degree::ZERO { "" } else { " with these values of the markers" };
@@ -237,41 +236,44 @@ impl Catalog for Terms {
                 self.wanted.size()
             )));
         }
-        Ok(Box::new(|random: &mut Random, job: &Job| {
-            self.with_sampler(job, |sampler| {
-                Ok(self.line(&sampler.uniform(self.root, self.labeled, random)?))
-            })
+        Ok(Box::new(|random, job| {
+            self.with_sampler(job, |sampler| sampler.uniform(self.root, self.labeled, random))
         }))
     }
 
-    fn canon(&self, text: &str, job: &Job) -> Result<String> {
-        self.with_ranker(job, |ranker| self.read(ranker, text).map(|term| self.line(&term)))
+    fn read(&self, line: &str, job: &Job) -> Result<Term> {
+        self.with_ranker(job, |ranker| self.normal_form(ranker, line))
     }
 
-    fn value(&self, line: &str) -> Result<Value> {
-        parse(line)
+    /// Reading has made it canonical.
+    fn canon(&self, term: Term, _: &Job) -> Result<Found<Term>> {
+        Ok(term.into())
     }
 
-    fn orbit_size(&self, line: &str, job: &Job) -> Result<Natural> {
-        if self.labeled {
-            return Ok(Natural::ONE);
-        }
-        let class = self.with_ranker(job, |ranker| self.read(ranker, line))?;
-        Ok(Natural::factorial(class.size().into()).div_exact(automorphisms(&class, job)?))
+    fn rank(&self, term: Term, job: &Job) -> Result<Natural> {
+        self.with_ranker(job, |ranker| self.count(ranker).and_then(|_| ranker.rank(self.root, &term)))
     }
 
-    fn rank(&self, line: &str, job: &Job) -> Result<Natural> {
-        self.with_ranker(job, |ranker| {
-            let term = self.read(ranker, line)?;
-            self.count(ranker)?;
-            ranker.rank(self.root, &term)
-        })
-    }
-
-    fn unrank(&self, rank: &Natural, job: &Job) -> Result<String> {
+    fn unrank(&self, rank: &Natural, job: &Job) -> Result<Term> {
         self.with_ranker(job, |ranker| match self.count(ranker)? {
             count if *rank >= count => Err(past_the_end(rank, &count)),
-            _ => self.term_at(ranker, rank.clone()).map(|term| self.line(&term)),
+            _ => self.term_at(ranker, rank.clone()),
         })
+    }
+
+    fn group_order(&self, _: &Job) -> Result<Natural> {
+        Ok(Natural::factorial(self.wanted.size().into()))
+    }
+
+    fn stabilizer(&self, term: &Term, job: &Job) -> Result<Natural> {
+        automorphisms(term, job)
+    }
+
+    fn write(&self, term: &Term, out: &mut Vec<u8>) {
+        print(term, &self.markers, out)
+    }
+
+    fn value(&self, term: &Term) -> Value {
+        value(term, &self.markers)
     }
 }

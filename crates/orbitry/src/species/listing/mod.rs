@@ -22,5 +22,6 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use self::catalog::catalog;
+pub use self::catalog::{SpeciesCatalog, catalog};
+pub use self::term::Term;
 pub use self::term::parse::{from_letters, list_name};

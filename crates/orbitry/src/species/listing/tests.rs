@@ -6,7 +6,8 @@ use super::catalog::Terms;
 use crate::api::Instance;
 use crate::error::Result;
 use crate::job::Job;
-use crate::listing::{Catalog, Random, Request, all_lines, assert_uniform};
+use crate::listing::testing::Lines;
+use crate::listing::{Catalog, Random, Request};
 use crate::{ErrorKind, Family};
 
 /// A program at a size, with the exponent of its first marker perhaps fixed.
@@ -43,7 +44,7 @@ impl Case<'_> {
     fn catalog(self) -> Result<Terms> {
         let (species, root) = self.species()?;
         let fixed = self.marks.map(|exponent| (0, exponent)).into_iter().collect();
-        let request = Request { size: self.size, labeled: self.labeled, fixed, graph6: false };
+        let request = Request { size: self.size, labeled: self.labeled, fixed, ..Request::default() };
         let terms = Terms::new(&species, root, &request, &Job::new())?;
         terms.prototype.lock().unwrap().few = 0;
         Ok(terms)
@@ -60,26 +61,26 @@ impl Case<'_> {
     /// Holds every verb against the count and the list.
     fn check(self) {
         let (job, catalog) = (Job::new(), self.catalog().unwrap());
-        let lines = all_lines(&catalog).unwrap_or_else(|error| panic!("{self:?}: {error}"));
+        let lines = catalog.all_lines().unwrap_or_else(|error| panic!("{self:?}: {error}"));
         let listed: BTreeSet<_> = lines.iter().collect();
         assert_eq!((self.count().unwrap(), listed.len()), (lines.len().into(), lines.len()), "{self:?}");
         let mut random = Random::new(7, 0);
         let mut orbits = Natural::from(0u32);
         for (rank, line) in lines.iter().enumerate() {
-            orbits +=
-                catalog.orbit_size(line, &job).unwrap_or_else(|error| panic!("{self:?}, {line}: {error}"));
+            orbits += if self.labeled { Ok(1u32.into()) } else { catalog.orbit_size(line) }
+                .unwrap_or_else(|error| panic!("{self:?}, {line}: {error}"));
             if random.index(lines.len()) > 40 {
                 continue;
             }
             let moved = relabeled(line, self.size, &mut random);
             let canon =
-                catalog.canon(&moved, &job).unwrap_or_else(|error| panic!("{self:?}, {moved}: {error}"));
+                catalog.canon_line(&moved).unwrap_or_else(|error| panic!("{self:?}, {moved}: {error}"));
             assert!(
                 if self.labeled { listed.contains(&canon) } else { canon == *line },
                 "{self:?}: {line}, {moved}, {canon}"
             );
-            assert_eq!(catalog.rank(line, &job).unwrap(), rank, "{self:?}: {line}");
-            assert_eq!(catalog.unrank(&rank.into(), &job).unwrap(), *line, "{self:?}");
+            assert_eq!(catalog.rank_line(line).unwrap(), rank, "{self:?}: {line}");
+            assert_eq!(catalog.unrank_line(rank).unwrap(), *line, "{self:?}");
         }
         // The labeled count takes in the classes that a power set cancels.
         if !self.program.contains("PowerSet") {
@@ -87,8 +88,9 @@ impl Case<'_> {
         }
         if let Ok(sampler) = catalog.sampler(&job) {
             for _ in 0..8 {
-                let line =
-                    sampler.sample(&mut random, &job).unwrap_or_else(|error| panic!("{self:?}: {error}"));
+                let line = sampler(&mut random, &job)
+                    .map(|term| catalog.line(&term))
+                    .unwrap_or_else(|error| panic!("{self:?}: {error}"));
                 assert!(listed.contains(&line), "{self:?}: {line}");
             }
         }
@@ -184,10 +186,10 @@ fn every_operation_agrees_with_its_count() {
 fn samples_are_uniform() {
     for &(program, size) in PROGRAMS {
         println!("{program}");
-        assert_uniform(&unlabeled(program, size).catalog().unwrap(), 25);
+        unlabeled(program, size).catalog().unwrap().assert_uniform(25);
     }
     for program in ["Mapping", "Forest", "Cyc[4](1 + X) >< Subset"] {
-        assert_uniform(&unlabeled(program, 3).labeled().catalog().unwrap(), 25);
+        unlabeled(program, 3).labeled().catalog().unwrap().assert_uniform(25);
     }
 }
 
@@ -209,7 +211,7 @@ fn fixed_markers_select_structures() {
             unlabeled(program, size).marked(marks).check();
             unlabeled(program, 3).marked(marks).labeled().check();
         }
-        assert_uniform(&unlabeled(program, size).marked(3).catalog().unwrap(), 25);
+        unlabeled(program, size).marked(3).catalog().unwrap().assert_uniform(25);
     }
 }
 
@@ -282,7 +284,7 @@ fn check_random_programs(seeds: std::ops::Range<u64>, most_lines: u32) {
                 checked += u64::from(count > 1u32);
                 if count > 1u32 && count < most_lines / 10 {
                     println!("{case:?}");
-                    assert_uniform(&case.catalog().unwrap(), 25);
+                    case.catalog().unwrap().assert_uniform(25);
                 }
             }
         }
@@ -303,14 +305,13 @@ fn many_random_programs_agree_with_their_counts() {
 
 #[test]
 fn long_cyclic_words_keep_their_positions() {
-    let job = Job::new();
     for program in ["Cyc(2*X)", "Bracelet(2*X)", "Bracelet(Set[1..])"] {
         let case = unlabeled(program, 14);
         let catalog = case.catalog().unwrap();
-        let lines = all_lines(&catalog).unwrap();
+        let lines = catalog.all_lines().unwrap();
         assert_eq!(case.count().unwrap(), lines.len());
         assert!(
-            lines.iter().enumerate().all(|(rank, line)| catalog.rank(line, &job).unwrap() == rank),
+            lines.iter().enumerate().all(|(rank, line)| catalog.rank_line(line).unwrap() == rank),
             "{program}"
         );
     }
@@ -358,23 +359,23 @@ fn positions_need_no_listing() {
                 random.natural_below(&count),
                 count - Natural::from(1u32),
             ] {
-                let line = catalog.unrank(&rank, &job).unwrap();
+                let line = catalog.unrank_line(rank.clone()).unwrap();
                 let line = if case.labeled { line } else { relabeled(&line, size, &mut random) };
-                assert_eq!(catalog.rank(&line, &job).unwrap(), rank, "{case:?}");
+                assert_eq!(catalog.rank_line(&line).unwrap(), rank, "{case:?}");
             }
-            let line = catalog.sampler(&job).unwrap().sample(&mut random, &job).unwrap();
-            assert_eq!(catalog.unrank(&catalog.rank(&line, &job).unwrap(), &job).unwrap(), line, "{case:?}");
+            let line = catalog.line(&catalog.sampler(&job).unwrap()(&mut random, &job).unwrap());
+            assert_eq!(catalog.unrank_line(catalog.rank_line(&line).unwrap()).unwrap(), line, "{case:?}");
         }
     }
 }
 
 #[test]
 fn deep_terms_need_no_stack() {
-    let (job, catalog) = (Job::new(), unlabeled("L = 1 + X*L", 10_000).catalog().unwrap());
-    let line = all_lines(&catalog).unwrap().remove(0);
-    assert_eq!(catalog.canon(&line, &job).unwrap(), line);
-    assert_eq!(catalog.rank(&line, &job).unwrap(), 0u32);
-    assert!(catalog.canon(&"(".repeat(200_000), &job).is_err());
+    let catalog = unlabeled("L = 1 + X*L", 10_000).catalog().unwrap();
+    let line = catalog.all_lines().unwrap().remove(0);
+    assert_eq!(catalog.canon_line(&line).unwrap(), line);
+    assert_eq!(catalog.rank_line(&line).unwrap(), 0u32);
+    assert!(catalog.canon_line(&"(".repeat(200_000)).is_err());
 }
 
 #[test]
@@ -395,17 +396,17 @@ fn bad_lines_are_refused_with_the_reason() {
         (unlabeled("Set'", 1), "{1}", "hole"),
     ];
     for (case, line, reason) in cases {
-        let error = case.catalog().unwrap().canon(line, &Job::new()).unwrap_err();
+        let error = case.catalog().unwrap().canon_line(line).unwrap_err();
         assert!(error.kind() == ErrorKind::Input && error.to_string().contains(reason), "{line}: {error}");
     }
 }
 
 #[test]
 fn damaged_lines_are_refused_or_are_structures() {
-    let (job, mut random) = (Job::new(), Random::new(11, 0));
+    let mut random = Random::new(11, 0);
     for &(program, size) in PROGRAMS {
         let catalog = unlabeled(program, size).catalog().unwrap();
-        let lines = all_lines(&catalog).unwrap();
+        let lines = catalog.all_lines().unwrap();
         for _ in 0..100 {
             let mut line = lines[random.index(lines.len())].clone();
             let donor = &lines[random.index(lines.len())];
@@ -413,7 +414,7 @@ fn damaged_lines_are_refused_or_are_structures() {
             let (end, to) =
                 ((at + random.index(6)).min(line.len()), (from + random.index(6)).min(donor.len()));
             line.replace_range(at..end, &donor[from..to]);
-            match catalog.canon(&line, &job) {
+            match catalog.canon_line(&line) {
                 Ok(canon) => assert!(lines.contains(&canon), "{program}: {line}"),
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{program}: {line}"),
             }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::combinat::arrangements::next_arrangement;
+use crate::combinat::subsets::next_choice;
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job};
 use crate::structure::orbits::Cells;
@@ -25,7 +27,7 @@ pub struct Frame {
     pub(in crate::structure) signature: Signature,
     pub(in crate::structure) n: usize,
     /// The signature's parts, and then the units.
-    pub(super) parts: Vec<Sheet>,
+    pub(super) parts: Vec<PartCells>,
     cells: Vec<Cell>,
     arguments: Vec<u32>,
     /// Where each level starts, and where the last one ends.
@@ -34,7 +36,7 @@ pub struct Frame {
 
 /// The cells of one part.
 #[derive(Debug)]
-pub(super) struct Sheet {
+pub(super) struct PartCells {
     pub part: Part,
     /// The cell that holds this operation's unit.
     pub unit: Option<usize>,
@@ -125,11 +127,11 @@ impl Frame {
             in_order.sort_unstable_by_key(|&cell| frame.arguments(cell as usize));
             let unit = if is_unital(&part) { unit_cells.next().map(|cell| cell as usize) } else { None };
             let index = frame.index(&part, &in_order);
-            frame.parts.push(Sheet { part, unit, in_order, index });
+            frame.parts.push(PartCells { part, unit, in_order, index });
         }
         for cell in (0..frame.len()).filter(|&cell| !frame.part(cell).symmetric).collect::<Vec<_>>() {
             let backwards = frame.arguments(cell).iter().rev().copied();
-            frame.cells[cell].mirror = frame.look_up(frame.sheet(cell), backwards);
+            frame.cells[cell].mirror = frame.look_up(frame.cells_of_part(cell), backwards);
         }
         Ok(frame)
     }
@@ -158,30 +160,35 @@ impl Frame {
     }
 
     #[inline]
-    fn look_up(&self, sheet: &Sheet, list: impl Iterator<Item = u32>) -> u32 {
-        match &sheet.index {
+    fn look_up(&self, owner: &PartCells, list: impl Iterator<Item = u32>) -> u32 {
+        match &owner.index {
             Index::Dense(slots) => slots[self.code(list)],
-            Index::Sparse(cells) => look_up_sparse(cells, list.collect(), sheet.part.symmetric),
+            Index::Sparse(cells) => look_up_sparse(cells, list.collect(), owner.part.symmetric),
         }
     }
 
     /// The cell of a part that has these arguments, which are as many points as its arity.
     #[inline]
-    pub(super) fn find(&self, sheet: &Sheet, arguments: &[u32]) -> Option<usize> {
-        let cell = self.look_up(sheet, arguments.iter().copied());
+    pub(super) fn find(&self, owner: &PartCells, arguments: &[u32]) -> Option<usize> {
+        let cell = self.look_up(owner, arguments.iter().copied());
         (cell != NO_CELL).then_some(cell as usize)
     }
 
     /// The cell whose arguments are the images of this one's.
     #[inline]
     pub(in crate::structure) fn image(&self, cell: usize, images: &[u32]) -> usize {
-        let sheet = self.sheet(cell);
-        match (self.arguments(cell), &sheet.index) {
+        let owner = self.cells_of_part(cell);
+        match (self.arguments(cell), &owner.index) {
             (&[x, y], Index::Dense(slots)) => {
                 slots[images[x as usize] as usize * self.n + images[y as usize] as usize] as usize
             }
-            (arguments, _) => self.look_up(sheet, arguments.iter().map(|&x| images[x as usize])) as usize,
+            (arguments, _) => self.look_up(owner, arguments.iter().map(|&x| images[x as usize])) as usize,
         }
+    }
+
+    /// The number of points.
+    pub fn size(&self) -> usize {
+        self.n
     }
 
     /// The number of cells.
@@ -210,11 +217,11 @@ impl Frame {
 
     #[inline]
     pub(in crate::structure) fn part(&self, cell: usize) -> &Part {
-        &self.sheet(cell).part
+        &self.cells_of_part(cell).part
     }
 
     #[inline]
-    pub(super) fn sheet(&self, cell: usize) -> &Sheet {
+    pub(super) fn cells_of_part(&self, cell: usize) -> &PartCells {
         &self.parts[self.part_number(cell)]
     }
 }
@@ -235,17 +242,8 @@ fn for_each_sorted_list(cells: Cells, n: u32, mut visit: impl FnMut(&[u32]) -> R
     }
     loop {
         visit(&list)?;
-        let Some(at) = (0..k).rfind(|&i| list[i as usize] + (k - 1 - i) * gap + 1 < n) else { return Ok(()) };
-        let first = list[at as usize] + 1;
-        (at..k).for_each(|i| list[i as usize] = first + (i - at) * gap);
+        if !next_choice(&mut list, n, !cells.distinct) {
+            return Ok(());
+        }
     }
-}
-
-/// Steps to the next arrangement in lexicographic order, if there is one.
-fn next_arrangement(list: &mut [u32]) -> bool {
-    let Some(at) = list.windows(2).rposition(|pair| pair[0] < pair[1]) else { return false };
-    list[at + 1..].reverse();
-    let larger = at + 1 + list[at + 1..].partition_point(|&point| point <= list[at]);
-    list.swap(at, larger);
-    true
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{EMPTY, Frame, HOLDS};
+use super::{EMPTY, Frame, HOLDS, Table};
 use crate::error::Result;
 use crate::structure::signature::{Arrows, Kind};
 
@@ -15,7 +15,7 @@ pub trait Visitor {
     fn accepts(&mut self, word: &[u32]) -> Result<bool>;
 
     /// Takes a word whose cells are settled as far as the search goes.
-    fn visit(&mut self, word: &[u32]) -> Result<()>;
+    fn visit(&mut self, table: &Table) -> Result<()>;
 }
 
 /// A fixed number of tuples among those that have one marker and are free to choose.
@@ -26,9 +26,9 @@ struct Quota {
     room: Vec<u32>,
 }
 
-pub struct Search<'a> {
+pub struct Generation<'a> {
     frame: &'a Frame,
-    word: Vec<u32>,
+    table: Table,
     start: usize,
     quotas: Vec<Quota>,
 }
@@ -54,9 +54,9 @@ impl Frame {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> Generation<'a> {
     /// The words that begin with `prefix`, and have so many free tuples of each marker in `quotas`.
-    pub fn new(frame: &'a Frame, quotas: &[(usize, u64)], prefix: &[u32]) -> Search<'a> {
+    pub fn new(frame: &'a Frame, quotas: &[(usize, u64)], prefix: &[u32]) -> Generation<'a> {
         let quota = |&(marker, wanted): &(usize, u64)| {
             let counts = |cell| frame.free_mark(cell) == Some(marker);
             let mut room = vec![0; frame.len() + 1];
@@ -69,7 +69,12 @@ impl<'a> Search<'a> {
         };
         let mut word = prefix.to_vec();
         word.resize(frame.len(), EMPTY);
-        Search { frame, word, start: prefix.len(), quotas: quotas.iter().map(quota).collect() }
+        Generation {
+            frame,
+            table: Table(word),
+            start: prefix.len(),
+            quotas: quotas.iter().map(quota).collect(),
+        }
     }
 
     /// Settles the cells before `end` in every way.
@@ -83,7 +88,7 @@ impl<'a> Search<'a> {
                 let (values, may_stay_empty) = self.choices(cell);
                 let value = values.start.max(least);
                 if value < values.end && self.fill(cell, value) {
-                    if plainly_least || visitor.accepts(&self.word)? {
+                    if plainly_least || visitor.accepts(&self.table.0)? {
                         filled.push(cell);
                         (cell, least) = (cell + 1, 0);
                         self.arrive(cell, end, visitor)?;
@@ -105,7 +110,7 @@ impl<'a> Search<'a> {
     /// Visits the word if the cells from `next` to `end` may all stay empty.
     fn arrive(&self, next: usize, end: usize, visitor: &mut impl Visitor) -> Result<()> {
         if self.has_room(end) && (next..end).all(|cell| self.choices(cell).1) {
-            visitor.visit(&self.word)?;
+            visitor.visit(&self.table)?;
         }
         Ok(())
     }
@@ -117,14 +122,14 @@ impl<'a> Search<'a> {
     /// The values that a cell can have after those before it, and whether it may stay empty.
     #[inline]
     fn choices(&self, cell: usize) -> (Range<u32>, bool) {
-        if let Some(value) = self.frame.prescribed(&self.word, cell) {
+        if let Some(value) = self.frame.prescribed(&self.table.0, cell) {
             return (value..value + 1, false);
         }
         let mirror = self.frame.mirror(cell);
         match self.frame.part(cell).kind {
             Kind::Operation { partial, .. } => (0..self.frame.n as u32, partial),
             Kind::Relation { arrows, .. } if arrows == Arrows::Any || mirror >= cell => (HOLDS..EMPTY, true),
-            Kind::Relation { .. } if self.word[mirror] == HOLDS => (0..0, true),
+            Kind::Relation { .. } if self.table.0[mirror] == HOLDS => (0..0, true),
             Kind::Relation { arrows, .. } => (HOLDS..EMPTY, arrows == Arrows::AtMostOne),
         }
     }
@@ -140,7 +145,7 @@ impl<'a> Search<'a> {
             Some(quota) => quota.missing -= 1,
             None => {}
         }
-        self.word[cell] = value;
+        self.table.0[cell] = value;
         true
     }
 
@@ -149,6 +154,6 @@ impl<'a> Search<'a> {
         if let Some(quota) = self.quota(cell) {
             quota.missing += 1;
         }
-        std::mem::replace(&mut self.word[cell], EMPTY)
+        std::mem::replace(&mut self.table.0[cell], EMPTY)
     }
 }

@@ -3,11 +3,14 @@
 mod fixed;
 mod frame;
 mod generate;
-mod graph6;
+mod graph;
 mod text;
+mod view;
 
 pub use frame::Frame;
-pub(super) use generate::{Search, Visitor};
+pub(super) use generate::{Generation, Visitor};
+pub use text::{Bracket, Token};
+pub use view::PartTable;
 
 use super::signature::Kind;
 use crate::arith::weight::Monomial;
@@ -23,6 +26,12 @@ pub(super) const HOLDS: u32 = u32::MAX - 1;
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Table(pub(super) Vec<u32>);
 
+impl AsRef<[u32]> for Table {
+    fn as_ref(&self) -> &[u32] {
+        &self.0
+    }
+}
+
 /// A cell's value with the points renamed.
 #[inline]
 pub(super) fn renamed(value: u32, images: &[u32]) -> u32 {
@@ -37,11 +46,16 @@ impl Frame {
 
     /// The product of the markers of the structure's tuples.
     pub fn weight(&self, table: &Table) -> Monomial {
-        let marked = self.parts.iter().filter_map(|sheet| {
-            let tuples = sheet.in_order.iter().filter(|&&cell| table.0[cell as usize] == HOLDS);
-            Some(Monomial::of(sheet.part.mark()?, tuples.count() as u64))
+        let marked = self.parts.iter().filter_map(|owner| {
+            let tuples = owner.in_order.iter().filter(|&&cell| table.0[cell as usize] == HOLDS);
+            Some(Monomial::of(owner.part.mark()?, tuples.count() as u64))
         });
         marked.fold(Monomial::default(), |product, weight| product.times(&weight))
+    }
+
+    /// Whether a structure is the same when its arguments are read backwards.
+    pub fn is_reversible(&self, table: &Table) -> bool {
+        self.signature.opposite || self.opposite(&table.0) == table.0
     }
 
     /// The structure that a word of values stands for.
@@ -71,15 +85,15 @@ impl Frame {
     /// The value that an option prescribes for a cell. The word must hold the units.
     #[inline]
     pub(super) fn prescribed(&self, word: &[u32], cell: usize) -> Option<u32> {
-        let sheet = self.sheet(cell);
-        if let Some(unit) = sheet.unit
+        let owner = self.cells_of_part(cell);
+        if let Some(unit) = owner.unit
             && let [x, y] = *self.arguments(cell)
             && (x == word[unit] || y == word[unit])
         {
             return Some(if x == word[unit] { y } else { x });
         }
         let diagonal = || self.arguments(cell).windows(2).all(|pair| pair[0] == pair[1]);
-        match sheet.part.kind {
+        match owner.part.kind {
             Kind::Operation { idempotent: true, .. } if diagonal() => Some(self.arguments(cell)[0]),
             Kind::Relation { loops: super::signature::Loops::All, .. } if diagonal() => Some(HOLDS),
             _ => None,

@@ -3,32 +3,36 @@
 //! An operation is its Cayley table, `[[1,2],[2,_]]`, and a relation the set of its tuples, `{(1,2),(2,2)}`,
 //! or of its sets, `{{1,2}}`. Parts are separated by `; `.
 
-use super::frame::Sheet;
-use super::{EMPTY, Frame, HOLDS, Table};
+use super::frame::PartCells;
+use super::{EMPTY, Frame, HOLDS, PartTable, Table};
 use crate::error::{Error, Result};
-use crate::listing::Value;
+use crate::listing::format::write_number;
 use crate::structure::signature::{Arrows, Kind};
 
 /// The line of a structure that has no parts.
 const NO_PARTS: &str = "()";
 
+/// A piece of a written table.
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Token {
+pub enum Token {
     Open,
     Close,
-    /// A point from 0, or [`EMPTY`].
-    Entry(u32),
+    /// Numbered from 0.
+    Point(u32),
+    Undefined,
 }
 
-#[inline]
-fn write_entry(entry: u32, out: &mut Vec<u8>) {
-    match entry {
-        EMPTY => out.push(b'_'),
-        0..9 => out.push(b'1' + entry as u8),
-        _ => {
-            let digits = 0..=(entry + 1).ilog10();
-            out.extend(digits.rev().map(|place| b'0' + ((entry + 1) / 10u32.pow(place) % 10) as u8));
-        }
+/// What a pair of brackets holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Bracket {
+    Set,
+    Tuple,
+    Row,
+}
+
+impl Bracket {
+    pub fn symbols(self) -> [u8; 2] {
+        [*b"{}", *b"()", *b"[]"][self as usize]
     }
 }
 
@@ -37,144 +41,103 @@ fn list_text(points: &[u32]) -> String {
     format!("({}{})", shown.join(","), if points.len() > shown.len() { ",…" } else { "" })
 }
 
-impl Frame {
-    fn written_parts(&self) -> &[Sheet] {
-        &self.parts[..self.signature.parts.len()]
-    }
-
-    /// Visits the cells of a Cayley table in the order of print. Above
-    /// arity 2, a commutative operation has one row, with an entry for each sorted list of arguments.
+impl PartTable<'_> {
+    /// Visits the pieces in the order of print, each with the innermost brackets that it is or lies in.
     #[inline]
-    fn for_each_entry(&self, sheet: &Sheet, mut visit: impl FnMut(usize)) {
-        if sheet.part.symmetric && sheet.part.arity == 2 {
-            let points = 0..self.n as u32;
-            let pairs = points.clone().flat_map(|x| points.clone().map(move |y| [x, y]));
-            pairs.filter_map(|pair| self.find(sheet, &pair)).for_each(visit);
-        } else {
-            sheet.in_order.iter().for_each(|&cell| visit(cell as usize));
+    pub fn for_each_token(self, mut visit: impl FnMut(Token, Bracket)) {
+        if self.is_operation() {
+            return self.for_each_table_token(|token| visit(token, Bracket::Row));
         }
+        let bracket = if self.is_ordered() || self.arity() == 0 { Bracket::Tuple } else { Bracket::Set };
+        visit(Token::Open, Bracket::Set);
+        for tuple in self.tuples() {
+            if let [point] = *tuple {
+                visit(Token::Point(point), bracket);
+            } else {
+                visit(Token::Open, bracket);
+                tuple.iter().for_each(|&point| visit(Token::Point(point), bracket));
+                visit(Token::Close, bracket);
+            }
+        }
+        visit(Token::Close, Bracket::Set);
     }
 
-    /// How deeply the rows of a Cayley table nest.
-    fn depth(&self, sheet: &Sheet) -> usize {
-        let arity = sheet.part.arity as usize;
-        if self.n == 0 || (sheet.part.symmetric && arity > 2) { arity.min(1) } else { arity }
-    }
-
-    /// Visits the brackets and entries of a Cayley table.
     #[inline]
-    fn for_each_token(&self, sheet: &Sheet, word: &[u32], mut visit: impl FnMut(Token)) {
-        let depth = self.depth(sheet);
+    fn for_each_table_token(self, mut visit: impl FnMut(Token)) {
+        let (depth, n) = (self.depth(), self.frame.n);
         (0..depth).for_each(|_| visit(Token::Open));
         let (mut rows, mut column) = (0, 0);
-        self.for_each_entry(sheet, |cell| {
-            if depth > 1 && column == self.n {
+        for entry in self.entries() {
+            if depth > 1 && column == n {
                 (rows, column) = (rows + 1, 0);
-                let blocks =
-                    std::iter::successors(Some(rows), |rows| (rows % self.n == 0).then(|| rows / self.n));
+                let blocks = std::iter::successors(Some(rows), |rows| (rows % n == 0).then(|| rows / n));
                 let ended = if depth == 2 { 1 } else { blocks.count() };
                 (0..ended).for_each(|_| visit(Token::Close));
                 (0..ended).for_each(|_| visit(Token::Open));
             }
             column += 1;
-            visit(Token::Entry(word[cell]));
-        });
+            visit(entry.map_or(Token::Undefined, Token::Point));
+        }
         (0..depth).for_each(|_| visit(Token::Close));
     }
+}
 
-    fn tuples<'a>(&'a self, sheet: &'a Sheet, word: &'a [u32]) -> impl Iterator<Item = &'a [u32]> {
-        let held = sheet.in_order.iter().filter(|&&cell| word[cell as usize] == HOLDS);
-        held.map(|&cell| self.arguments(cell as usize))
-    }
-
-    /// The structure's line.
-    pub fn text(&self, table: &Table) -> String {
-        let mut line = Vec::new();
-        self.write(&table.0, &mut line);
-        line.into_iter().map(char::from).collect()
-    }
-
-    pub(in crate::structure) fn write(&self, word: &[u32], out: &mut Vec<u8>) {
+impl Frame {
+    /// Appends the structure's line.
+    pub fn write(&self, table: &Table, out: &mut Vec<u8>) {
         if self.written_parts().is_empty() {
             out.extend_from_slice(NO_PARTS.as_bytes());
         }
-        for (number, sheet) in self.written_parts().iter().enumerate() {
+        for (number, part) in self.part_tables(table).enumerate() {
             if number > 0 {
                 out.extend_from_slice(b"; ");
             }
             let mut follows = false;
-            let mut put = |token, brackets: &[u8; 2]| {
-                if follows && token != Token::Close {
-                    out.push(b',');
-                }
-                follows = token != Token::Open;
-                match token {
-                    Token::Open => out.push(brackets[0]),
-                    Token::Close => out.push(brackets[1]),
-                    Token::Entry(entry) => write_entry(entry, out),
-                }
-            };
-            if let Kind::Operation { .. } = sheet.part.kind {
-                self.for_each_token(sheet, word, |token| put(token, b"[]"));
-                continue;
-            }
-            let brackets = if sheet.part.symmetric && sheet.part.arity > 1 { b"{}" } else { b"()" };
-            put(Token::Open, b"{}");
-            for tuple in self.tuples(sheet, word) {
-                if let [point] = *tuple {
-                    put(Token::Entry(point), brackets);
-                } else {
-                    put(Token::Open, brackets);
-                    tuple.iter().for_each(|&point| put(Token::Entry(point), brackets));
-                    put(Token::Close, brackets);
-                }
-            }
-            put(Token::Close, b"{}");
+            part.for_each_token(
+                #[inline(always)]
+                |token, bracket| {
+                    if follows && token != Token::Close {
+                        out.push(b',');
+                    }
+                    follows = token != Token::Open;
+                    match token {
+                        Token::Open => out.push(bracket.symbols()[0]),
+                        Token::Close => out.push(bracket.symbols()[1]),
+                        Token::Point(point @ ..9) => out.push(b'1' + point as u8),
+                        Token::Point(point) => write_number(u64::from(point) + 1, out),
+                        Token::Undefined => out.push(b'_'),
+                    }
+                },
+            );
         }
-    }
-
-    /// The structure as a tree: under `Structure`, an `Op` with its rows or a `Rel` with its tuples for each
-    /// part.
-    pub fn value(&self, table: &Table) -> Value {
-        let entry = |entry| {
-            if entry == EMPTY { Value::Text("_".into()) } else { Value::Integer(u64::from(entry) + 1) }
-        };
-        let part = |sheet: &Sheet| {
-            if let Kind::Relation { .. } = sheet.part.kind {
-                let tuple = |tuple: &[u32]| Value::List(tuple.iter().copied().map(entry).collect());
-                return Value::Node("Rel".into(), self.tuples(sheet, &table.0).map(tuple).collect());
-            }
-            let mut rows = Vec::new();
-            self.for_each_entry(sheet, |cell| rows.push(entry(table.0[cell])));
-            for _ in 1..self.depth(sheet) {
-                let (count, mut items) = (rows.len() / self.n, rows.into_iter());
-                rows = (0..count).map(|_| Value::List(items.by_ref().take(self.n).collect())).collect();
-            }
-            Value::Node("Op".into(), rows)
-        };
-        Value::Node("Structure".into(), self.written_parts().iter().map(part).collect())
     }
 
     /// Reads a line. Brackets may be of any kind, spaces may stand for commas, tuples may come in any order,
     /// and a Cayley table may be one flat row.
     pub fn parse(&self, line: &str) -> Result<Table> {
-        let sheets = self.written_parts();
-        let texts: Vec<_> = line.split(';').collect();
-        if sheets.is_empty() && line.trim() != NO_PARTS {
-            return Err(Error::input(format!("a structure without parts is written `{NO_PARTS}`")));
+        match (self.written_parts().is_empty(), line.trim() == NO_PARTS) {
+            (true, true) => self.table_of_tokens([].into_iter()),
+            (true, false) => Err(Error::input(format!("a structure without parts is written `{NO_PARTS}`"))),
+            _ => self.table_of_tokens(
+                line.split(';').map(|text| self.tokens(text)).collect::<Vec<_>>().into_iter(),
+            ),
         }
-        if texts.len() != sheets.len().max(1) {
-            let (found, wanted) = (texts.len(), sheets.len());
+    }
+
+    /// The structure with these parts, whose brackets are balanced and whose points are below the size.
+    pub fn table_of_tokens(&self, parts: impl ExactSizeIterator<Item = Result<Vec<Token>>>) -> Result<Table> {
+        let (found, wanted) = (parts.len(), self.written_parts().len());
+        if found != wanted {
             return Err(Error::input(format!("the line has {found} parts, and the signature has {wanted}"))
                 .help("parts are separated by `;`"));
         }
         let mut word = vec![EMPTY; self.len()];
-        for (number, (sheet, text)) in sheets.iter().zip(texts).enumerate() {
-            let read = self.tokens(text).and_then(|tokens| match sheet.part.kind {
-                Kind::Operation { .. } => self.read_operation(sheet, &tokens, &mut word),
-                Kind::Relation { .. } => self.read_relation(sheet, &tokens, &mut word),
+        for (number, (owner, tokens)) in self.written_parts().iter().zip(parts).enumerate() {
+            let read = tokens.and_then(|tokens| match owner.part.kind {
+                Kind::Operation { .. } => self.read_operation(owner, &tokens, &mut word),
+                Kind::Relation { .. } => self.read_relation(owner, &tokens, &mut word),
             });
-            read.map_err(|e| if sheets.len() > 1 { e.within(format!("part {}", number + 1)) } else { e })?;
+            read.map_err(|e| if wanted > 1 { e.within(format!("part {}", number + 1)) } else { e })?;
         }
         self.checked(word)
     }
@@ -191,9 +154,9 @@ impl Frame {
                     Token::Open
                 }
                 ')' | ']' | '}' if open.pop() == Some(")]}".find(symbol)) => Token::Close,
-                '_' => Token::Entry(EMPTY),
+                '_' => Token::Undefined,
                 '0'..='9' => match piece.parse::<u32>() {
-                    Ok(point) if (1..=self.n).contains(&(point as usize)) => Token::Entry(point - 1),
+                    Ok(point) if (1..=self.n).contains(&(point as usize)) => Token::Point(point - 1),
                     _ => {
                         let (shown, n) = (&piece[..digits.min(20)], self.n);
                         return Err(Error::input(format!("{shown} is not a point: the points are 1 to {n}")));
@@ -206,10 +169,13 @@ impl Frame {
         if open.is_empty() { Ok(tokens) } else { Err(Error::input("a bracket is not closed")) }
     }
 
-    fn read_operation(&self, sheet: &Sheet, tokens: &[Token], word: &mut [u32]) -> Result<()> {
-        let entry = |token: &Token| if let Token::Entry(entry) = *token { Some(entry) } else { None };
-        let (entries, mut cells): (Vec<_>, _) = (tokens.iter().filter_map(entry).collect(), Vec::new());
-        self.for_each_entry(sheet, |cell| cells.push(cell));
+    fn read_operation(&self, owner: &PartCells, tokens: &[Token], word: &mut [u32]) -> Result<()> {
+        let entry = |token: &Token| match *token {
+            Token::Point(point) => Some(point),
+            token => (token == Token::Undefined).then_some(EMPTY),
+        };
+        let entries: Vec<_> = tokens.iter().filter_map(entry).collect();
+        let cells: Vec<_> = PartTable { frame: self, cells: owner, word }.entry_cells().collect();
         if entries.len() != cells.len() {
             let (found, wanted) = (entries.len(), cells.len());
             return Err(Error::input(format!("the table has {found} entries, and needs {wanted}")));
@@ -220,13 +186,13 @@ impl Frame {
             return Err(Error::input(format!("the operation is not commutative at {place}")));
         }
         let mut nested = Vec::new();
-        self.for_each_token(sheet, word, |token| nested.push(token));
+        PartTable { frame: self, cells: owner, word }.for_each_table_token(|token| nested.push(token));
         let inside = tokens.strip_prefix(&[Token::Open]).and_then(|rest| rest.strip_suffix(&[Token::Close]));
         if tokens != nested && inside.unwrap_or(tokens).len() != entries.len() {
             return Err(Error::input(format!("the table's rows do not each have {} entries", self.n)));
         }
-        if let Some(unit) = sheet.unit {
-            let product = |x, y| self.find(sheet, &[x, y]).map(|cell| word[cell]);
+        if let Some(unit) = owner.unit {
+            let product = |x, y| self.find(owner, &[x, y]).map(|cell| word[cell]);
             let points = 0..self.n as u32;
             let is_unit =
                 |&e: &u32| points.clone().all(|x| product(e, x) == Some(x) && product(x, e) == Some(x));
@@ -236,12 +202,12 @@ impl Frame {
         Ok(())
     }
 
-    fn read_relation(&self, sheet: &Sheet, tokens: &[Token], word: &mut [u32]) -> Result<()> {
+    fn read_relation(&self, owner: &PartCells, tokens: &[Token], word: &mut [u32]) -> Result<()> {
         let malformed = || Error::input("expected a set of tuples, such as `{(1,2),(2,3)}`");
         let [Token::Open, inside @ .., Token::Close] = tokens else { return Err(malformed()) };
         let mut rest = inside.iter();
         let point = |token: &Token| match *token {
-            Token::Entry(point) if point != EMPTY => Ok(point),
+            Token::Point(point) => Ok(point),
             _ => Err(malformed()),
         };
         while let Some(token) = rest.next() {
@@ -252,11 +218,11 @@ impl Frame {
                 single => vec![point(single)?],
             };
             let wrong = |reason: &str| Error::input(format!("the tuple {} {reason}", list_text(&tuple)));
-            if tuple.len() as u64 != sheet.part.arity {
-                return Err(wrong(&format!("does not fit the arity {}", sheet.part.arity)));
+            if tuple.len() as u64 != owner.part.arity {
+                return Err(wrong(&format!("does not fit the arity {}", owner.part.arity)));
             }
             let repeats = || wrong("repeats a point, but the relation is irreflexive");
-            word[self.find(sheet, &tuple).ok_or_else(repeats)?] = HOLDS;
+            word[self.find(owner, &tuple).ok_or_else(repeats)?] = HOLDS;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 
 use super::least::{Outcome, Relabeling, descend, filled_end};
-use super::orbits::{Automorphisms, Orbits};
+use crate::canon::{Automorphisms, Orbits};
 use crate::job::Job;
 use crate::structure::labeled::Frame;
 

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::least::{Outcome, Relabeling, descend, filled_end};
-use super::orbits::{Automorphisms, Orbits};
+use crate::canon::{Automorphisms, Orbits};
 use crate::job::Job;
 use crate::structure::labeled::{EMPTY, Frame};
 

@@ -38,14 +38,14 @@ pub(super) fn descend(level: usize, rest: impl FnOnce() -> Outcome) -> Outcome {
     if level % STACK_STRIDE == STACK_STRIDE - 1 { deeper(rest) } else { rest() }
 }
 
-pub(super) struct Least<'a> {
+pub(super) struct LeastTable<'a> {
     frame: &'a Frame,
     job: &'a Job,
     relabeling: Box<dyn Relabeling + 'a>,
 }
 
-impl<'a> Least<'a> {
-    pub fn new(frame: &'a Frame, job: &'a Job) -> Least<'a> {
+impl<'a> LeastTable<'a> {
+    pub fn new(frame: &'a Frame, job: &'a Job) -> LeastTable<'a> {
         let relabeling: Box<dyn Relabeling> = if !frame.signature.is_relational() {
             Box::new(PointSearch::new(frame, job))
         } else if (0..frame.n).all(|m| frame.level(m + 1).len() <= 64 * (frame.n - m)) {
@@ -53,7 +53,7 @@ impl<'a> Least<'a> {
         } else {
             Box::new(RowSearch::<Vec<bool>>::new(frame, job))
         };
-        Least { frame, job, relabeling }
+        LeastTable { frame, job, relabeling }
     }
 
     pub fn is_least(&mut self, word: &[u32]) -> Result<bool> {

@@ -2,9 +2,7 @@
 
 mod by_points;
 mod by_rows;
-mod canon;
 mod least;
-mod orbits;
 mod refine;
 mod sample;
 #[cfg(test)]
@@ -12,18 +10,20 @@ mod tests;
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
-use malachite::base::num::basic::traits::One;
 
-use self::canon::canonical;
-use self::least::Least;
-use self::orbits::Classes;
+use self::least::LeastTable;
+use self::refine::canonical;
 use self::sample::Symmetries;
-use super::labeled::{EMPTY, Frame, HOLDS, Search, Table, Visitor};
+use super::labeled::{EMPTY, Frame, Generation, HOLDS, Table, Visitor};
 use super::signature::{Arrows, Kind};
 use super::{Part, Signature};
+use crate::combinat::graph::{Graph, GraphKind};
+use crate::combinat::union_find::UnionFind;
 use crate::error::{Error, Result};
+use crate::files::nauty;
 use crate::job::{Cost, Job};
-use crate::listing::{Catalog, Memo, Piece, Random, Request, Sampler, Sink, Value};
+use crate::listing::scan::Memo;
+use crate::listing::{Catalog, Found, Piece, Request, Sampler, Sink, Value};
 
 /// Up to this size a class is shown by its least word, which listing finds anyway. Above it, finding that
 /// word for a given structure can take too long, and refinement picks the word. Changing it changes lines.
@@ -58,11 +58,11 @@ impl Signature {
 impl Frame {
     /// The number of classes into which the tuples, and the arrows of the operations, join the points.
     fn components(&self, word: &[u32]) -> usize {
-        let (mut classes, mut count) = (Classes::discrete(self.n), self.n);
+        let (mut classes, mut count) = (UnionFind::new(self.n), self.n);
         for (cell, &value) in word.iter().enumerate().filter(|(_, value)| **value != EMPTY) {
             if let [first, others @ ..] = self.arguments(cell) {
                 let others = others.iter().copied().chain((value != HOLDS).then_some(value));
-                count -= others.filter(|&point| classes.join(*first, point)).count();
+                count -= others.filter(|&point| classes.union(*first, point)).count();
             }
         }
         count
@@ -84,9 +84,6 @@ impl StructureCatalog {
             .help("it takes relations of arity 1 or more and unary operations, without `tournament` or `opposite`"));
         }
         let frame = Frame::new(signature, request.size, job)?;
-        if request.graph6 && !frame.has_graph6() {
-            return Err(Error::input("graph6 is for structures that consist of one binary relation"));
-        }
         let least = signature.least_weight(request.size);
         let mut quotas = Some(Vec::new());
         for &(marker, exponent) in &request.fixed {
@@ -103,6 +100,10 @@ impl StructureCatalog {
             catalog.quotas = None;
         }
         Ok(catalog)
+    }
+
+    pub fn frame(&self) -> &Frame {
+        &self.frame
     }
 
     /// False if the tuples that a word may still get are plainly too few to make it connected, and it has
@@ -134,32 +135,29 @@ impl StructureCatalog {
         !self.connected || self.frame.components(word) == 1
     }
 
-    /// The word that stands for this one's class.
-    fn representative(&self, word: Vec<u32>, job: &Job) -> Result<Vec<u32>> {
+    /// The member that stands for a word's class.
+    fn representative(&self, word: Vec<u32>, job: &Job) -> Result<Found<Table>> {
         let frame = &self.frame;
         if self.request.labeled {
-            Ok(frame.table(word).0)
+            return Ok(frame.table(word).into());
         } else if frame.n <= MAX_SIZE_FOR_LEAST_WORDS {
-            Least::new(frame, job).least(word)
-        } else if frame.signature.opposite {
-            Ok(canonical(frame, &word, job)?.word.min(canonical(frame, &frame.opposite(&word), job)?.word))
-        } else {
-            Ok(canonical(frame, &word, job)?.word)
+            return Ok(Table(LeastTable::new(frame, job).least(word)?).into());
         }
+        self.by_refinement(&word, job)
     }
 
-    fn write(&self, word: &[u32], out: &mut Vec<u8>) {
-        if self.request.graph6 { self.frame.write_graph6(word, out) } else { self.frame.write(word, out) }
-    }
-
-    fn line(&self, word: Vec<u32>, job: &Job) -> Result<String> {
-        let mut line = Vec::new();
-        self.write(&self.representative(word, job)?, &mut line);
-        Ok(line.into_iter().map(char::from).collect())
-    }
-
-    fn read(&self, line: &str) -> Result<Table> {
-        self.frame.parse_graph6(line).unwrap_or_else(|| self.frame.parse(line))
+    /// The canonical word by refinement, with the order of the stabilizer.
+    fn by_refinement(&self, word: &[u32], job: &Job) -> Result<Found<Table>> {
+        let search = canonical(&self.frame, word, job)?;
+        let (mut stabilizer, mut least) = (search.group_order(), search.into_image());
+        if self.frame.signature.opposite {
+            let opposite = self.frame.opposite(word);
+            let other = canonical(&self.frame, &opposite, job)?.into_image();
+            // The labelings of a structure that is isomorphic to its opposite, but not equal to it, pair up.
+            stabilizer <<= u8::from(other == least && opposite != word);
+            least = least.min(other);
+        }
+        Ok(Found { object: Table(least), stabilizer: Some(stabilizer) })
     }
 
     /// The number of cells that a piece settles.
@@ -173,32 +171,37 @@ impl StructureCatalog {
         last_settled.map_or(0, |cell| cell + 1)
     }
 
-    fn search(&self, prefix: &[u32], end: usize, job: &Job, target: impl Target) -> Result<()> {
+    fn generate(&self, prefix: &[u32], end: usize, job: &Job, target: Target<'_>) -> Result<()> {
         let Some(quotas) = &self.quotas else { return Ok(()) };
-        let mut visitor = Orderly { catalog: self, least: Least::new(&self.frame, job), tests: 0, target };
-        Search::new(&self.frame, quotas, prefix).run(end, &mut visitor)
+        let mut visitor =
+            Orderly { catalog: self, least: LeastTable::new(&self.frame, job), tests: 0, target, job };
+        Generation::new(&self.frame, quotas, prefix).run(end, &mut visitor)
     }
 }
 
 /// Where the words of a search go.
-trait Target {
-    fn take(&mut self, word: &[u32]) -> Result<()>;
-    fn check(&mut self) -> Result<()>;
+enum Target<'a> {
+    /// Their first so many cells.
+    Pieces(usize, &'a mut dyn FnMut(Piece) -> Result<()>),
+    Tables(&'a mut dyn Sink<Table>),
 }
 
 /// Lets a search go on from the least word of each class alone.
-struct Orderly<'a, T> {
+struct Orderly<'a, 'b> {
     catalog: &'a StructureCatalog,
-    least: Least<'a>,
+    least: LeastTable<'a>,
     tests: usize,
-    target: T,
+    target: Target<'b>,
+    job: &'a Job,
 }
 
-impl<T: Target> Visitor for Orderly<'_, T> {
+impl Visitor for Orderly<'_, '_> {
     fn accepts(&mut self, word: &[u32]) -> Result<bool> {
         self.tests += 1;
-        if self.tests.is_multiple_of(64) {
-            self.target.check()?;
+        match &mut self.target {
+            _ if !self.tests.is_multiple_of(64) => {}
+            Target::Pieces(..) => self.job.check()?,
+            Target::Tables(out) => out.check()?,
         }
         if self.catalog.request.labeled {
             return Ok(self.catalog.frame.precedes_its_opposite(word) && self.catalog.can_connect(word));
@@ -206,65 +209,35 @@ impl<T: Target> Visitor for Orderly<'_, T> {
         Ok(self.catalog.can_connect(word) && self.least.is_least(word)?)
     }
 
-    fn visit(&mut self, word: &[u32]) -> Result<()> {
-        self.target.take(word)
-    }
-}
-
-struct Pieces<'a> {
-    cells: usize,
-    emit: &'a mut dyn FnMut(Piece) -> Result<()>,
-    job: &'a Job,
-}
-
-impl Target for Pieces<'_> {
-    fn take(&mut self, word: &[u32]) -> Result<()> {
-        (self.emit)(word[..self.cells].to_vec())
-    }
-
-    fn check(&mut self) -> Result<()> {
-        self.job.check()
-    }
-}
-
-struct Lines<'a, 'b> {
-    catalog: &'a StructureCatalog,
-    out: &'a mut Sink<'b>,
-    job: &'a Job,
-}
-
-impl Target for Lines<'_, '_> {
-    fn take(&mut self, word: &[u32]) -> Result<()> {
+    fn visit(&mut self, table: &Table) -> Result<()> {
         let catalog = self.catalog;
-        if !catalog.is_wanted(word) {
-            Ok(())
-        } else if catalog.request.labeled || catalog.frame.n <= MAX_SIZE_FOR_LEAST_WORDS {
-            self.out.line_with(|buffer| catalog.write(word, buffer))
-        } else {
-            self.out.line(catalog.line(word.to_vec(), self.job)?)
+        match &mut self.target {
+            Target::Pieces(cells, emit) => emit(table.0[..*cells].to_vec()),
+            Target::Tables(_) if !catalog.is_wanted(&table.0) => Ok(()),
+            Target::Tables(out) if catalog.request.labeled || catalog.frame.n <= MAX_SIZE_FOR_LEAST_WORDS => {
+                out.take(table, None)
+            }
+            Target::Tables(out) => {
+                let found = catalog.by_refinement(&table.0, self.job)?;
+                out.take(&found.object, found.stabilizer)
+            }
         }
-    }
-
-    fn check(&mut self) -> Result<()> {
-        self.out.check()
     }
 }
 
 impl Catalog for StructureCatalog {
-    fn memo(&self) -> Option<&Memo> {
-        Some(&self.memo)
-    }
+    type Object = Table;
 
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         let cells = self.piece_cells();
-        self.search(&[], cells, job, Pieces { cells, emit, job })
+        self.generate(&[], cells, job, Target::Pieces(cells, emit))
     }
 
-    fn list(&self, piece: &[u32], job: &Job, out: &mut Sink<'_>) -> Result<()> {
-        self.search(piece, self.frame.len(), job, Lines { catalog: self, out, job })
+    fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Table>) -> Result<()> {
+        self.generate(piece, self.frame.len(), job, Target::Tables(out))
     }
 
-    fn sampler(&self, job: &Job) -> Result<Box<dyn Sampler + '_>> {
+    fn sampler(&self, job: &Job) -> Result<Box<Sampler<'_, Table>>> {
         let Request { size, labeled, .. } = self.request;
         let nothing = || Error::input(format!("there is no such structure of size {size} to draw"));
         let quotas = self.quotas.as_ref().ok_or_else(nothing)?;
@@ -272,13 +245,13 @@ impl Catalog for StructureCatalog {
         if symmetries.bound == 0u32 {
             return Err(nothing());
         }
-        Ok(Box::new(move |random: &mut Random, job: &Job| {
+        Ok(Box::new(move |random, job| {
             let mut patience = MAX_REJECTED_CELLS / (self.frame.len() + 100);
             loop {
                 let (perm, reversed) = symmetries.draw(random, job)?;
                 let word = self.frame.random_word(&perm, reversed, quotas, random, job)?;
                 if self.is_wanted(&word) {
-                    return self.line(word, job);
+                    return Ok(self.representative(word, job)?.object);
                 }
                 patience = patience.saturating_sub(1);
                 // Only a forced job is admitted to work without end.
@@ -290,8 +263,11 @@ impl Catalog for StructureCatalog {
         }))
     }
 
-    fn canon(&self, line: &str, job: &Job) -> Result<String> {
-        let table = self.read(line)?;
+    fn read(&self, line: &str, _: &Job) -> Result<Table> {
+        let table = match self.graph_kind().and_then(|_| nauty::parse(line)) {
+            Some(graph) => self.frame.table_of_graph(graph?)?,
+            None => self.frame.parse(line)?,
+        };
         let weight = self.frame.weight(&table);
         if let Some(&(marker, wanted)) = self.request.fixed.iter().find(|f| weight.exponent(f.0) != f.1) {
             let found = weight.exponent(marker);
@@ -302,25 +278,42 @@ impl Catalog for StructureCatalog {
         if !self.is_wanted(&table.0) {
             return Err(Error::input("the structure is not connected"));
         }
-        self.line(table.0, job)
+        Ok(table)
     }
 
-    fn value(&self, line: &str) -> Result<Value> {
-        Ok(self.frame.value(&self.read(line)?))
+    fn canon(&self, table: Table, job: &Job) -> Result<Found<Table>> {
+        self.representative(table.0, job)
     }
 
-    fn orbit_size(&self, line: &str, job: &Job) -> Result<Natural> {
-        if self.request.labeled {
-            return Ok(Natural::ONE);
-        }
-        let (frame, Table(word)) = (&self.frame, self.read(line)?);
-        let form = canonical(frame, &word, job)?;
-        let labelings = Natural::factorial(self.request.size) / form.automorphisms;
-        // The labelings of a structure that is isomorphic to its opposite, but not equal to it, pair up.
-        let opposite = frame.opposite(&word);
-        let paired = frame.signature.opposite
-            && opposite != word
-            && canonical(frame, &opposite, job)?.word == form.word;
-        Ok(labelings >> u8::from(paired))
+    fn rank(&self, table: Table, job: &Job) -> Result<Natural> {
+        self.memo.rank(self, &self.canon(table, job)?.object.0, job)
+    }
+
+    fn unrank(&self, rank: &Natural, job: &Job) -> Result<Table> {
+        self.memo.unrank(self, rank, job).map(Table)
+    }
+
+    fn group_order(&self, _: &Job) -> Result<Natural> {
+        Ok(Natural::factorial(self.request.size))
+    }
+
+    fn stabilizer(&self, table: &Table, job: &Job) -> Result<Natural> {
+        Ok(self.by_refinement(&table.0, job)?.stabilizer.unwrap_or_default())
+    }
+
+    fn write(&self, table: &Table, out: &mut Vec<u8>) {
+        self.frame.write(table, out)
+    }
+
+    fn value(&self, table: &Table) -> Value {
+        self.frame.value(table)
+    }
+
+    fn graph_kind(&self) -> Option<GraphKind> {
+        self.frame.signature.graph_kind()
+    }
+
+    fn edges(&self, table: &Table, graph: &mut Graph) {
+        self.frame.edges(table, graph)
     }
 }

@@ -1,13 +1,88 @@
-//! Ordered partitions of a structure's points, refined by what can be told without labels.
+//! The refiner of tables that `list`, `sample` and `canon` print by. Its hashes and its choice of cells
+//! decide the canonical forms, so they must never change.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use crate::canon::{Refiner, Search, Trace};
+use crate::error::Result;
+use crate::job::Job;
 use crate::structure::labeled::{EMPTY, Frame, HOLDS, renamed};
 
-/// The finalizer of SplitMix64. Canonical forms depend on it, so it must never change. A collision only
-/// makes a search longer.
-pub(super) fn mix(seed: u64) -> u64 {
+/// The search for a word's canonical form under relabeling alone: opposites are not looked at.
+pub(super) fn canonical(frame: &Frame, word: &[u32], job: &Job) -> Result<Search<Vec<u32>>> {
+    Search::of(&mut TableRefiner { facts: Facts::new(frame, word), path: Vec::new() }, job)
+}
+
+struct TableRefiner<'a> {
+    facts: Facts<'a>,
+    /// The partitions of the current node and its ancestors.
+    path: Vec<Partition>,
+}
+
+impl TableRefiner<'_> {
+    fn node(&self) -> &Partition {
+        &self.path[self.path.len() - 1]
+    }
+
+    fn enter(&mut self, mut partition: Partition, trace: &mut Trace) -> Result<()> {
+        trace.push(self.facts.refine(&mut partition));
+        self.path.push(partition);
+        Ok(())
+    }
+}
+
+impl Refiner for TableRefiner<'_> {
+    type Image = Vec<u32>;
+
+    fn degree(&self) -> usize {
+        self.facts.frame.n
+    }
+
+    fn start(&mut self, trace: &mut Trace) -> Result<()> {
+        self.enter(
+            Partition { points: (0..self.degree() as u32).collect(), starts: vec![0; self.degree()] },
+            trace,
+        )
+    }
+
+    fn target_cell(&mut self, points: &mut Vec<u32>) {
+        points.extend(&self.node().points[self.node().largest_block().unwrap_or_default()]);
+    }
+
+    fn split_twins(&mut self, cell: &[u32], _: &mut Trace) -> Result<bool> {
+        let Some(node) = self.path.last_mut().filter(|_| self.facts.are_twins(cell)) else {
+            return Ok(false);
+        };
+        for position in node.block_of(cell[0]) {
+            node.starts[node.points[position] as usize] = position as u32;
+        }
+        Ok(true)
+    }
+
+    fn individualize(&mut self, point: u32, trace: &mut Trace) -> Result<()> {
+        let (mut child, block) = (self.node().clone(), self.node().block_of(point));
+        let Partition { points, starts } = &mut child;
+        points[block.clone()].sort_by_key(|&other| other != point);
+        points[block][1..].iter().for_each(|&other| starts[other as usize] += 1);
+        self.enter(child, trace)
+    }
+
+    fn undo(&mut self) {
+        self.path.pop();
+    }
+
+    fn order(&self) -> &[u32] {
+        &self.node().points
+    }
+
+    fn image(&mut self, _: Option<Vec<u32>>) -> Result<Vec<u32>> {
+        Ok(self.facts.frame.moved(self.facts.word, &self.node().starts, false))
+    }
+}
+
+/// The finalizer of SplitMix64. A collision only makes a search longer.
+fn mix(seed: u64) -> u64 {
     let x = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
     let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -16,15 +91,15 @@ pub(super) fn mix(seed: u64) -> u64 {
 
 /// The points in order, cut into blocks.
 #[derive(Clone)]
-pub(super) struct Partition {
-    pub points: Vec<u32>,
+struct Partition {
+    points: Vec<u32>,
     /// For each point, the position at which its block starts.
-    pub starts: Vec<u32>,
+    starts: Vec<u32>,
 }
 
 impl Partition {
-    pub fn whole(n: usize) -> Partition {
-        Partition { points: (0..n as u32).collect(), starts: vec![0; n] }
+    fn block_of(&self, point: u32) -> Range<usize> {
+        self.block_at(self.starts[point as usize] as usize)
     }
 
     fn block_at(&self, start: usize) -> Range<usize> {
@@ -32,7 +107,7 @@ impl Partition {
     }
 
     /// The first of the largest blocks, unless all are single points.
-    pub fn largest_block(&self) -> Option<Range<usize>> {
+    fn largest_block(&self) -> Option<Range<usize>> {
         let (mut largest, mut start) = (0..1, 0);
         while start + largest.len() < self.points.len() {
             let block = self.block_at(start);
@@ -43,23 +118,10 @@ impl Partition {
         }
         (largest.len() > 1).then_some(largest)
     }
-
-    /// Makes the point at this position of a block a block of its own, before the others.
-    pub fn single_out(&mut self, block: Range<usize>, position: usize) {
-        self.points[block.start..=position].rotate_right(1);
-        for &point in &self.points[block.start + 1..block.end] {
-            self.starts[point as usize] += 1;
-        }
-    }
-
-    /// Makes each point of a block a block of its own.
-    pub fn scatter(&mut self, block: Range<usize>) {
-        block.for_each(|position| self.starts[self.points[position] as usize] = position as u32);
-    }
 }
 
 /// A structure as a list of facts, one for each cell that is not empty.
-pub(super) struct Facts<'a> {
+struct Facts<'a> {
     frame: &'a Frame,
     word: &'a [u32],
     /// The points of every fact, each with a hash of its role there.
@@ -71,7 +133,7 @@ pub(super) struct Facts<'a> {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(frame: &'a Frame, word: &'a [u32]) -> Facts<'a> {
+    fn new(frame: &'a Frame, word: &'a [u32]) -> Facts<'a> {
         let (mut roles, mut ends, mut mentions) = (Vec::new(), Vec::new(), vec![Vec::new(); frame.n]);
         let mut role_of = vec![0u64; frame.n];
         for (cell, &value) in word.iter().enumerate().filter(|(_, value)| **value != EMPTY) {
@@ -95,7 +157,7 @@ impl<'a> Facts<'a> {
 
     /// Splits blocks by the facts that their points take part in, until none splits. The result is a hash
     /// of what was seen, which does not depend on labels. Points within a block keep their order.
-    pub fn refine(&self, partition: &mut Partition) -> u64 {
+    fn refine(&self, partition: &mut Partition) -> u64 {
         let n = self.frame.n;
         let (mut trace, mut views) = (0, vec![0u64; n]);
         loop {
@@ -129,7 +191,7 @@ impl<'a> Facts<'a> {
     }
 
     /// Whether every permutation of these two or more points is an automorphism.
-    pub fn are_twins(&self, points: &[u32]) -> bool {
+    fn are_twins(&self, points: &[u32]) -> bool {
         let mut images: Vec<u32> = (0..self.frame.n as u32).collect();
         // A transposition and a long cycle generate them all.
         [&points[..2], points].into_iter().all(|cycle| {

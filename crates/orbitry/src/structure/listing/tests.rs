@@ -9,7 +9,8 @@ use super::*;
 use crate::arith::cycle_type::CycleType;
 use crate::arith::weight::Weight;
 use crate::group::Perm;
-use crate::listing::{all_lines, assert_uniform};
+use crate::listing::Random;
+use crate::listing::testing::Lines;
 use crate::structure::Flag::*;
 use crate::structure::tests::{
     all_permutations, every_part, graphs, operation, random_parts, relation, signature,
@@ -42,16 +43,16 @@ fn check_listing(signature: &Signature, request: Request, random: &mut Random) {
     let labeled = selected(&signature.fix(&CycleType::identity(n), &job).unwrap(), &request.fixed);
     let classes = selected(&signature.count(&[n], &job).unwrap()[0], &request.fixed);
     let (catalog, context) = (catalog(signature, request.clone()), format!("{signature:?} {request:?}"));
-    let (lines, frame) = (all_lines(&catalog).unwrap(), &catalog.frame);
+    let (lines, frame) = (catalog.all_lines().unwrap(), &catalog.frame);
     assert_eq!(lines.len(), if request.labeled { labeled.clone() } else { classes }, "{context}");
     assert_eq!(lines.iter().collect::<BTreeSet<_>>().len(), lines.len(), "{context}");
     let mut labelings = Natural::default();
     for line in &lines {
-        labelings += catalog.orbit_size(line, &job).unwrap();
+        labelings += if request.labeled { 1u32.into() } else { catalog.orbit_size(line).unwrap() };
         let perm = if request.labeled { Perm::identity(frame.n) } else { random_perm(frame.n, random) };
         let reversed = signature.opposite && random.below(2) == 1;
         let moved = Table(frame.moved(&frame.parse(line).unwrap().0, perm.images(), reversed));
-        assert_eq!(&catalog.canon(&frame.text(&moved), &job).unwrap(), line, "{context}");
+        assert_eq!(&catalog.canon_line(&catalog.line(&moved)).unwrap(), line, "{context}");
     }
     assert_eq!(labelings, labeled, "{context}");
     assert_eq!(catalog.sampler(&job).is_ok(), !lines.is_empty(), "{context}");
@@ -117,7 +118,7 @@ fn connected_structures() {
     let connected =
         |signature: &Signature, request| StructureCatalog::new(signature, true, &request, &Job::new());
     let length =
-        |signature: &Signature, request| all_lines(&connected(signature, request).unwrap()).unwrap().len();
+        |signature: &Signature, request| connected(signature, request).unwrap().all_lines().unwrap().len();
     assert_eq!([0, 1, 2, 3, 7].map(|n| length(&graphs(), sized(n))), [0, 1, 1, 2, 853]);
     assert_eq!(length(&graphs(), Request { labeled: true, ..sized(5) }), 728);
     assert_eq!(length(&relation(2, &[Irreflexive], None), sized(4)), 199);
@@ -125,11 +126,11 @@ fn connected_structures() {
     let by_edges = relation(2, &[Symmetric, Irreflexive], Some(0));
     let with = |size, edges| Request { fixed: vec![(0, edges)], ..sized(size) };
     assert_eq!(length(&by_edges, with(12, 11)), 551);
-    assert_uniform(&connected(&by_edges, with(6, 6)).unwrap(), 60);
+    connected(&by_edges, with(6, 6)).unwrap().assert_uniform(60);
     assert!(connected(&by_edges, with(6, 4)).unwrap().sampler(&Job::new()).is_err());
     assert!(connected(&relation(1, &[], None), sized(2)).unwrap().sampler(&Job::new()).is_err());
     assert!(connected(&relation(2, &[Tournament], None), sized(3)).is_err());
-    assert!(connected(&graphs(), sized(3)).unwrap().canon("{{1,2}}", &Job::new()).is_err());
+    assert!(connected(&graphs(), sized(3)).unwrap().canon_line("{{1,2}}").is_err());
 }
 
 #[test]
@@ -142,8 +143,8 @@ fn samples_are_uniform() {
         let fixed = if round % 3 == 0 && signature.is_marked() { vec![(0, 3)] } else { vec![] };
         let request = Request { labeled: round % 5 == 0, fixed, ..sized(largest_size(&signature, 10.0)) };
         let catalog = catalog(&signature, request);
-        if (2..150).contains(&all_lines(&catalog).unwrap().len()) {
-            assert_uniform(&catalog, 40);
+        if (2..150).contains(&catalog.all_lines().unwrap().len()) {
+            catalog.assert_uniform(40);
             tested += 1;
         }
     }
@@ -171,7 +172,7 @@ fn labeled_structures_that_a_permutation_fixes() {
         let n = largest_size(&signature, 9.0).min(4);
         let (frame, perms) = (Frame::new(&signature, n, &job).unwrap(), all_permutations(n as usize));
         let (perm, mut fixed) = (&perms[random.index(perms.len())], BTreeMap::new());
-        for line in all_lines(&catalog(&signature, Request { labeled: true, ..sized(n) })).unwrap() {
+        for line in catalog(&signature, Request { labeled: true, ..sized(n) }).all_lines().unwrap() {
             let table = frame.parse(&line).unwrap();
             fixed.extend((frame.relabel(&table, perm) == table).then_some((table, 0u32)));
         }
@@ -191,12 +192,12 @@ fn check_symmetric(signature: &Signature, n: u32, value: impl Fn(u32, u32) -> u3
     let frame = Frame::new(signature, n.into(), &job).unwrap();
     let word: Vec<_> =
         (0..frame.len()).map(|c| value(frame.arguments(c)[0], frame.arguments(c)[1])).collect();
-    let expected = canonical(&frame, &word, &job).unwrap().word;
+    let expected = canonical(&frame, &word, &job).unwrap().into_image();
     for _ in 0..3 {
         let moved = frame.moved(&word, random_perm(frame.n, &mut random).images(), false);
         let form = canonical(&frame, &moved, &job).unwrap();
-        assert_eq!(form.automorphisms, automorphisms);
-        assert_eq!(form.word, expected);
+        assert_eq!(form.group_order(), automorphisms);
+        assert_eq!(form.into_image(), expected);
     }
 }
 
@@ -228,9 +229,9 @@ fn highly_symmetric_structures() {
 fn lines_and_trees() {
     let job = Job::new();
     let shown = |signature: &Signature, n, line: &str| {
-        let frame = Frame::new(signature, n, &job).unwrap();
-        let table = frame.parse(line).unwrap();
-        (frame.text(&table), frame.value(&table).to_json())
+        let catalog = catalog(signature, sized(n));
+        let table = catalog.read(line, &job).unwrap();
+        (catalog.line(&table), catalog.value(&table).to_json())
     };
     let parts = [operation(2, &[Partial]), operation(0, &[]), relation(1, &[], None), graphs()];
     let mixed = Signature::new(parts.iter().map(|signature| signature.parts[0]).collect(), false);
@@ -243,16 +244,14 @@ fn lines_and_trees() {
     assert_eq!(shown(&operation(3, &[]), 2, "[1,1,1,2,2,1,2,2]").0, "[[[1,1],[1,2]],[[2,1],[2,2]]]");
     assert_eq!(shown(&operation(3, &[Commutative]), 2, "1 1 2 2").0, "[1,1,2,2]");
 
-    let graph6 =
-        |signature: &Signature, n| catalog(signature, Request { labeled: true, graph6: true, ..sized(n) });
-    assert_eq!(graph6(&graphs(), 5).canon("{{1,3},{1,5},{2,4},{4,5}}", &job).unwrap(), "DQc");
-    let arrows = "{(1,3),(1,5),(4,2),(4,5)}";
-    assert_eq!(graph6(&relation(2, &[], None), 5).canon(arrows, &job).unwrap(), "&DI?AO?");
-    let plain = catalog(&relation(2, &[], None), Request { labeled: true, ..sized(5) });
-    assert_eq!(plain.canon("&DI?AO?", &job).unwrap(), arrows);
-    let large = graph6(&graphs(), 63);
-    let line = large.canon("{{1,63}}", &job).unwrap();
-    assert!(line.starts_with("~??~") && large.canon(&line, &job).unwrap() == line);
+    let labeled = |signature: &Signature, n| catalog(signature, Request { labeled: true, ..sized(n) });
+    for line in ["DQc", ">>graph6<<DQc", ":DgH_~"] {
+        assert_eq!(labeled(&graphs(), 5).canon_line(line).unwrap(), "{{1,3},{1,5},{2,4},{4,5}}");
+    }
+    assert_eq!(
+        labeled(&relation(2, &[], None), 5).canon_line("&DI?AO?").unwrap(),
+        "{(1,3),(1,5),(4,2),(4,5)}"
+    );
 }
 
 #[test]
@@ -279,7 +278,7 @@ fn a_wrong_line_gets_its_reason() {
         (relation(2, &[Tournament], None), "{}", "no direction"),
     ];
     for (signature, line, reason) in cases {
-        let message = catalog(&signature, sized(2)).canon(line, &Job::new()).unwrap_err().to_string();
+        let message = catalog(&signature, sized(2)).canon_line(line).unwrap_err().to_string();
         assert!(message.contains(reason), "{line}: {message}");
     }
 }

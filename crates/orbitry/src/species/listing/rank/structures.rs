@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Ranker;
 use crate::combinat::ranking::{Degree, miscounted};
 use crate::error::Result;
-use crate::listing::{Request, for_each_line};
+use crate::listing::{Request, scan};
 use crate::species::listing::grammar::Source;
 use crate::species::listing::term::{Kind, Structure, Term};
 use crate::structure::{Frame, StructureCatalog, Table};
@@ -46,7 +46,7 @@ impl Ranker {
             .enumerate()
             .map(|(at, &marker)| (marker, degree.exponent(at).into()));
         let request =
-            Request { size: degree.size().into(), labeled, fixed: exponents.collect(), graph6: false };
+            Request { size: degree.size().into(), labeled, fixed: exponents.collect(), ..Request::default() };
         StructureCatalog::new(&source.signature, source.connected, &request, &self.counts.job)
     }
 
@@ -73,10 +73,10 @@ impl Ranker {
             });
             let (mut window, mut passed) = (Window { start, ..Window::default() }, 0);
             let (catalog, job) = (self.structure_catalog(source, degree, labeled)?, self.counts.job.clone());
-            let stopped = for_each_line(&catalog, &job, |line| {
+            let stopped = scan::for_each(&catalog, &job, |table, _| {
                 self.take_step()?;
                 if passed >= start {
-                    window.tables.push(frame.parse(line)?);
+                    window.tables.push(table.clone());
                 }
                 passed += 1;
                 Ok(if passed == end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })

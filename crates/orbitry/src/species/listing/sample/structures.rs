@@ -34,13 +34,10 @@ impl Sampler {
     /// A labeled structure: a uniform one, or one of a uniform class.
     pub fn sample_structure(&mut self, source: &Source, degree: Degree, labeled: bool) -> Result<Term> {
         let job = self.job().clone();
-        let line = self
-            .ranker
-            .structure_catalog(source, degree, labeled)?
-            .sampler(&job)?
-            .sample(&mut self.random, &job)?;
+        let table =
+            self.ranker.structure_catalog(source, degree, labeled)?.sampler(&job)?(&mut self.random, &job)?;
         let frame = self.ranker.frame(source, degree.size())?;
-        Ok(Structure { table: frame.parse(&line)?, frame }.into_term(degree))
+        Ok(Structure { table, frame }.into_term(degree))
     }
 
     pub fn sample_fixed_structure(&mut self, source: &Source, perm: &Perm, marks: Degree) -> Result<Term> {

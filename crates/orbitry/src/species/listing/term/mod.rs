@@ -18,7 +18,7 @@ use malachite::Natural;
 pub use self::arrange::{Arranger, inverse, rooted, unrooted};
 pub use self::automorphisms::automorphisms;
 pub use self::canonical::Labeling;
-pub use self::print::print;
+pub use self::print::{print, value};
 pub use self::table::{Structure, UNDEFINED};
 pub use self::words::{CosetForest, Words, least_image};
 use crate::combinat::ranking::Degree;

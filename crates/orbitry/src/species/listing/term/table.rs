@@ -31,7 +31,9 @@ pub struct Incidence {
 
 impl Structure {
     pub fn tree(&self) -> Value {
-        parse(&format!("({})", self.frame.text(&self.table).replace(';', ","))).expect("tables are terms")
+        let mut text = Vec::new();
+        self.frame.write(&self.table, &mut text);
+        parse(&format!("({})", String::from_utf8_lossy(&text).replace(';', ","))).expect("tables are terms")
     }
 
     /// The term with these atoms for its points. They are the slots of a skeleton, in some order.

@@ -3,12 +3,10 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use crate::coloring::Coloring;
-use crate::combinat::ranking::miscounted;
+use crate::canon::words::WordGroup;
 use crate::error::Result;
 use crate::group::{Group, Level, Perm};
 use crate::job::Job;
-use crate::listing::{Request, Value};
 
 /// Beyond this many candidates for a least image, it pays to merge those that are plainly equivalent.
 const CROWD: usize = 48;
@@ -101,21 +99,8 @@ fn descend(group: &Arc<Group>, word: &[u32], testing: bool, job: &Job) -> Result
 }
 
 fn least_coloring(group: &Arc<Group>, word: &[u32], job: &Job) -> Result<Vec<u32>> {
-    let mut letters = word.to_vec();
-    letters.sort_unstable();
-    letters.dedup();
-    let colors: Vec<_> =
-        word.iter().map(|letter| letters.partition_point(|less| less < letter).to_string()).collect();
-    let request = Request { size: group.degree(), ..Request::default() };
-    let catalog =
-        crate::coloring::listing::catalog(&Coloring::new(group.clone(), letters.len() as u64)?, &request)?;
-    let Value::List(least) = &catalog.value(&catalog.canon(&colors.join(" "), job)?)? else {
-        return Err(miscounted());
-    };
-    let letter = |color: &Value| {
-        if let Value::Integer(color) = color { Ok(letters[*color as usize]) } else { Err(miscounted()) }
-    };
-    least.iter().map(letter).collect()
+    let mut least = word.to_vec();
+    WordGroup::new(group.clone()).minimize(&mut least, job).map(|()| least)
 }
 
 pub fn least_image(group: &Arc<Group>, word: &[u32], job: &Job) -> Result<Vec<u32>> {

@@ -9,11 +9,12 @@ use std::ops::ControlFlow;
 
 use malachite::Natural;
 
-use super::symmetries::Closure;
+use super::closure::Closure;
+use crate::arith::random::Random;
 use crate::error::Result;
 use crate::group::{Perm, StabChain};
 use crate::job::Job;
-use crate::listing::Random;
+use crate::stack::deeper;
 
 /// After this many nodes, a search spends time on the symmetries that fix each node.
 const LONG_SEARCH: u64 = 2000;
@@ -40,8 +41,8 @@ pub trait Action: Send + Sync {
     /// Whether it is plain that this level's group fixes the word. It is below the last level.
     fn fixes(&self, level: usize, word: &[u32]) -> bool;
 
-    /// The forest of [`super::stock::Floors`].
-    fn floors(&self) -> Vec<u32>;
+    /// The parents in the [`super::Branching`].
+    fn parents(&self) -> Vec<u32>;
 }
 
 /// Replaces a word by its least image, and multiplies `stabilizer` by the order of its stabilizer.
@@ -51,7 +52,7 @@ pub fn minimize(
     stabilizer: Option<&mut Natural>,
     job: &Job,
 ) -> Result<()> {
-    let search = Search::run(action, word, false, job)?;
+    let search = Backtrack::run(action, word, false, job)?;
     word.copy_from_slice(&search.best);
     if let Some(stabilizer) = stabilizer {
         let depth = search.best_leaf.map_or(0, |(path, _)| path.len());
@@ -64,7 +65,7 @@ pub fn minimize(
 }
 
 pub fn is_least(action: &dyn Action, word: &[u32], job: &Job) -> Result<bool> {
-    Ok(!Search::run(action, word, true, job)?.is_beaten)
+    Ok(!Backtrack::run(action, word, true, job)?.is_beaten)
 }
 
 /// The state of one level of the search.
@@ -80,7 +81,7 @@ struct Node {
     best_choices: usize,
 }
 
-struct Search<'a> {
+struct Backtrack<'a> {
     action: &'a dyn Action,
     job: &'a Job,
     /// Only find out whether the word is least.
@@ -103,12 +104,12 @@ struct Search<'a> {
 /// Breaks with the number of the level that goes on, if any does.
 type Flow = ControlFlow<Option<usize>>;
 
-impl<'a> Search<'a> {
-    fn run(action: &'a dyn Action, word: &[u32], is_test: bool, job: &'a Job) -> Result<Search<'a>> {
+impl<'a> Backtrack<'a> {
+    fn run(action: &'a dyn Action, word: &[u32], is_test: bool, job: &'a Job) -> Result<Backtrack<'a>> {
         let sources = (0..action.chain().degree() as u32).collect();
         let (mut root, mut scratch) = (Node { word: word.to_vec(), sources, ..Node::default() }, Vec::new());
         action.normalize(&mut root.word, &mut scratch);
-        let mut search = Search {
+        let mut search = Backtrack {
             action,
             job,
             is_test,
@@ -183,7 +184,7 @@ impl<'a> Search<'a> {
                 return Ok(Flow::Break(None));
             }
             self.enter(level, choice, point);
-            let flow = stacker::maybe_grow(1 << 16, 1 << 20, || self.visit(level + 1))?;
+            let flow = deeper(|| self.visit(level + 1))?;
             self.path.pop();
             if flow.is_break() && flow != Flow::Break(Some(level)) {
                 return Ok(flow);

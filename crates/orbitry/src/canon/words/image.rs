@@ -1,4 +1,4 @@
-//! Words under any group on their positions, and perhaps on their colors, as the [`super::search`] sees them.
+//! Words under any group on their positions, and perhaps on their colors, as the [`super::backtrack`] sees them.
 //!
 //! Sorting the letters within each orbit of the remaining group bounds what a choice can lead to.
 
@@ -7,8 +7,8 @@ use std::sync::Arc;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 
-use super::search::Action;
-use super::stock::NO_PARENT;
+use super::backtrack::Action;
+use super::branching::parents;
 use crate::error::Result;
 use crate::group::{Group, StabChain, orbits};
 use crate::job::Job;
@@ -162,8 +162,8 @@ impl Action for Images {
         least_color.is_empty() && orbits.iter().all(is_constant)
     }
 
-    fn floors(&self) -> Vec<u32> {
-        floors(&self.chain, self.len)
+    fn parents(&self) -> Vec<u32> {
+        parents(&self.chain, self.len)
     }
 }
 
@@ -171,14 +171,4 @@ impl Action for Images {
 pub fn level_orbits(chain: &StabChain, job: &Job) -> Result<Vec<Vec<Vec<u32>>>> {
     let of_level = |level| orbits(chain.degree(), &chain.generators(level).cloned().collect::<Vec<_>>());
     (0..=chain.levels().len()).map(|level| job.check().map(|()| of_level(level))).collect()
-}
-
-/// The forest of [`super::stock::Floors`]: a base point's letter is the least in its orbit. The chain's base
-/// must have any colors first, and then the positions in order.
-pub fn floors(chain: &StabChain, len: usize) -> Vec<u32> {
-    let mut parents = vec![NO_PARENT; len];
-    for level in chain.levels().iter().filter(|level| level.base() < len as u32) {
-        level.orbit()[1..].iter().for_each(|&position| parents[position as usize] = level.base());
-    }
-    parents
 }

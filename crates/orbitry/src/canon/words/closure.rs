@@ -1,7 +1,7 @@
-//! Which choices at one node of the [`super::search`] are alike under the word's known symmetries.
+//! Which choices at one node of the [`super::backtrack`] are alike under the word's known symmetries.
 
+use crate::arith::random::Random;
 use crate::group::Perm;
-use crate::listing::Random;
 
 /// The random symmetries that a node hands down. They nearly always give the orbits of the whole stabilizer.
 const HANDED_DOWN: usize = 5;

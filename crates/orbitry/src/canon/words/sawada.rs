@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::tails::Sieve;
-use super::walk::Judge;
+use super::walk::PrefixTest;
 use crate::error::Result;
 use crate::job::Job;
 
@@ -24,6 +24,7 @@ struct State {
     firsts: u32,
 }
 
+#[derive(Clone)]
 pub struct Sawada {
     len: usize,
     reflect: bool,
@@ -46,7 +47,7 @@ fn against_reversal(word: &[u32]) -> Ordering {
     word[..word.len() / 2].iter().cmp(word[word.len().div_ceil(2)..].iter().rev())
 }
 
-impl Judge for Sawada {
+impl PrefixTest for Sawada {
     const QUICK_CALLS: u32 = 1 << 12;
 
     #[inline]
@@ -92,6 +93,14 @@ impl Judge for Sawada {
         Ok(depth < self.len
             || (depth as u32).is_multiple_of(state.period)
                 && (!self.reflect || against_reversal(&word[state.palindrome as usize..]).is_le()))
+    }
+
+    fn stabilizer(&self, word: &[u32]) -> Option<u64> {
+        let State { period, palindrome, .. } = self.states[self.len];
+        // On two beads a reflection is also a rotation.
+        let is_achiral =
+            self.reflect && self.len > 2 && against_reversal(&word[palindrome as usize..]).is_eq();
+        Some((self.len as u64 / u64::from(period)) << u8::from(is_achiral))
     }
 
     fn sift(&mut self, sieve: &mut Sieve<'_>) {

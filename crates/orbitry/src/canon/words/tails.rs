@@ -6,8 +6,6 @@
 use std::array;
 use std::cmp::Ordering;
 
-use super::alphabet::Alphabet;
-
 const WORDS: usize = 8;
 const LANES: usize = 64 * WORDS;
 /// With longer words the time goes into printing, and periodic prefixes leave too much undecided.
@@ -187,23 +185,20 @@ impl Sieve<'_> {
         })
     }
 
-    /// Appends the line of each word that is left.
-    pub fn write(&self, alphabet: &Alphabet, lines: &mut Vec<u8>) {
-        if self.is_empty() {
-            return;
-        }
-        let start = lines.len();
-        alphabet.write(self.prefix, lines);
-        let width = self.prefix.len() + self.tails.len + 1;
-        if !alphabet.is_digits() || width < ENDING {
-            let prefix = lines.split_off(start);
-            return self.alive.for_each(|lane| {
-                lines.extend_from_slice(&prefix);
-                lines.extend((!alphabet.is_digits()).then_some(b' '));
-                alphabet.write(&self.tails.letters[lane], lines);
-                lines.push(b'\n');
-            });
-        }
+    /// Visits the tails that are left, in order.
+    pub fn for_each_tail(&self, mut visit: impl FnMut(&[u32])) {
+        self.alive.for_each(|lane| visit(&self.tails.letters[lane]));
+    }
+
+    /// Whether the words are long enough for [`Sieve::write_digits`].
+    pub fn is_long(&self) -> bool {
+        self.prefix.len() + self.tails.len + 1 >= ENDING
+    }
+
+    /// Appends a line for each word that is left, with a digit for each letter. There must be one.
+    pub fn write_digits(&self, lines: &mut Vec<u8>) {
+        let (start, width) = (lines.len(), self.prefix.len() + self.tails.len + 1);
+        lines.extend(self.prefix.iter().map(|&letter| b'0' + letter as u8));
         // Copy the prefix to every line by doubling, and then write each line's ending over it.
         lines.resize(start + width, 0);
         let shared = lines.last_chunk().map_or(0, |bytes| u128::from_le_bytes(*bytes));

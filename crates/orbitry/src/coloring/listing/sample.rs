@@ -9,24 +9,23 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Pow;
 
 use super::fixed_word::{fixed_word, fixed_word_of_content};
-use super::stock::Contents;
 use crate::arith::cycle_type::CycleType;
-
 use crate::arith::random::Weighted;
+use crate::canon::words::Contents;
 use crate::coloring::{Coloring, Recolor, SymmetrySampler};
 use crate::error::Result;
 use crate::group::{Group, GroupKind, TypeSampler};
 use crate::job::{Cost, Job};
 use crate::listing::Random;
 
-pub enum Draw {
+pub enum WordSampler {
     /// One of so many colors.
     Letter(u32),
     /// Any word with one of these contents.
     Shuffled(Arc<Contents>),
-    Sum(Box<Draw>, Box<Draw>),
-    /// So many blocks, each a class of the inner draw, up to a group that permutes them.
-    Blocks(usize, Box<Draw>, Arrangement),
+    Sum(Box<WordSampler>, Box<WordSampler>),
+    /// So many blocks, each a class of the inner sampler, up to a group that permutes them.
+    Blocks(usize, Box<WordSampler>, Arrangement),
     Burnside(Box<SymmetrySampler>, Coloring),
 }
 
@@ -39,32 +38,32 @@ pub enum Arrangement {
     Cycles(Vec<CycleType>, Weighted, TypeSampler),
 }
 
-impl Draw {
+impl WordSampler {
     /// The coloring must have a word. `contents` are those of its words.
-    pub fn new(coloring: &Coloring, contents: &Arc<Contents>, job: &Job) -> Result<Draw> {
+    pub fn new(coloring: &Coloring, contents: &Arc<Contents>, job: &Job) -> Result<WordSampler> {
         let has_one_class = |content: &[u32]| match coloring.group().kind() {
             GroupKind::Symmetric(_) => true,
             GroupKind::Alternating(_) => content.iter().any(|&count| count > 1),
             _ => false,
         };
         Ok(match (contents.first(), coloring.recolor()) {
-            (None, Recolor::None) => Draw::of_group(coloring.group(), coloring.colors() as u32, job)?,
+            (None, Recolor::None) => WordSampler::of_group(coloring.group(), coloring.colors() as u32, job)?,
             (Some(_), Recolor::None) if matches!(coloring.group().kind(), GroupKind::Trivial(_)) => {
-                Draw::Shuffled(contents.clone())
+                WordSampler::Shuffled(contents.clone())
             }
-            (Some(content), _) if has_one_class(content) => Draw::Shuffled(contents.clone()),
-            _ => Draw::Burnside(SymmetrySampler::new(coloring, job)?.into(), coloring.clone()),
+            (Some(content), _) if has_one_class(content) => WordSampler::Shuffled(contents.clone()),
+            _ => WordSampler::Burnside(SymmetrySampler::new(coloring, job)?.into(), coloring.clone()),
         })
     }
 
-    fn of_group(group: &Arc<Group>, colors: u32, job: &Job) -> Result<Draw> {
-        let part = |group| Draw::of_group(group, colors, job).map(Box::new);
+    fn of_group(group: &Arc<Group>, colors: u32, job: &Job) -> Result<WordSampler> {
+        let part = |group| WordSampler::of_group(group, colors, job).map(Box::new);
         let (inner, kinds, outer) = match group.kind() {
-            GroupKind::Sum(g, h) => return Ok(Draw::Sum(part(g)?, part(h)?)),
+            GroupKind::Sum(g, h) => return Ok(WordSampler::Sum(part(g)?, part(h)?)),
             GroupKind::Wreath(g, h) if group.degree() > 0 => {
                 (part(g)?, Coloring::new(g.clone(), colors.into())?.count(false, None, &job.inner())?, h)
             }
-            _ => (Draw::Letter(colors).into(), colors.into(), group),
+            _ => (WordSampler::Letter(colors).into(), colors.into(), group),
         };
         let arrangement = match outer.kind() {
             _ if outer.degree() < 2 => Arrangement::Unmoved,
@@ -83,38 +82,38 @@ impl Draw {
                 Arrangement::Cycles(shapes, weights.collect::<Result<_>>()?, TypeSampler::new(outer, job)?)
             }
         };
-        Ok(Draw::Blocks(outer.degree() as usize, inner, arrangement))
+        Ok(WordSampler::Blocks(outer.degree() as usize, inner, arrangement))
     }
 
     /// Appends a word.
-    pub fn draw(&self, word: &mut Vec<u32>, random: &mut Random, job: &Job) -> Result<()> {
+    pub fn sample(&self, word: &mut Vec<u32>, random: &mut Random, job: &Job) -> Result<()> {
         let start = word.len();
         match self {
-            Draw::Letter(colors) => word.push(random.below((*colors).into()) as u32),
-            Draw::Shuffled(contents) => {
+            WordSampler::Letter(colors) => word.push(random.below((*colors).into()) as u32),
+            WordSampler::Shuffled(contents) => {
                 word.extend(
                     (0..)
-                        .zip(contents.draw(random))
+                        .zip(contents.sample(random))
                         .flat_map(|(color, count)| (0..count).map(move |_| color)),
                 );
                 random.shuffle(&mut word[start..]);
             }
-            Draw::Sum(first, second) => {
-                first.draw(word, random, job)?;
-                second.draw(word, random, job)?;
+            WordSampler::Sum(first, second) => {
+                first.sample(word, random, job)?;
+                second.sample(word, random, job)?;
             }
-            Draw::Blocks(blocks, inner, arrangement) => {
+            WordSampler::Blocks(blocks, inner, arrangement) => {
                 for (block, original) in arrangement.originals(*blocks, random).into_iter().enumerate() {
                     job.check()?;
                     if original == block {
-                        inner.draw(word, random, job)?;
+                        inner.sample(word, random, job)?;
                     } else {
                         let len = (word.len() - start) / block;
                         word.extend_from_within(start + original * len..start + (original + 1) * len);
                     }
                 }
             }
-            Draw::Burnside(symmetries, coloring) => {
+            WordSampler::Burnside(symmetries, coloring) => {
                 if let Some((points, colors)) = symmetries.draw(random) {
                     word.extend(match coloring.content() {
                         Some(content) => {

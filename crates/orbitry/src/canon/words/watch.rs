@@ -1,4 +1,4 @@
-//! A judge for any group whose elements can be held.
+//! A prefix test for any group whose elements can be held.
 //!
 //! Each element compares the word with its image from the left, as far as the letters are known, and then
 //! waits for the one position that it needs next. An element whose image is greater drops out of the whole
@@ -8,11 +8,11 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::tails::Sieve;
-use super::walk::Judge;
+use super::walk::PrefixTest;
+use crate::arith::random::Random;
 use crate::error::Result;
 use crate::group::Group;
 use crate::job::{Cost, Job};
-use crate::listing::Random;
 
 /// The elements of a group, apart from the identity.
 pub struct Elements {
@@ -65,6 +65,7 @@ struct Waiting {
     position: u32,
 }
 
+#[derive(Clone)]
 pub struct Watch {
     elements: Arc<Elements>,
     /// The elements that wait for each position.
@@ -72,17 +73,20 @@ pub struct Watch {
     /// The lists that have been added to, in order, and how many additions each prefix has made.
     trail: Vec<u32>,
     marks: Vec<usize>,
+    /// For each prefix, the number of elements that fix every word that begins so.
+    fixing: Vec<u64>,
 }
 
 impl Watch {
-    pub fn new(elements: Arc<Elements>) -> Watch {
+    pub fn new(elements: Elements) -> Watch {
         let mut waiting = vec![Vec::new(); elements.len];
         for element in 0..elements.count() {
             if let Some(&source) = elements.get(element).0.first() {
                 waiting[source as usize].push(Waiting { element: element as u32, position: 0 });
             }
         }
-        Watch { waiting, trail: Vec::new(), marks: vec![0; elements.len + 1], elements }
+        let (marks, fixing) = (vec![0; elements.len + 1], vec![1; elements.len + 1]);
+        Watch { waiting, trail: Vec::new(), marks, fixing, elements: Arc::new(elements) }
     }
 
     #[inline]
@@ -93,14 +97,15 @@ impl Watch {
     }
 }
 
-impl Judge for Watch {
+impl PrefixTest for Watch {
     const QUICK_CALLS: u32 = 1 << 8;
 
     fn accepts(&mut self, word: &[u32], _: &Job) -> Result<bool> {
         let depth = word.len();
         self.rewind(depth - 1);
         let (known, later) = self.waiting.split_at_mut(depth);
-        for &Waiting { element, position } in &known[depth - 1] {
+        let mut fixing = self.fixing[depth - 1];
+        'elements: for &Waiting { element, position } in &known[depth - 1] {
             let (sources, recolor) = self.elements.get(element as usize);
             for (&source, position) in sources[position as usize..].iter().zip(position..) {
                 if source == position && recolor.is_empty() {
@@ -110,18 +115,23 @@ impl Judge for Watch {
                 if let Some(ahead) = (needed as usize).checked_sub(depth) {
                     later[ahead].push(Waiting { element, position });
                     self.trail.push(needed);
-                    break;
+                    continue 'elements;
                 }
                 let letter = word[source as usize];
                 match recolor.get(letter as usize).unwrap_or(&letter).cmp(&word[position as usize]) {
                     Ordering::Less => return Ok(false),
                     Ordering::Equal => {}
-                    Ordering::Greater => break,
+                    Ordering::Greater => continue 'elements,
                 }
             }
+            fixing += 1;
         }
-        self.marks[depth] = self.trail.len();
+        (self.marks[depth], self.fixing[depth]) = (self.trail.len(), fixing);
         Ok(true)
+    }
+
+    fn stabilizer(&self, word: &[u32]) -> Option<u64> {
+        Some(self.fixing[word.len()])
     }
 
     fn sift(&mut self, sieve: &mut Sieve<'_>) {

@@ -1,4 +1,4 @@
-//! A judge for short words under larger groups, which keeps every image of the prefix as one bit set.
+//! A prefix test for short words under larger groups, which keeps every image of the prefix as one bit set.
 //!
 //! A letter c is stored as top − c, with the first position in the highest bits, and an open position
 //! counts as the letter top. A least word then has the greatest bit set, and so has each of its prefixes. A
@@ -7,8 +7,9 @@
 use std::ops::BitOr;
 use std::sync::Arc;
 
-use super::walk::Judge;
+use super::walk::PrefixTest;
 use super::watch::Elements;
+use crate::arith::simd::Simd;
 use crate::error::Result;
 use crate::job::Job;
 
@@ -35,6 +36,7 @@ pub fn letter_bits(colors: u32, recolors: bool) -> usize {
 pub struct Increments<K> {
     len: usize,
     top: usize,
+    order: usize,
     /// The images in a row, a whole number of blocks. The first is the word itself.
     width: usize,
     rows: Vec<K>,
@@ -58,27 +60,28 @@ impl<K: Key> Increments<K> {
                 }
             }
         }
-        Increments { len, top, width, rows }
+        Increments { len, top, order: elements.count() + 1, width, rows }
     }
 }
 
+#[derive(Clone)]
 pub struct Packed<K> {
     increments: Arc<Increments<K>>,
-    kernel: Kernel,
+    simd: Simd,
     /// Rows of images, and the row of each prefix. The letter top changes no image, and takes no new row.
     images: Vec<K>,
     row_of: Vec<usize>,
 }
 
 impl<K: Key> Packed<K> {
-    pub fn new(increments: Arc<Increments<K>>) -> Packed<K> {
+    pub fn new(increments: Increments<K>) -> Packed<K> {
         let rows = increments.len + 1;
         let images = vec![K::default(); rows * increments.width];
-        Packed { increments, kernel: Kernel::available()[0], images, row_of: vec![0; rows] }
+        Packed { increments: Arc::new(increments), simd: Simd::best(), images, row_of: vec![0; rows] }
     }
 }
 
-impl<K: Key> Judge for Packed<K> {
+impl<K: Key> PrefixTest for Packed<K> {
     const QUICK_CALLS: u32 = 1 << 8;
 
     #[inline]
@@ -91,7 +94,20 @@ impl<K: Key> Judge for Packed<K> {
             return Ok(true);
         }
         let (old, new) = self.images[row * width..][..2 * width].split_at_mut(width);
-        Ok(self.kernel.run(old, &rows[(position * top + letter) * width..][..width], new))
+        let added = &rows[(position * top + letter) * width..][..width];
+        Ok(self.simd.enter(
+            #[inline(always)]
+            || first_is_greatest(old, added, new),
+        ))
+    }
+
+    fn stabilizer(&self, word: &[u32]) -> Option<u64> {
+        let images = &self.images[self.row_of[word.len()] * self.increments.width..][..self.increments.order];
+        let ties = self.simd.enter(
+            #[inline(always)]
+            || images.iter().map(|&image| u32::from(image == images[0])).sum::<u32>(),
+        );
+        Some(ties.into())
     }
 }
 
@@ -113,60 +129,10 @@ fn first_is_greatest<K: Key>(old: &[K], added: &[K], new: &mut [K]) -> bool {
     true
 }
 
-/// The instructions that [`first_is_greatest`] is compiled for. Only [`Kernel::available`] makes these.
-#[derive(Debug, Clone, Copy)]
-enum Kernel {
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    Portable,
-}
-
-impl Kernel {
-    /// Those that this processor has, the best first.
-    fn available() -> Vec<Kernel> {
-        let kernels = [
-            #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx512f").then_some(Kernel::Avx512),
-            #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx2").then_some(Kernel::Avx2),
-            Some(Kernel::Portable),
-        ];
-        kernels.into_iter().flatten().collect()
-    }
-
-    #[allow(unsafe_code)]
-    #[inline]
-    fn run<K: Key>(self, old: &[K], added: &[K], new: &mut [K]) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx512f")]
-        fn avx512<K: Key>(old: &[K], added: &[K], new: &mut [K]) -> bool {
-            first_is_greatest(old, added, new)
-        }
-
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2")]
-        fn avx2<K: Key>(old: &[K], added: &[K], new: &mut [K]) -> bool {
-            first_is_greatest(old, added, new)
-        }
-
-        match self {
-            // SAFETY: `available` has found AVX-512F.
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512 => unsafe { avx512(old, added, new) },
-            // SAFETY: `available` has found AVX2.
-            #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2 => unsafe { avx2(old, added, new) },
-            Kernel::Portable => first_is_greatest(old, added, new),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::listing::Random;
+    use crate::arith::random::Random;
 
     fn check_kernels<K: Key + std::fmt::Debug>(bits: u32) {
         let mut random = Random::new(3, 0);
@@ -181,9 +147,12 @@ mod tests {
             sorted.sort();
             old[0] = sorted[2 * BLOCK - 1 - random.index(3)];
             let expected: Vec<K> = old.iter().zip(&added).map(|(&a, &b)| a | b).collect();
-            for kernel in Kernel::available() {
+            for kernel in Simd::available() {
                 let mut new = vec![K::default(); 2 * BLOCK];
-                let accepted = kernel.run(&old, &added, &mut new);
+                let accepted = kernel.enter(
+                    #[inline(always)]
+                    || first_is_greatest(&old, &added, &mut new),
+                );
                 assert_eq!(accepted, expected.iter().all(|&key| key <= expected[0]), "{kernel:?}");
                 assert!(!accepted || new == expected, "{kernel:?}");
             }

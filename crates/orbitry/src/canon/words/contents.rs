@@ -6,11 +6,12 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 use rustc_hash::FxHashSet;
 
+use super::branching::Branching;
 use crate::arith::number::log2_factorial;
+use crate::arith::random::Random;
 use crate::error::Result;
 use crate::group::Group;
 use crate::job::{Cost, Job};
-use crate::listing::Random;
 
 /// Up to this many contents are tried at every letter. Beyond, only whole words are looked up.
 const SCANNED_CONTENTS: usize = 256;
@@ -69,7 +70,7 @@ impl Contents {
     }
 
     /// A uniformly random one of the contents; nothing if all are allowed.
-    pub fn draw(&self, random: &mut Random) -> Vec<u32> {
+    pub fn sample(&self, random: &mut Random) -> Vec<u32> {
         let mut content = self.first().unwrap_or_default().to_vec();
         match self {
             Contents::Rearranged(_) => random.shuffle(&mut content),
@@ -93,47 +94,21 @@ impl Contents {
     }
 }
 
-/// A forest on the positions: in a least word, no letter is smaller than the one at its parent.
-#[derive(Debug, Default)]
-pub struct Floors {
-    /// An earlier position, or `NO_PARENT`. Empty if no position has a parent.
-    parents: Vec<u32>,
-    /// The number of positions strictly below each.
-    descendants: Vec<u32>,
-}
-
-pub const NO_PARENT: u32 = u32::MAX;
-
-impl Floors {
-    pub fn new(parents: Vec<u32>) -> Floors {
-        let mut descendants = vec![0; parents.len()];
-        for (position, &parent) in parents.iter().enumerate().rev().filter(|(_, p)| **p != NO_PARENT) {
-            descendants[parent as usize] += 1 + descendants[position];
-        }
-        Floors { parents, descendants }
-    }
-
-    /// The least letter that may follow a prefix.
-    #[inline]
-    pub fn after(&self, prefix: &[u32]) -> u32 {
-        self.parents.get(prefix.len()).and_then(|&parent| prefix.get(parent as usize)).map_or(0, |&c| c)
-    }
-}
-
 /// The letters that a prefix has used.
-pub struct Stock {
+#[derive(Clone)]
+pub struct LetterCounts {
     contents: Arc<Contents>,
-    floors: Arc<Floors>,
+    branching: Arc<Branching>,
     len: usize,
     used: Vec<u32>,
-    /// With one content: for each letter, the open positions whose floor it is.
+    /// With one content: for each letter, the open positions for which it is the least allowed.
     floored: Vec<u32>,
     /// With several contents: for each v, how many more colors may be used over v times.
     room_over: Vec<u32>,
 }
 
-impl Stock {
-    pub fn new(contents: Arc<Contents>, floors: Arc<Floors>, len: usize) -> Stock {
+impl LetterCounts {
+    pub fn new(contents: Arc<Contents>, branching: Arc<Branching>, len: usize) -> LetterCounts {
         let content = contents.first().unwrap_or_default();
         let (used, mut floored, mut room_over) = (vec![0; content.len()], vec![0; content.len()], Vec::new());
         if let Some(lowest) = floored.first_mut() {
@@ -143,7 +118,7 @@ impl Stock {
             room_over.resize(len + 1, 0);
             content.iter().flat_map(|&count| 0..count).for_each(|v| room_over[v as usize] += 1);
         }
-        Stock { contents, floors, len, used, floored, room_over }
+        LetterCounts { contents, branching, len, used, floored, room_over }
     }
 
     /// Takes the letter that follows `prefix`, unless no word can be completed with it.
@@ -157,8 +132,8 @@ impl Stock {
                     return false;
                 }
                 self.used[color] += 1;
-                let Some(&below) = self.floors.descendants.get(prefix.len()) else { return true };
-                self.floored[self.floors.after(prefix) as usize] -= below + 1;
+                let Some(&below) = self.branching.descendants().get(prefix.len()) else { return true };
+                self.floored[self.branching.least_after(prefix) as usize] -= below + 1;
                 self.floored[color] += below;
                 // Hall's condition: the letters up to each color need as many positions that allow them.
                 let mut spare = 0;
@@ -189,16 +164,16 @@ impl Stock {
         fits
     }
 
-    /// Undoes a [`Stock::take`] that succeeded.
+    /// Undoes a [`LetterCounts::take`] that succeeded.
     #[inline]
     pub fn put_back(&mut self, prefix: &[u32], letter: u32) {
         let color = letter as usize;
         match &*self.contents {
             Contents::Any => return,
             Contents::Exactly(_) => {
-                if let Some(&below) = self.floors.descendants.get(prefix.len()) {
+                if let Some(&below) = self.branching.descendants().get(prefix.len()) {
                     self.floored[color] -= below;
-                    self.floored[self.floors.after(prefix) as usize] += below + 1;
+                    self.floored[self.branching.least_after(prefix) as usize] += below + 1;
                 }
             }
             _ => self.room_over[self.used[color] as usize - 1] += 1,

@@ -1,13 +1,14 @@
-//! A judge for contents in which the first color, the host, has nearly all positions: a few dopants in a crystal.
+//! A prefix test for contents in which the first color, the host, has nearly all positions: a few dopants in a crystal.
 //!
 //! The least word of such a class starts with the longest run of the host, so its prefixes say little. This
-//! judge looks at the guests instead. Let the first guest be at `first`. A symmetry that takes all guests
+//! test looks at the guests instead. Let the first guest be at `first`. A symmetry that takes all guests
 //! past `first` beats the word, so each one that does so for all but the last guest restricts the last to
 //! the positions that it does not take past `first`. A few such bit sets mostly leave no position at all.
 
+use std::cmp::{Ordering, Reverse};
 use std::sync::Arc;
 
-use super::walk::Judge;
+use super::walk::PrefixTest;
 use super::watch::Elements;
 use crate::error::Result;
 use crate::job::Job;
@@ -43,6 +44,7 @@ impl Columns {
     }
 }
 
+#[derive(Clone)]
 pub struct Dilute {
     columns: Arc<Columns>,
     len: usize,
@@ -62,10 +64,12 @@ pub struct Dilute {
     places: Vec<u64>,
     last_place: usize,
     image: Vec<(u32, u32)>,
+    /// The order of the last whole word's stabilizer.
+    ties: u64,
 }
 
 impl Dilute {
-    pub fn new(columns: Arc<Columns>, len: usize, host: u32, wanted: usize) -> Dilute {
+    pub fn new(columns: Columns, len: usize, host: u32, wanted: usize) -> Dilute {
         let mut lifting = vec![Vec::new(); wanted];
         lifting[0].extend(0..columns.order as u32);
         Dilute {
@@ -80,7 +84,8 @@ impl Dilute {
             places: vec![0; len.div_ceil(64)],
             last_place: 0,
             image: Vec::new(),
-            columns,
+            ties: 0,
+            columns: Arc::new(columns),
         }
     }
 
@@ -135,6 +140,7 @@ impl Dilute {
 
     /// Whether the word is least under the symmetries that take some guest to `first`.
     fn wins_ties(&mut self) -> bool {
+        self.ties = 0;
         for &element in self.guests.iter().flat_map(|guest| &self.to_first[guest.0 as usize]) {
             let image = |position| self.columns.images(position)[element as usize];
             if self.guests.iter().any(|guest| image(guest.0) + 1 < self.low_len) {
@@ -144,20 +150,25 @@ impl Dilute {
             self.image.extend(self.guests.iter().map(|&(position, color)| (image(position), color)));
             self.image.sort_unstable();
             // The word whose guest comes later has the host where the other has that guest.
-            let key = |&(position, color): &(u32, u32)| (std::cmp::Reverse(position), color);
-            if self.image.iter().map(key).lt(self.guests.iter().map(key)) {
-                return false;
+            let key = |&(position, color): &(u32, u32)| (Reverse(position), color);
+            match self.image.iter().map(key).cmp(self.guests.iter().map(key)) {
+                Ordering::Less => return false,
+                order => self.ties += u64::from(order.is_eq()),
             }
         }
         true
     }
 }
 
-impl Judge for Dilute {
+impl PrefixTest for Dilute {
     const QUICK_CALLS: u32 = 1 << 10;
 
     fn piece_bits(_len: usize) -> u32 {
         18
+    }
+
+    fn stabilizer(&self, _: &[u32]) -> Option<u64> {
+        Some(self.ties)
     }
 
     #[inline]

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 
-use super::image::{floors, level_orbits};
-use super::search::Action;
-use super::stock::NO_PARENT;
+use super::backtrack::Action;
+use super::branching::{self, NO_PARENT};
+use super::image::level_orbits;
 use crate::error::Result;
 use crate::group::{Group, StabChain};
 use crate::job::Job;
@@ -116,10 +116,10 @@ impl Action for Matrices {
     }
 
     /// The first row is sorted, and the first column obeys the group on the rows.
-    fn floors(&self) -> Vec<u32> {
+    fn parents(&self) -> Vec<u32> {
         let mut parents = vec![NO_PARENT; self.chain.degree() * self.width];
         (1..self.width).for_each(|column| parents[column] = column as u32 - 1);
-        for (row, parent) in floors(&self.chain, self.chain.degree()).into_iter().enumerate() {
+        for (row, parent) in branching::parents(&self.chain, self.chain.degree()).into_iter().enumerate() {
             parents[row * self.width] = parent.saturating_mul(self.width as u32);
         }
         parents

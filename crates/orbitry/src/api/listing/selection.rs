@@ -1,0 +1,99 @@
+//! Which structures are wanted, and how they are printed.
+
+use crate::error::{Error, Result};
+use crate::listing::Notation;
+
+/// Which structures of a family [`crate::Family::structures`] gives. By default, the isomorphism classes of the
+/// one size that a group or a coloring has.
+#[derive(Debug, Clone, Default)]
+pub struct Selection {
+    pub(super) size: Option<u64>,
+    pub(super) labeled: Option<bool>,
+    fixed: Vec<(String, u64)>,
+    pub(super) notation: Notation,
+}
+
+impl Selection {
+    /// The default selection.
+    pub fn new() -> Selection {
+        Selection::default()
+    }
+
+    /// Selects this size, which is also the value of `n` in the program.
+    pub fn size(self, size: u64) -> Selection {
+        Selection { size: Some(size), ..self }
+    }
+
+    /// Selects labeled structures or isomorphism classes, whatever a combstruct text says.
+    pub fn labeled(self, labeled: bool) -> Selection {
+        Selection { labeled: Some(labeled), ..self }
+    }
+
+    /// Keeps the structures in which a marker has this exponent.
+    pub fn marker(mut self, name: impl Into<String>, exponent: u64) -> Selection {
+        self.fixed.push((name.into(), exponent));
+        self
+    }
+
+    /// Writes graphs in nauty's graph6, and directed graphs in digraph6.
+    pub fn graph6(self, graph6: bool) -> Selection {
+        self.notation(if graph6 { Notation::Graph6 } else { Notation::Text })
+    }
+
+    /// Writes each structure's line in this notation.
+    pub fn notation(self, notation: Notation) -> Selection {
+        Selection { notation, ..self }
+    }
+
+    /// The fixed markers, by their positions among those of the family.
+    pub(super) fn fixed_among(&self, markers: &[String]) -> Result<Vec<(usize, u64)>> {
+        let mut fixed: Vec<(usize, u64)> = Vec::new();
+        for (name, exponent) in &self.fixed {
+            let Some(marker) = markers.iter().position(|marker| marker == name) else {
+                let help = match markers {
+                    [] => {
+                        "a species is marked by `Mark(u)` or `mark=u`; a coloring takes `content=[…]`".into()
+                    }
+                    _ => format!("its markers are: {}", markers.join(", ")),
+                };
+                return Err(Error::input(format!("the program has no marker `{name}`")).help(help));
+            };
+            match fixed.iter().find(|(other, _)| *other == marker) {
+                None => fixed.push((marker, *exponent)),
+                Some((_, other)) if other == exponent => {}
+                Some(_) => return Err(Error::input(format!("the marker `{name}` is given two values"))),
+            }
+        }
+        Ok(fixed)
+    }
+}
+
+/// How [`super::Structures::write_list`] and [`super::Structures::write_samples`] print. By default, every line, plain.
+#[derive(Debug, Clone, Default)]
+pub struct Printing {
+    pub(super) limit: Option<u64>,
+    pub(super) orbit_size: bool,
+    pub(super) json: bool,
+}
+
+impl Printing {
+    /// The default printing.
+    pub fn new() -> Printing {
+        Printing::default()
+    }
+
+    /// Stops after this many lines.
+    pub fn limit(self, limit: u64) -> Printing {
+        Printing { limit: Some(limit), ..self }
+    }
+
+    /// Adds each [`super::Item::orbit_size`], after a space.
+    pub fn orbit_size(self, orbit_size: bool) -> Printing {
+        Printing { orbit_size, ..self }
+    }
+
+    /// Prints JSON Lines: objects with the fields `line`, `value` and, if asked for, `orbit_size`.
+    pub fn json(self, json: bool) -> Printing {
+        Printing { json, ..self }
+    }
+}

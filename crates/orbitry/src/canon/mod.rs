@@ -1,0 +1,13 @@
+//! Canonical forms and automorphisms.
+//!
+//! [`Search`] finds them for any object on labeled points, given a [`Refiner`] that can look into it.
+//! [`words`] finds least words under a given permutation group.
+
+mod automorphisms;
+mod search;
+mod trace;
+pub mod words;
+
+pub use automorphisms::{Automorphisms, Orbits};
+pub use search::{Refiner, Search};
+pub use trace::Trace;

@@ -1,0 +1,216 @@
+//! Graphs in nauty's formats: graph6, digraph6 and sparse6, as its file `formats.txt` defines them.
+
+use crate::combinat::graph::{Graph, GraphKind};
+use crate::error::{Error, Result};
+
+/// Each byte is this much more than the six bits that it holds.
+const BIAS: u8 = 63;
+const HEADERS: [&str; 3] = [">>graph6<<", ">>digraph6<<", ">>sparse6<<"];
+
+/// A line without the header that may begin a file.
+pub fn without_header(line: &str) -> &str {
+    HEADERS.iter().find_map(|header| line.strip_prefix(header)).unwrap_or(line)
+}
+
+fn write_size(vertices: usize, out: &mut Vec<u8>) {
+    let (marks, digits) = match vertices {
+        ..63 => return out.push(BIAS + vertices as u8),
+        63..258_048 => (1, 3),
+        _ => (2, 6),
+    };
+    out.extend(std::iter::repeat_n(b'~', marks));
+    out.extend((0..digits).rev().map(|place| BIAS + (vertices as u64 >> (6 * place) & 63) as u8));
+}
+
+/// The bit of an edge in graph6, or of an arc in digraph6.
+#[inline]
+fn bit_of([x, y]: [u32; 2], kind: GraphKind, vertices: usize) -> usize {
+    let (x, y) = (x as usize, y as usize);
+    if kind == GraphKind::Simple { x.max(y) * (x.max(y) - 1) / 2 + x.min(y) } else { x * vertices + y }
+}
+
+fn matrix_bytes(kind: GraphKind, vertices: usize) -> u128 {
+    let n = vertices as u128;
+    if kind == GraphKind::Simple { n * n.saturating_sub(1) / 2 } else { n * n }.div_ceil(6)
+}
+
+/// Appends graph6 for a simple graph, and digraph6 for any other. An edge only ever adds to one or two bytes.
+pub fn write_graph6(graph: &Graph, out: &mut Vec<u8>) {
+    let Graph { kind, vertices, .. } = *graph;
+    out.extend((kind != GraphKind::Simple).then_some(b'&'));
+    write_size(vertices, out);
+    let start = out.len();
+    out.resize(start + matrix_bytes(kind, vertices) as usize, BIAS);
+    let body = &mut out[start..];
+    let mut set = |edge| {
+        let bit = bit_of(edge, kind, vertices);
+        body[bit / 6] += 32 >> (bit % 6);
+    };
+    for &[x, y] in &graph.edges {
+        set([x, y]);
+        if kind == GraphKind::WithLoops && x != y {
+            set([y, x]);
+        }
+    }
+}
+
+/// The bits that sparse6 gives a vertex.
+fn vertex_bits(vertices: usize) -> u32 {
+    usize::BITS - vertices.saturating_sub(1).leading_zeros()
+}
+
+/// Appends an undirected graph, whose edges this sorts.
+pub fn write_sparse6(graph: &mut Graph, out: &mut Vec<u8>) {
+    graph.edges.sort_unstable_by_key(|&[x, y]| u64::from(x.max(y)) << 32 | u64::from(x.min(y)));
+    out.push(b':');
+    write_size(graph.vertices, out);
+    let (width, mut current) = (vertex_bits(graph.vertices), 0);
+    let (mut pending, mut held) = (0u64, 0);
+    let mut put = |bits: u64, count: u32| {
+        (pending, held) = (pending << count | bits, held + count);
+        while held >= 6 {
+            held -= 6;
+            out.push(BIAS + (pending >> held & 63) as u8);
+        }
+        held
+    };
+    let mut partial = 0;
+    for &[x, y] in &graph.edges {
+        let (low, high) = (u64::from(x.min(y)), u64::from(x.max(y)));
+        if high > current + 1 {
+            put(1 << width | high, width + 1);
+        }
+        partial = put(u64::from(high == current + 1) << width | low, width + 1);
+        current = high;
+    }
+    // Padding of all ones could read as a loop at the last vertex.
+    let padding = (6 - partial) % 6;
+    let is_ambiguous =
+        padding > width && graph.vertices == 1 << width && current + 2 == graph.vertices as u64;
+    put((1 << (padding - u32::from(is_ambiguous))) - 1, padding);
+}
+
+/// The graph on a line, if that has the look of one of the formats. The edges of sparse6 may repeat.
+pub fn parse(line: &str) -> Option<Result<Graph>> {
+    let line = without_header(line);
+    let (kind, format, digits) = match line.as_bytes() {
+        [b'&', digits @ ..] => (GraphKind::Directed, "digraph6", digits),
+        [b':', digits @ ..] => (GraphKind::WithLoops, "sparse6", digits),
+        [b';', BIAS..=b'~', ..] => {
+            let error = Error::input("this is incremental sparse6, which depends on the line before");
+            return Some(Err(error.help("nauty's `copyg -s` writes each graph whole")));
+        }
+        // These are in range, but are empty sets of edges.
+        b"" | b"{}" | b"[]" => return None,
+        digits => (GraphKind::Simple, "graph6", digits),
+    };
+    let wrong = |reason: String| Error::input(format!("this is not {format}: {reason}"));
+    let in_range = digits.iter().fold(true, |all, digit| all & (BIAS..=b'~').contains(digit));
+    in_range.then(|| read(kind, digits).map_err(wrong))
+}
+
+fn read(kind: GraphKind, digits: &[u8]) -> std::result::Result<Graph, String> {
+    let (size, body) = match digits {
+        [b'~', b'~', rest @ ..] => rest.split_at_checked(6),
+        [b'~', rest @ ..] => rest.split_at_checked(3),
+        _ => digits.split_at_checked(1),
+    }
+    .ok_or("it ends within the number of vertices")?;
+    let vertices = size.iter().fold(0, |high, digit| high << 6 | u64::from(digit - BIAS));
+    let vertices = u32::try_from(vertices).map_err(|_| format!("{vertices} vertices are too many"))? as usize;
+    let mut graph = Graph { kind, vertices, edges: Vec::with_capacity(body.len()) };
+    if kind == GraphKind::WithLoops {
+        read_edge_list(body, &mut graph);
+    } else if body.len() as u128 == matrix_bytes(kind, vertices) {
+        read_matrix(body, &mut graph);
+    } else {
+        let (found, wanted) = (body.len(), matrix_bytes(kind, vertices));
+        return Err(format!("{vertices} vertices take {wanted} more characters, and there are {found}"));
+    }
+    Ok(graph)
+}
+
+fn read_matrix(body: &[u8], graph: &mut Graph) {
+    let (is_simple, n) = (graph.kind == GraphKind::Simple, graph.vertices);
+    // The row that begins at the bit `start`.
+    let (mut row, mut start) = (0, 0);
+    for (number, digits) in body.chunks(10).enumerate() {
+        let bits = digits.iter().fold(0, |high, digit| high << 6 | u64::from(digit - BIAS));
+        let mut bits = (bits << (64 - 6 * digits.len())).reverse_bits();
+        while bits != 0 {
+            let bit = 60 * number + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            while bit - start >= if is_simple { row } else { n } {
+                (row, start) = (row + 1, start + if is_simple { row } else { n });
+            }
+            if row < n {
+                graph.edges.push([row as u32, (bit - start) as u32]);
+            }
+        }
+    }
+}
+
+fn read_edge_list(body: &[u8], graph: &mut Graph) {
+    let (width, mut current) = (vertex_bits(graph.vertices), 0);
+    let (mut pending, mut held) = (0u64, 0);
+    for digit in body {
+        (pending, held) = (pending << 6 | u64::from(digit - BIAS), held + 6);
+        while held > width {
+            held -= width + 1;
+            let vertex = pending >> held & ((1 << width) - 1);
+            current += pending >> (held + width) & 1;
+            if vertex > current {
+                current = vertex;
+            } else if current < graph.vertices as u64 {
+                graph.edges.push([current as u32, vertex as u32]);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::random::Random;
+
+    fn written(graph: &mut Graph, sparse: bool) -> String {
+        let mut line = Vec::new();
+        if sparse {
+            write_sparse6(graph, &mut line)
+        } else {
+            write_graph6(graph, &mut line)
+        }
+        String::from_utf8(line).unwrap()
+    }
+
+    #[test]
+    fn the_examples_of_the_definition() {
+        let graph = |kind, vertices, edges: &[[u32; 2]]| Graph { kind, vertices, edges: edges.into() };
+        let edges = [[0, 2], [0, 4], [3, 1], [3, 4]];
+        assert_eq!(written(&mut graph(GraphKind::Simple, 5, &edges), false), "DQc");
+        assert_eq!(written(&mut graph(GraphKind::Directed, 5, &edges), false), "&DI?AO?");
+        assert_eq!(
+            written(&mut graph(GraphKind::Simple, 7, &[[0, 1], [0, 2], [1, 2], [5, 6]]), true),
+            ":Fa@x^"
+        );
+        assert!(["D", "DQcc", "~?", ":", ";Fa", "~~~~~~~~"].iter().all(|line| parse(line).unwrap().is_err()));
+        assert!(["{}", "{{1,2}}", ">>graph6<<"].iter().all(|line| parse(line).is_none()));
+    }
+
+    #[test]
+    fn what_is_written_is_read_back() {
+        let mut random = Random::new(6, 0);
+        for round in 0..900 {
+            let kind = [GraphKind::Simple, GraphKind::Directed, GraphKind::WithLoops][round % 3];
+            let n = [0, 1, 2, 3, 4, 8, 16, 17, 63, 64][random.index(10)];
+            let row =
+                |x| if kind == GraphKind::Directed { n } else { x + u32::from(kind != GraphKind::Simple) };
+            let (pairs, rarity) =
+                ((0..n).flat_map(|x| (0..row(x)).map(move |y| [x, y])), 1 + random.below(30));
+            let edges = pairs.filter(|_| random.below(rarity) == 0).collect();
+            let mut graph = Graph { kind, vertices: n as usize, edges };
+            let line = written(&mut graph, kind == GraphKind::WithLoops);
+            assert_eq!(parse(&line).unwrap().unwrap(), graph, "{line}");
+        }
+    }
+}
