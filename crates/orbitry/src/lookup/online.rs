@@ -1,10 +1,12 @@
 //! The OEIS's JSON search. This is the only code that uses the network.
 
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use serde_json::Value;
 use ureq::http::Uri;
+use ureq::tls::TlsConfig;
 
 use super::{Hit, Query, printable};
 use crate::error::{Error, Result};
@@ -41,7 +43,10 @@ fn fetch(base: &str, terms: &str, timeout: Duration, job: &Job) -> Result<Vec<u8
     let uri = uri.filter(|_| !base.contains(['?', '#'])).ok_or_else(|| {
         Error::input(format!("`{base}` is not a base URL")).help("write it like https://oeis.org")
     })?;
+    #[expect(deprecated, reason = "it lacks post-quantum key exchange, but builds far faster than AWS-LC")]
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
     let mut config = ureq::Agent::config_builder()
+        .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(provider).build())
         .timeout_global(Some(timeout))
         .user_agent(concat!("orbitry/", env!("CARGO_PKG_VERSION")));
     if matches!(uri.host(), Some("localhost" | "127.0.0.1" | "[::1]")) {
