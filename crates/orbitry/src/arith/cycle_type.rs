@@ -16,8 +16,18 @@ impl CycleType {
         CycleType::from_iter([(1, n)])
     }
 
+    /// The type of an involution of n points that fixes so many.
+    pub fn involution(n: u64, fixed: u64) -> CycleType {
+        CycleType::from_iter([(1, fixed), (2, (n - fixed) / 2)])
+    }
+
     pub fn parts(&self) -> &[(u64, u64)] {
         &self.0
+    }
+
+    /// The length of each cycle, in increasing order.
+    pub fn lengths(&self) -> impl Iterator<Item = u64> {
+        self.0.iter().flat_map(|&(length, count)| std::iter::repeat_n(length, count as usize))
     }
 
     /// The number of points.

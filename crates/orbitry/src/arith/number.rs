@@ -3,8 +3,49 @@
 use malachite::base::num::arithmetic::traits::Gcd;
 use malachite::base::num::factorization::traits::Factor;
 
+/// Numbers below this, such as most lengths of cycles, have their arithmetic in tables.
+const SHORT: usize = 128;
+
+static GCDS: [[u8; SHORT]; SHORT] = {
+    let mut table = [[0; SHORT]; SHORT];
+    let mut a = 0;
+    while a < SHORT {
+        let mut b = 0;
+        while b <= a {
+            table[a][b] = if b == 0 { a as u8 } else { table[b][a % b] };
+            table[b][a] = table[a][b];
+            b += 1;
+        }
+        a += 1;
+    }
+    table
+};
+
+/// ⌊(2^64 − 1)/d⌋ for each d.
+static RECIPROCALS: [u64; SHORT] = {
+    let mut table = [0; SHORT];
+    let mut d = 1;
+    while d < SHORT {
+        table[d] = u64::MAX / d as u64;
+        d += 1;
+    }
+    table
+};
+
+#[inline]
 pub fn gcd(a: u64, b: u64) -> u64 {
-    a.gcd(b)
+    if (a | b) < SHORT as u64 { GCDS[a as usize][b as usize].into() } else { a.gcd(b) }
+}
+
+/// Whether d ≥ 1 divides m. For small numbers, that is when m/d in fixed point has almost no fraction.
+#[inline]
+pub fn divides(d: u64, m: u64) -> bool {
+    if d < SHORT as u64 && m >> 32 == 0 {
+        let reciprocal = RECIPROCALS[d as usize];
+        m.wrapping_mul(reciprocal.wrapping_add(1)) <= reciprocal
+    } else {
+        m.is_multiple_of(d)
+    }
 }
 
 /// The least common multiple of two positive numbers, if it fits.

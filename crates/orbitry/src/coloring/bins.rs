@@ -44,10 +44,7 @@ pub fn plain_bins(content: &[u64]) -> Vec<Bin> {
 
 /// The bins of the colors with one amount, which a permutation of this type permutes.
 pub fn cycle_bins(amount: u64, on_colors: &CycleType) -> impl Iterator<Item = Bin> + '_ {
-    on_colors
-        .parts()
-        .iter()
-        .flat_map(move |&(period, count)| std::iter::repeat_n(Bin { amount, period }, count as usize))
+    on_colors.lengths().map(move |period| Bin { amount, period })
 }
 
 /// The order that this module expects: no empty bin, and first the fullest, which takes what is left.

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Coloring;
 use crate::arith::weight::{Monomial, Weight};
+use crate::combinat::binomials::binomial_estimate;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 
@@ -45,8 +46,7 @@ impl Coloring {
         if k == 0 {
             return Ok(if n == 0 { vec![Vec::new()] } else { Vec::new() });
         }
-        let few = n.min(k - 1);
-        let count: f64 = (1..=few.min(2000)).map(|i| (n + k - 1 - few + i) as f64 / i as f64).product();
+        let count = binomial_estimate(n, k - 1);
         let bits = (n as f64 * (k as f64).log2() - self.group.order_bits(job)?).max(0.0);
         let cost = Cost {
             seconds: count * (1e-6 + 1e-8 * bits),

@@ -84,10 +84,10 @@ pub fn product_classes(group: &Group, on_colors: &Group, ring: &Ring, job: &Job)
     if symmetric_points && k <= n {
         let index = on_colors.cycle_index(&inner)?;
         admit_multisets(n, k, index.terms().len(), job)?;
-        let each = index.terms().iter().map(|(shape, count)| {
-            let cycles = shape.parts().iter().flat_map(|&(d, count)| std::iter::repeat_n(d, count as usize));
-            Ok(invariant_multisets(n, cycles, job)? * count)
-        });
+        let each = index
+            .terms()
+            .iter()
+            .map(|(shape, count)| Ok(invariant_multisets(n, shape.lengths(), job)? * count));
         return Ok(mean(each.sum::<Result<Natural>>()?, index.order()));
     }
     let constants = Shape::new(Vec::new(), 0.0, job)?;

@@ -1,9 +1,10 @@
-//! The conjugacy classes of the symmetric group, with their sizes.
+//! The conjugacy classes of the symmetric and the cyclic groups, with their sizes.
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExactAssign, Factorial};
 
 use crate::arith::cycle_type::CycleType;
+use crate::arith::number::{divisors, totient};
 use crate::error::Result;
 
 /// Takes a cycle type and its number of permutations.
@@ -57,4 +58,9 @@ pub fn short_cycles(n: u64, longest: u64) -> Vec<CycleType> {
     }
     choices.retain(|short| short.size() == n || n - short.size() > longest);
     choices
+}
+
+/// The types of the rotations of n ≥ 1 points, each with its number of rotations.
+pub fn rotations(n: u64) -> impl Iterator<Item = (CycleType, Natural)> {
+    divisors(n).into_iter().map(move |d| (CycleType::from_iter([(d, n / d)]), totient(d).into()))
 }

@@ -6,6 +6,8 @@ pub mod arrangements;
 pub mod binomials;
 pub mod conjugacy;
 pub mod graph;
+pub mod induced;
+pub mod pair_orbits;
 pub mod partition_walk;
 pub mod partitions;
 pub mod ranking;

@@ -6,7 +6,7 @@ use malachite::Natural;
 use rand::{Rng, RngExt};
 
 use super::Perm;
-use super::random::Shaker;
+use super::random::ProductReplacement;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 
@@ -89,10 +89,7 @@ impl StabChain {
     /// The chain of the group with these generators. The points of `base`, all different, are stabilized
     /// first, and then the others in increasing order: so an empty `base` gives the base 0, 1, 2, ….
     pub fn new(degree: usize, generators: &[Perm], base: &[u32], job: &Job) -> Result<StabChain> {
-        let mut chain = StabChain::trivial(degree, base);
-        for generator in generators {
-            chain.absorb(generator.clone(), job)?;
-        }
+        let mut chain = StabChain::unverified(degree, generators, base, job)?;
         chain.verify(job)?;
         Ok(chain)
     }
@@ -105,20 +102,23 @@ impl StabChain {
         order: &Natural,
         job: &Job,
     ) -> Result<StabChain> {
-        let mut chain = StabChain::trivial(degree, base);
-        for generator in generators {
-            chain.absorb(generator.clone(), job)?;
-        }
-        let mut shaker = Shaker::new(degree, generators);
+        let mut chain = StabChain::unverified(degree, generators, base, job)?;
+        let mut random = ProductReplacement::new(degree, generators);
         let mut idle = 0;
         while chain.order() != *order {
-            idle = if chain.absorb(shaker.next(), job)? { 0 } else { idle + 1 };
+            idle = if chain.absorb(random.next(), job)? { 0 } else { idle + 1 };
             if idle > 64 {
                 chain.verify(job)?;
                 break;
             }
         }
         debug_assert_eq!(chain.order(), *order);
+        Ok(chain)
+    }
+
+    fn unverified(degree: usize, generators: &[Perm], base: &[u32], job: &Job) -> Result<StabChain> {
+        let mut chain = StabChain::trivial(degree, base);
+        generators.iter().try_for_each(|generator| chain.absorb(generator.clone(), job).map(drop))?;
         Ok(chain)
     }
 

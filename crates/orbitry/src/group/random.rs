@@ -5,31 +5,34 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Perm;
 
-/// Product replacement with an accumulator. Its seed is fixed, so runs take the same time.
-pub struct Shaker {
+/// The product replacement algorithm, with an accumulator. Its seed is fixed, so runs take the same time.
+pub struct ProductReplacement {
     slots: Vec<Perm>,
     accumulator: Perm,
     rng: ChaCha8Rng,
 }
 
-impl Shaker {
-    pub fn new(degree: usize, generators: &[Perm]) -> Shaker {
+impl ProductReplacement {
+    pub fn new(degree: usize, generators: &[Perm]) -> ProductReplacement {
         let mut slots = generators.to_vec();
         slots.resize(generators.len() + 6, Perm::identity(degree));
-        let mut shaker =
-            Shaker { slots, accumulator: Perm::identity(degree), rng: ChaCha8Rng::seed_from_u64(0) };
-        for _ in 0..8 * shaker.slots.len() {
-            shaker.shake();
+        let mut random = ProductReplacement {
+            slots,
+            accumulator: Perm::identity(degree),
+            rng: ChaCha8Rng::seed_from_u64(0),
+        };
+        for _ in 0..8 * random.slots.len() {
+            random.replace();
         }
-        shaker
+        random
     }
 
     pub fn next(&mut self) -> Perm {
-        self.shake();
+        self.replace();
         self.accumulator.clone()
     }
 
-    fn shake(&mut self) {
+    fn replace(&mut self) {
         let count = self.slots.len();
         let i = self.rng.random_range(0..count);
         let j = (i + self.rng.random_range(1..count)) % count;

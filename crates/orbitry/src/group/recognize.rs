@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::orbits::orbits;
-use super::random::Shaker;
+use super::random::ProductReplacement;
 use super::{Group, GroupKind, Perm};
 use crate::arith::number::factor;
 use crate::combinat::union_find::UnionFind;
@@ -115,10 +115,10 @@ fn is_giant(n: usize, generators: &[Perm], job: &Job) -> Result<bool> {
     if n < LEAST_GIANT {
         return Ok(false);
     }
-    let mut shaker = Shaker::new(n, generators);
+    let mut random = ProductReplacement::new(n, generators);
     for _ in 0..40 + 10 * n.ilog2() {
         job.check()?;
-        let longest = shaker.next().cycle_type().parts().last().map_or(1, |part| part.0);
+        let longest = random.next().cycle_type().parts().last().map_or(1, |part| part.0);
         if (n as u64 / 2 + 1..n as u64 - 2).contains(&longest) && factor(longest) == [(longest, 1)] {
             return Ok(true);
         }

@@ -11,6 +11,7 @@ use super::{Census, Detail, Group, GroupKind, Perm, index};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::gcd;
 use crate::arith::random::{Random, Weighted};
+use crate::combinat::induced;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 
@@ -128,8 +129,11 @@ fn built(kind: &GroupKind, groups: &[&Arc<Group>], job: &Job) -> Result<Method> 
             continue;
         };
         for (b, n) in second.cycle_index(job)?.terms() {
-            let shape =
-                if matches!(kind, GroupKind::Sum(..)) { index::beside(a, b) } else { index::on_pairs(a, b) };
+            let shape = if matches!(kind, GroupKind::Sum(..)) {
+                induced::beside(a, b)
+            } else {
+                induced::on_pairs(a, b)
+            };
             add(shape, vec![a.clone(), b.clone()], m * n)?;
         }
     }
@@ -144,11 +148,10 @@ fn random_of_type(n: usize, shape: &CycleType, random: &mut Random) -> Perm {
     let mut points: Vec<u32> = (0..n as u32).collect();
     random.shuffle(&mut points);
     let mut rest = points.as_slice();
-    let lengths = shape
-        .parts()
-        .iter()
-        .flat_map(|&(length, count)| std::iter::repeat_n(length as usize, count as usize));
-    Perm::from_cycles(n, &lengths.filter_map(|length| rest.split_off(..length)).collect::<Vec<_>>())
+    Perm::from_cycles(
+        n,
+        &shape.lengths().filter_map(|length| rest.split_off(..length as usize)).collect::<Vec<_>>(),
+    )
 }
 
 fn polygon_symmetry(n: usize, reflections: bool, shape: &CycleType, random: &mut Random) -> Perm {

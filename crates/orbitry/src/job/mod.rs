@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod cost;
+pub(crate) mod parallel;
 pub(crate) mod record;
 mod sharing;
 mod tally;
@@ -9,10 +10,11 @@ mod tally;
 mod tests;
 mod units;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use cost::Cost;
+pub(crate) use parallel::lock;
 pub(crate) use tally::Tally;
 pub(crate) use units::Units;
 
@@ -127,10 +129,6 @@ impl Job {
     pub(crate) fn inner(&self) -> Job {
         Job { observer: None, sharing: None, checkpoint: None, ..self.clone() }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A job's name, which may hold a whole program, on part of one line.

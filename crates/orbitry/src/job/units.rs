@@ -6,10 +6,9 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use malachite::Integer;
-use rayon::prelude::*;
 
 use super::tally::{Results, Share, Tally, Work, add_entrywise, other_cut};
-use super::{Job, lock};
+use super::{Job, lock, parallel};
 use crate::error::Result;
 
 /// Only a unit that is quicker than this becomes a [`Tally::probe`].
@@ -32,6 +31,15 @@ pub(crate) struct Units<'a> {
     pub count: usize,
 }
 
+impl Work {
+    /// Takes the first position that has not been begun.
+    fn begin(&mut self) -> u64 {
+        self.unfinished.push(self.begun);
+        self.begun += 1;
+        self.begun - 1
+    }
+}
+
 impl Job {
     /// The entrywise sum of the units' results. A short result counts as padded with zeros.
     pub(crate) fn sum_units(
@@ -44,13 +52,15 @@ impl Job {
             return Ok(sum);
         }
         let stage = self.stage(units.stage, units.count as u64);
-        (0..units.count)
-            .par_bridge()
-            .map(|index| {
-                let result = unit(index)?;
-                stage.advance(1).map(|()| result)
-            })
-            .try_reduce(Vec::new, |sum, more| Ok(add_entrywise(sum, more)))
+        let sum = Mutex::new(Vec::new());
+        parallel::for_each(units.count, &|index| {
+            let result = unit(index)?;
+            let mut sum = lock(&sum);
+            *sum = add_entrywise(std::mem::take(&mut sum), result);
+            drop(sum);
+            stage.advance(1)
+        })?;
+        Ok(std::mem::take(&mut lock(&sum)))
     }
 
     /// Every unit's result, in order.
@@ -69,14 +79,7 @@ impl Job {
             return Ok(each.into_values().collect());
         }
         let stage = self.stage(units.stage, units.count as u64);
-        (0..units.count)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|index| {
-                let result = unit(index)?;
-                stage.advance(1).map(|()| result)
-            })
-            .collect()
+        parallel::map(units.count, |index| unit(index).and_then(|result| stage.advance(1).map(|()| result)))
     }
 
     /// The results of a stage that shards or a checkpoint take part in, or None if it is not such a one.
@@ -107,17 +110,11 @@ impl Job {
         let stage = self.stage(&name, total);
         // A cancellation is seen below, where the state is saved.
         let _ = stage.advance(work.begun - work.unfinished.len() as u64);
-        let positions = work.unfinished.clone().into_iter().chain(work.begun..total);
-        let work = Mutex::new(work);
-        let begin = |&position: &u64| {
-            let mut work = lock(&work);
-            if position == work.begun {
-                work.begun += 1;
-                work.unfinished.push(position);
-            }
-        };
-        let outcome = positions.inspect(begin).par_bridge().try_for_each(|position| {
+        let count = work.unfinished.len() + (total - work.begun) as usize;
+        let (resumed, work) = (work.unfinished.clone(), Mutex::new(work));
+        let outcome = parallel::for_each(count, &|task| {
             self.check()?;
+            let position = resumed.get(task).copied().unwrap_or_else(|| lock(&work).begin());
             let (started, number) = (Instant::now(), share.unit(position));
             let results = unit(number)?;
             let is_probe = started.elapsed() < LONGEST_PROBE && !results.is_zero();

@@ -1,6 +1,6 @@
 //! The exact count in any transitive group, by a search that remembers its subtrees.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::basic::traits::Zero;
@@ -14,7 +14,7 @@ use super::search::{SECONDS_PER_WORK, Search};
 use super::symmetry::{first_choices, symmetries};
 use crate::combinat::binomials::ln_binomial;
 use crate::error::{Error, Result};
-use crate::job::{Cost, Job, Units};
+use crate::job::{Cost, Job, Units, lock};
 
 /// The work spent on estimating the cost.
 const PROBE_WORK: u64 = 1 << 24;
@@ -63,15 +63,14 @@ pub fn count(cover: Cover, rs: &[usize], job: &Job) -> Result<Vec<Natural>> {
     // The needs decide a subtree whatever r is, so one table serves all the units of a thread.
     let bits = rs.last().map_or(1, |r| r.ilog2() + 1);
     let memos = Mutex::new(Vec::new());
-    let spare = || memos.lock().unwrap_or_else(PoisonError::into_inner);
     let mut sums = job.sum_units(Units { stage: "searching", count: subtrees.len() }, |unit| {
         let subtree = &subtrees[unit];
         let mut sums = vec![Integer::ZERO; subtree.slot + 1];
         if let Some(mut search) = subtree.enter(Search::new(cover.clone(), rs[subtree.slot])) {
-            let mut memo = spare().pop().unwrap_or_default();
+            let mut memo = lock(&memos).pop().unwrap_or_default();
             sums[subtree.slot] =
                 Integer::from(leaves(&mut search, &mut memo, bits, job)?) * Integer::from(subtree.weight);
-            spare().push(memo);
+            lock(&memos).push(memo);
         }
         Ok(sums)
     })?;

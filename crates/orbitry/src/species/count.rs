@@ -159,18 +159,9 @@ impl Species {
             Term::Restrict(inner, allowed) => {
                 let kept: Vec<u64> = sizes.iter().copied().filter(|&n| allowed.contains(n)).collect();
                 let mut counts = self.count_directly(inner, &kept, labeled, job)?.into_iter();
-                Ok(sizes
-                    .iter()
-                    .map(
-                        |&n| {
-                            if allowed.contains(n) {
-                                counts.next().unwrap_or_default()
-                            } else {
-                                Weight::zero()
-                            }
-                        },
-                    )
-                    .collect())
+                let count =
+                    |&n: &u64| allowed.contains(n).then(|| counts.next()).flatten().unwrap_or_default();
+                Ok(sizes.iter().map(count).collect())
             }
             _ => fix::counts(&self.algebra, id, sizes, labeled, job),
         };

@@ -5,12 +5,12 @@ use malachite::{Integer, Natural};
 
 use super::dense::{self, Binomial, Layout};
 use super::orbits::{Census, fixed_points};
-use super::pairs::for_each_pair_orbit;
 use super::powers::{gather, product};
 use super::signature::{Arrows, Kind, Loops};
 use super::{Part, Signature};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::weight::Weight;
+use crate::combinat::pair_orbits::for_each_pair_orbit;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 

@@ -11,7 +11,6 @@ mod fix;
 mod labeled;
 mod listing;
 mod orbits;
-mod pairs;
 mod powers;
 mod quadratic;
 mod signature;

@@ -5,8 +5,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::pairs::{divides, for_each_pair_orbit, gcd};
+use crate::arith::number::{divides, gcd};
 use crate::combinat::binomials::binomial_estimate;
+use crate::combinat::pair_orbits::for_each_pair_orbit;
 
 /// Pairs (length, multiplicity) by increasing length: a cycle type, or the orbits on cells.
 pub(super) type Census = SmallVec<[(u64, u64); 24]>;

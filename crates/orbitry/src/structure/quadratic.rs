@@ -8,7 +8,6 @@
 
 use malachite::base::num::arithmetic::traits::{DivExactAssign, Factorial};
 use malachite::{Integer, Natural};
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -19,6 +18,7 @@ use super::signature::{Kind, Part};
 use crate::arith::number::{factor, log2_factorial, totient};
 use crate::arith::weight::Weight;
 use crate::error::Result;
+use crate::job::parallel;
 use crate::job::{Cost, Job, Units};
 
 /// A table with more states is cut into parts that go on separately, which bounds the memory.
@@ -166,7 +166,7 @@ impl Quadratic {
         };
         let (read, raised) = (divisors(&before), divisors(&after));
         let dropped = before.partition_point(|&d| d < r);
-        let parallel = table.iter().map(Vec::len).sum::<usize>() > PARALLEL_STATES;
+        let is_large = table.iter().map(Vec::len).sum::<usize>() > PARALLEL_STATES;
 
         // Layers whose sizes differ modulo r have nothing to do with each other.
         let mut chains: Vec<Vec<_>> = (0..r).map(|_| Vec::new()).collect();
@@ -210,8 +210,8 @@ impl Quadratic {
             }
             Ok(())
         };
-        if parallel {
-            chains.into_par_iter().try_for_each(follow)?;
+        if is_large {
+            parallel::consume(chains, follow)?;
         } else {
             chains.into_iter().try_for_each(follow)?;
         }

@@ -4,12 +4,12 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::base::num::basic::traits::One;
 
-use super::induced::{beside, on_all_subsets, on_pairs, on_register, on_subsets, on_tuples};
 use super::wreath::{wreath_estimate, wreath_steps, wreath_terms};
 use super::{Term, Visit};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::{divisors, totient};
-use crate::combinat::conjugacy::{complete, short_cycles, symmetric_classes};
+use crate::arith::number::divisors;
+use crate::combinat::conjugacy::{complete, rotations, short_cycles, symmetric_classes};
+use crate::combinat::induced::{beside, on_all_subsets, on_pairs, on_register, on_subsets, on_tuples};
 use crate::combinat::partitions::{partition_estimate, partitions};
 use crate::error::{Error, Result};
 use crate::group::{Census, Detail, Group, GroupKind, cached};
@@ -129,12 +129,13 @@ impl Group {
         Ok(match &group.kind {
             _ if n < 2 => Classes::listed([(CycleType::identity(n), Natural::ONE)]),
             GroupKind::Trivial(_) => Classes::listed([(CycleType::identity(n), Natural::ONE)]),
-            GroupKind::Cyclic(_) | GroupKind::Dihedral(2) => Classes::listed(rotations(n)),
+            GroupKind::Cyclic(_) | GroupKind::Dihedral(2) => Classes::listed(Vec::from_iter(rotations(n))),
             GroupKind::Dihedral(_) => {
                 let reflections = if n % 2 == 1 { vec![(1, n)] } else { vec![(0, n / 2), (2, n / 2)] };
-                let reflections =
-                    reflections.into_iter().map(|(fixed, count)| (involution(n, fixed), count.into()));
-                Classes::listed(rotations(n).into_iter().chain(reflections).collect::<Vec<_>>())
+                let reflections = reflections
+                    .into_iter()
+                    .map(|(fixed, count)| (CycleType::involution(n, fixed), count.into()));
+                Classes::listed(rotations(n).chain(reflections).collect::<Vec<_>>())
             }
             GroupKind::Alternating(_) => symmetric(n, true, job)?,
             GroupKind::Symmetric(_) => symmetric(n, false, job)?,
@@ -142,7 +143,7 @@ impl Group {
                 Classes::listed(grid(rows, columns, reflections))
             }
             &GroupKind::Torus { rows, columns } => {
-                let (down, across) = (rotations(rows), rotations(columns));
+                let (down, across) = (Vec::from_iter(rotations(rows)), Vec::from_iter(rotations(columns)));
                 Classes::new(down.len(), move |unit, visit| {
                     let (a, m) = &down[unit];
                     across.iter().try_for_each(|(b, n)| visit(&on_pairs(a, b), &(m * n)))
@@ -178,25 +179,20 @@ impl Group {
     }
 }
 
-fn rotations(n: u64) -> Vec<Term> {
-    divisors(n).into_iter().map(|d| (CycleType::from_iter([(d, n / d)]), totient(d).into())).collect()
-}
-
-fn involution(n: u64, fixed: u64) -> CycleType {
-    CycleType::from_iter([(1, fixed), (2, (n - fixed) / 2)])
-}
-
 /// For a board of two or more cells.
 fn grid(rows: u64, columns: u64, reflections: bool) -> Vec<Term> {
     let n = rows * columns;
-    let mut types = vec![CycleType::identity(n), involution(n, n % 2)];
+    let mut types = vec![CycleType::identity(n), CycleType::involution(n, n % 2)];
     if rows == columns {
         types.extend(std::iter::repeat_n(CycleType::from_iter([(1, n % 2), (4, n / 4)]), 2));
     }
     if reflections && rows.min(columns) > 1 {
-        types.extend([involution(n, rows % 2 * columns), involution(n, columns % 2 * rows)]);
+        types.extend([
+            CycleType::involution(n, rows % 2 * columns),
+            CycleType::involution(n, columns % 2 * rows),
+        ]);
         if rows == columns {
-            types.extend(std::iter::repeat_n(involution(n, rows), 2));
+            types.extend(std::iter::repeat_n(CycleType::involution(n, rows), 2));
         }
     }
     types.into_iter().map(|shape| (shape, Natural::ONE)).collect()

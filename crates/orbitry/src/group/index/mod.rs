@@ -1,13 +1,11 @@
 //! Cycle indices.
 
 mod classes;
-mod induced;
 mod wreath;
 
 pub use crate::combinat::conjugacy::symmetric_classes;
 pub use classes::Classes;
 pub(super) use classes::induced_type;
-pub(super) use induced::{beside, on_pairs};
 use malachite::Natural;
 use rayon::prelude::*;
 

@@ -6,10 +6,11 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{AddMulAssign, DivExact, Pow};
 use rustc_hash::FxHashMap;
 
-use super::induced::beside;
 use super::{CycleIndex, Term};
 use crate::arith::cycle_type::CycleType;
-use crate::combinat::partitions::partition_estimate;
+use crate::combinat::binomials::binomial_estimate;
+use crate::combinat::induced::beside;
+use crate::combinat::partitions::{partition_estimate, restricted_partitions};
 use crate::error::Result;
 use crate::job::Job;
 
@@ -25,10 +26,7 @@ type Tally = FxHashMap<CycleType, Natural>;
 /// of the degree into the lengths that occur.
 pub fn wreath_estimate(block: &CycleIndex, top: &CycleIndex) -> f64 {
     let kinds = block.terms.len() as u64;
-    let multisets = |m: u64| {
-        let few = m.min(kinds - 1);
-        (1..=few.min(2000)).map(|i| (m + kinds - 1 - few + i) as f64 / i as f64).product::<f64>()
-    };
+    let multisets = |m: u64| binomial_estimate(m, kinds - 1);
     let choices = |term: &Term| term.0.parts().iter().map(|part| multisets(part.1)).product::<f64>();
     let by_choices: f64 = top.terms.iter().map(choices).sum();
 
@@ -40,14 +38,8 @@ pub fn wreath_estimate(block: &CycleIndex, top: &CycleIndex) -> f64 {
         index.terms.iter().flat_map(|term| term.0.parts()).map(|part| part.0).collect()
     };
     let (inner, outer) = (lengths(block), lengths(top));
-    let lengths: BTreeSet<_> =
-        inner.iter().flat_map(|l| outer.iter().map(move |m| (l * m) as usize)).collect();
-    let mut partitions = vec![0.0; degree as usize + 1];
-    partitions[0] = 1.0;
-    for length in lengths {
-        (length..partitions.len()).for_each(|size| partitions[size] += partitions[size - length]);
-    }
-    by_choices.min(partitions[degree as usize])
+    let lengths: BTreeSet<_> = inner.iter().flat_map(|l| outer.iter().map(move |m| l * m)).collect();
+    by_choices.min(restricted_partitions(degree, &Vec::from_iter(lengths)))
 }
 
 /// About how many operations [`wreath_terms`] takes for each term of its result.

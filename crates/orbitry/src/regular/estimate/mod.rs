@@ -10,13 +10,13 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Pow;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 use self::sequential::BATCH;
 use super::cover::Cover;
 use super::find::QUICK_WORK;
 use super::search::Search;
 use crate::error::{Error, Result};
+use crate::job::parallel;
 use crate::job::{Cost, Job};
 
 /// The least number of independent runs for each r.
@@ -126,10 +126,10 @@ fn by_sampling(
     let samples =
         settings.samples.map_or((USUAL_SECONDS / each).min(MOST_USUAL_SAMPLES), |samples| samples as f64);
     let most_batches = (MAX_NEEDS_IN_RUN / (cover.cells() * BATCH)).max(1);
-    let crowd = 8.0 * (most_batches * BATCH) as f64 * cover.cells() as f64;
+    let population = 8.0 * (most_batches * BATCH) as f64 * cover.cells() as f64;
     let cost = Cost {
         seconds: each * (samples + (terms.len() * RUNS * BATCH) as f64),
-        bytes: crowd * rayon::current_num_threads() as f64 + samples / BATCH as f64,
+        bytes: population * rayon::current_num_threads() as f64 + samples / BATCH as f64,
     };
     job.admit("this estimate", cost, FEWER_SAMPLES)?;
     let plan = sequential::Plan::new(cover);
@@ -137,10 +137,8 @@ fn by_sampling(
     // A pilot run, which is then thrown away, shares the samples out by the size of each term.
     let mut shares = vec![1.0; terms.len()];
     if terms.len() > 1 {
-        let pilot = |&(r, _): &(usize, u32)| {
-            plan.run(r, most_batches.min(2), &mut generator(settings.seed, r, 0), job)
-        };
-        let lns: Vec<f64> = terms.par_iter().map(pilot).collect::<Result<_>>()?;
+        let pilot = |r| plan.run(r, most_batches.min(2), &mut generator(settings.seed, r, 0), job);
+        let lns = parallel::map(terms.len(), |term| pilot(terms[term].0))?;
         let top = lns.iter().copied().fold(f64::MIN, f64::max);
         shares =
             lns.iter().zip(terms).map(|(ln, term)| f64::from(term.1) * (ln - top).exp() + 1e-9).collect();
@@ -155,11 +153,10 @@ fn by_sampling(
     let stage =
         job.stage("sampling", sizes.iter().map(|&(runs, batches)| runs as u64 * batches as u64).sum());
     let runs = |(&(r, _), &(runs, batches)): (&(usize, u32), &(usize, usize))| {
-        let run = |run| {
-            let ln = plan.run(r, batches, &mut generator(settings.seed, r, run), job)?;
+        parallel::map(runs, |run| {
+            let ln = plan.run(r, batches, &mut generator(settings.seed, r, run + 1), job)?;
             stage.advance(batches as u64).map(|()| ln)
-        };
-        (1..=runs).into_par_iter().map(run).collect()
+        })
     };
     terms.iter().zip(&sizes).map(runs).collect()
 }
@@ -182,11 +179,10 @@ fn by_backtracking(
     let stage = job.stage("backtracking", terms.iter().map(|&(r, _)| RUNS as u64 * steps(r)).sum());
     let runs = |&(r, _): &(usize, u32)| {
         let plan = backtrack::Plan::new(cover, r);
-        let run = |run| {
-            let ln = plan.run(branches as usize, &mut generator(settings.seed, r, run), job)?;
+        parallel::map(RUNS, |run| {
+            let ln = plan.run(branches as usize, &mut generator(settings.seed, r, run + 1), job)?;
             stage.advance(steps(r)).map(|()| ln)
-        };
-        (1..=RUNS).into_par_iter().map(run).collect()
+        })
     };
     terms.iter().map(runs).collect()
 }

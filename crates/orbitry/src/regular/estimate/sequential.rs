@@ -1,8 +1,8 @@
 //! Sequential importance sampling with resampling.
 //!
-//! A crowd of partial families goes through the elements in order. Each takes the next element at random,
+//! A population of partial families goes through the elements in order. Each takes the next one at random,
 //! with odds from a guess ψ at its number of completions, and divides its weight by the probability used.
-//! Now and then the crowd is redrawn in proportion to weight times ψ. The mean weight at the end is an
+//! Now and then they are resampled in proportion to weight times ψ. The mean weight at the end is an
 //! unbiased estimate, however poor the guess and however rough the arithmetic behind the odds.
 //!
 //! The guess: of the C(N, K) ways to take the K elements still needed from the N that are left, the share
@@ -21,9 +21,9 @@ use crate::regular::cover::{Cover, Relation};
 const PRIME: u64 = (1 << 31) - 1;
 /// Probabilities are whole multiples of 1 / `GRAINS`, so that they are met exactly.
 const GRAINS: f32 = (1 << 23) as f32;
-/// The most elements between two chances to redraw, which keeps weights far from overflow.
+/// The most elements between two chances to resample, which keeps weights far from overflow.
 const MAX_GAP: usize = 32;
-/// The crowd is redrawn when its effective size falls below this share.
+/// The population is resampled when its effective size falls below this share.
 const LEAST_EFFECTIVE: f64 = 0.8;
 /// The partial families that are advanced together.
 pub const BATCH: usize = 64;
@@ -38,8 +38,8 @@ pub struct Plan<'a> {
     ln_factorials: Vec<f64>,
 }
 
-/// The crowd at one element.
-struct Crowd {
+/// The population at one element.
+struct Population {
     /// By batch and cell, how many more elements are needed. One more entry has the family's own need K.
     needs: Vec<Batch<f32>>,
     /// A weight of zero marks a dead end, whose needs mean nothing.
@@ -61,8 +61,8 @@ impl<'a> Plan<'a> {
     /// The time for one sample.
     pub fn seconds(cover: &Cover) -> f64 {
         let (elements, cells) = (cover.elements.len() as f64, cover.cells() as f64);
-        let redraws = elements / MAX_GAP as f64 + cells.min(elements);
-        1e-9 * (elements * (3.0 + 0.3 * cover.width as f64) + redraws * (cells + 15.0))
+        let resamplings = elements / MAX_GAP as f64 + cells.min(elements);
+        1e-9 * (elements * (3.0 + 0.3 * cover.width as f64) + resamplings * (cells + 15.0))
     }
 
     /// The logarithm of one unbiased estimate, from this many batches of samples.
@@ -73,7 +73,8 @@ impl<'a> Plan<'a> {
         needs.push([(r * order / cover.cell_size) as f32; BATCH]);
         let mut left = vec![cover.cell_size; cells];
         left.push(order);
-        let mut crowd = Crowd { needs: needs.repeat(batches), weights: vec![[1.0; BATCH]; batches], left };
+        let mut population =
+            Population { needs: needs.repeat(batches), weights: vec![[1.0; BATCH]; batches], left };
         let (mut pivots, mut open, mut gap, mut ln_scale) = (&self.pivots[..], cells, 0, 0.0);
         let mut spare = Vec::new();
         for element in 0..order {
@@ -82,69 +83,68 @@ impl<'a> Plan<'a> {
             let alpha = ((rank as f64 - 1.0) / (open - cover.width).max(1) as f64).clamp(0.0, 1.0);
             if gap >= MAX_GAP {
                 gap = 0;
-                match self.redraw(&mut crowd, &mut spare, alpha, rng) {
+                match self.resample(&mut population, &mut spare, alpha, rng) {
                     Some(ln_factor) => ln_scale += ln_factor,
                     None => return Ok(f64::NEG_INFINITY),
                 }
             }
             let own = cover.cells_of(element as u32);
             let relation = pivots.first().filter(|pivot| pivot.0 == element).map(|pivot| &pivot.1);
-            let step = Step { crowd: &mut crowd, own, relation, alpha: alpha as f32, rng };
+            let step = Step { population: &mut population, own, relation, alpha: alpha as f32, rng };
             simd.enter(
                 #[inline(always)]
                 || step.run(),
             );
             gap += if relation.is_some() { MAX_GAP / 2 } else { 1 };
             pivots = &pivots[usize::from(relation.is_some())..];
-            crowd.left[cells] -= 1;
+            population.left[cells] -= 1;
             for &cell in own {
-                crowd.left[cell as usize] -= 1;
-                open -= usize::from(crowd.left[cell as usize] == 0);
+                population.left[cell as usize] -= 1;
+                open -= usize::from(population.left[cell as usize] == 0);
             }
         }
-        Ok(ln_scale + (crowd.weights.as_flattened().iter().sum::<f64>() / (batches * BATCH) as f64).ln())
+        Ok(ln_scale + (population.weights.as_flattened().iter().sum::<f64>() / (batches * BATCH) as f64).ln())
     }
 
-    /// Redraws the crowd if it has grown uneven, and takes a common factor out of the weights. Gives that
+    /// Resamples the population if it has grown uneven, and takes a common factor out of the weights. Gives that
     /// factor's logarithm, unless all are dead.
-    fn redraw(
+    fn resample(
         &self,
-        crowd: &mut Crowd,
+        population: &mut Population,
         spare: &mut Vec<Batch<f32>>,
         alpha: f64,
         rng: &mut ChaCha8Rng,
     ) -> Option<f64> {
-        let rows = crowd.left.len();
-        let open: Vec<usize> = (0..rows).filter(|&row| crowd.left[row] > 0).collect();
-        let mut ln_guesses = vec![[0.0; BATCH]; crowd.weights.len()];
+        let rows = population.left.len();
+        let open: Vec<usize> = (0..rows).filter(|&row| population.left[row] > 0).collect();
+        let mut ln_guesses = vec![[0.0; BATCH]; population.weights.len()];
         for &row in &open {
-            let left = crowd.left[row];
+            let left = population.left[row];
             let power = if row + 1 < rows { alpha } else { 1.0 - alpha * self.cover.width as f64 };
             let ln_factorials = &self.ln_factorials[..=left];
-            for (ln_guesses, needs) in ln_guesses.iter_mut().zip(crowd.needs.chunks(rows)) {
+            for (ln_guesses, needs) in ln_guesses.iter_mut().zip(population.needs.chunks(rows)) {
                 for (ln_guess, &need) in ln_guesses.iter_mut().zip(&needs[row]) {
                     let need = (need as u32 as usize).min(left);
                     *ln_guess -= power * (ln_factorials[need] + ln_factorials[left - need]);
                 }
             }
         }
-        let (weights, ln_guesses) = (crowd.weights.as_flattened_mut(), ln_guesses.as_flattened());
+        let (weights, ln_guesses) = (population.weights.as_flattened_mut(), ln_guesses.as_flattened());
         let live = ln_guesses.iter().zip(&*weights).filter(|&(_, &weight)| weight > 0.0);
         let best = live.map(|(&ln_guess, _)| ln_guess).reduce(f64::max)?;
         let guesses: Vec<f64> =
             ln_guesses.iter().map(|ln_guess| (ln_guess - best).clamp(-100.0, 0.0).exp()).collect();
-        let promises = || weights.iter().zip(&guesses).map(|(weight, guess)| weight * guess);
-        let mean = promises().sum::<f64>() / weights.len() as f64;
-        let mean_square =
-            promises().map(|promise| (promise / mean).powi(2)).sum::<f64>() / weights.len() as f64;
+        let scores = || weights.iter().zip(&guesses).map(|(weight, guess)| weight * guess);
+        let mean = scores().sum::<f64>() / weights.len() as f64;
+        let mean_square = scores().map(|score| (score / mean).powi(2)).sum::<f64>() / weights.len() as f64;
         if mean_square * LEAST_EFFECTIVE <= 1.0 {
             weights.iter_mut().for_each(|weight| *weight /= mean);
             return Some(mean.ln());
         }
-        // Systematic resampling: each has promise / mean offspring on average.
+        // Systematic resampling: each has score / mean offspring on average.
         let (mut parents, mut credit) = (Vec::with_capacity(weights.len() + 1), rng.random::<f64>());
-        for (parent, promise) in promises().enumerate() {
-            credit += promise / mean;
+        for (parent, score) in scores().enumerate() {
+            credit += score / mean;
             while credit >= 1.0 {
                 parents.push(parent);
                 credit -= 1.0;
@@ -153,27 +153,27 @@ impl<'a> Plan<'a> {
         // Rounding may leave one too few or too many.
         parents.resize(weights.len(), *parents.last()?);
         weights.iter_mut().zip(&parents).for_each(|(weight, &parent)| *weight = 1.0 / guesses[parent]);
-        spare.resize(crowd.needs.len(), [0.0; BATCH]);
-        let old = crowd.needs.as_flattened();
+        spare.resize(population.needs.len(), [0.0; BATCH]);
+        let old = population.needs.as_flattened();
         for (needs, parents) in spare.chunks_mut(rows).zip(parents.chunks(BATCH)) {
             let starts: Batch<usize> =
                 std::array::from_fn(|i| parents[i] / BATCH * rows * BATCH + parents[i] % BATCH);
             for (row, needs) in needs.iter_mut().enumerate() {
-                *needs = if crowd.left[row] > 0 {
+                *needs = if population.left[row] > 0 {
                     starts.map(|start| old[start + row * BATCH])
                 } else {
                     [0.0; BATCH]
                 };
             }
         }
-        std::mem::swap(&mut crowd.needs, spare);
+        std::mem::swap(&mut population.needs, spare);
         Some(mean.ln())
     }
 }
 
-/// Decides one element, which lies in the cells `own`, for the whole crowd.
+/// Decides one element, which lies in the cells `own`, for the whole population.
 struct Step<'a> {
-    crowd: &'a mut Crowd,
+    population: &'a mut Population,
     own: &'a [u32],
     relation: Option<&'a Relation>,
     alpha: f32,
@@ -184,7 +184,7 @@ impl Step<'_> {
     /// The loops are plain ones, which the compiler vectorizes for the instructions at hand.
     #[inline(always)]
     fn run(self) {
-        let Step { crowd: Crowd { needs, weights, left }, own, relation, alpha, rng } = self;
+        let Step { population: Population { needs, weights, left }, own, relation, alpha, rng } = self;
         let (all, rest) = (left.len() - 1, 1.0 - alpha * own.len() as f32);
         for (needs, weights) in needs.chunks_mut(left.len()).zip(weights) {
             let mut log_odds = [0.0; BATCH];

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use crate::combinat::arrangements::arrangements;
+use crate::combinat::binomials::checked_binomial;
 use crate::error::Result;
 use crate::job::Job;
 use crate::regular::primes::units;
@@ -159,7 +160,8 @@ impl Star<'_> {
 impl Orbits {
     pub fn new(m: usize, q: usize, job: &Job) -> Result<Orbits> {
         let space = Space::new(m, q);
-        let choose = |v: usize, i: usize| (0..=i).fold(1, |c, j| c * (v + j) / (j + 1));
+        let choose =
+            |v: usize, i: usize| checked_binomial((v + i) as u64, i as u64 + 1).expect("v is short") as usize;
         let ranks = (0..m - 2).map(|i| (0..=space.size).map(|v| choose(v, i)).collect()).collect();
         let mut orbits =
             Orbits { space, facets: vec![], ridges: vec![], ranks, origins: vec![], entries: vec![] };

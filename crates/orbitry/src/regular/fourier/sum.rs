@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Pow;
-use rayon::prelude::*;
 
 use super::orbits::{MAX_MODULUS, Orbits, UNIT_BITS, Vector, coordinates};
 use crate::arith::simd::Simd;
 use crate::combinat::arrangements::arrangements;
 use crate::error::Result;
 use crate::job::Job;
+use crate::job::parallel;
 use crate::regular::montgomery::{self, Kernel, Modulus, Quads};
 use crate::regular::primes::{Primes, Quad, lift};
 
@@ -74,8 +74,8 @@ impl Sum {
         let mut factors = vec![[0; 4]; length + LINE + WINDOW];
         sum.start = factors.as_ptr().align_offset(LINE * size_of::<Quad>()) % LINE;
         let bijections = arrangements(n - 1);
-        let runs = factors[sum.start..][..length].par_chunks_mut(FACETS_IN_RUN * sum.stride());
-        runs.enumerate().try_for_each(|(run, factors)| {
+        let runs = factors[sum.start..][..length].chunks_mut(FACETS_IN_RUN * sum.stride());
+        parallel::consume(runs.enumerate().collect(), |(run, factors)| {
             montgomery::run(
                 instructions,
                 Tabulate { sum: &sum, bijections: &bijections, first: run * FACETS_IN_RUN, factors },

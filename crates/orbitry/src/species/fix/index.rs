@@ -11,8 +11,10 @@ use malachite::{Integer, Natural, Rational};
 
 use super::{FixCounter, primitive_index};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::{divisors, gcd};
+use crate::arith::number::divisors;
 use crate::arith::weight::{Polynomial, Weight};
+use crate::combinat::conjugacy::rotations;
+use crate::combinat::induced::{beside, on_pairs};
 use crate::combinat::partitions::partitions;
 use crate::error::Result;
 use crate::species::algebra::{Id, Symmetry, Term};
@@ -87,9 +89,6 @@ impl FixCounter<'_> {
                 }
             }
             Term::Product(a, b) if direct => {
-                let beside = |left: &CycleType, right: &CycleType| {
-                    left.parts().iter().chain(right.parts()).copied().collect()
-                };
                 let last = n.saturating_sub(facts(b).least()).min(facts(a).largest);
                 for size in facts(a).least().max(n.saturating_sub(facts(b).largest))..=last {
                     self.pair_terms((a, size), (b, n - size), beside, emit)?;
@@ -118,9 +117,7 @@ impl FixCounter<'_> {
             _ => {
                 let shapes: Box<dyn Iterator<Item = CycleType>> = match facts(id).symmetry {
                     Symmetry::Rigid => Box::new([CycleType::identity(n)].into_iter()),
-                    Symmetry::Rotation if n > 0 => {
-                        Box::new(divisors(n).into_iter().map(move |d| CycleType::from_iter([(d, n / d)])))
-                    }
+                    Symmetry::Rotation if n > 0 => Box::new(rotations(n).map(|class| class.0)),
                     _ => {
                         self.job.admit(
                             "this cycle index",
@@ -171,10 +168,4 @@ impl FixCounter<'_> {
         }
         Ok(sum)
     }
-}
-
-/// The type on pairs: cycles of lengths a and b give gcd(a, b) cycles of length lcm(a, b).
-fn on_pairs(rows: &CycleType, columns: &CycleType) -> CycleType {
-    let pairs = rows.parts().iter().flat_map(|&row| columns.parts().iter().map(move |&column| (row, column)));
-    pairs.map(|((a, m), (b, k))| (a / gcd(a, b) * b, gcd(a, b) * m * k)).collect()
 }

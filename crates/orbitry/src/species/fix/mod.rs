@@ -23,6 +23,7 @@ use super::algebra::{Algebra, Id, Symmetry, Term};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, factor, lcm};
 use crate::arith::weight::Weight;
+use crate::combinat::binomials::binomial_estimate;
 use crate::error::{Error, Result};
 use crate::job::{Cost, Job};
 use crate::stack::deeper;
@@ -208,9 +209,7 @@ impl<'a> FixCounter<'a> {
         let total: Natural = colors.terms().iter().map(|(_, c)| c.unsigned_abs_ref()).sum();
         if total > 1 {
             let (cycles, kinds) = (shape.cycles() as f64, colors.terms().len() as f64);
-            let monomials = (1..colors.terms().len())
-                .map(|i| (shape.size() as f64 + i as f64) / i as f64)
-                .product::<f64>();
+            let monomials = binomial_estimate(shape.size(), colors.terms().len() as u64 - 1);
             self.admit_value(
                 cycles * total.approx_ln() * std::f64::consts::LOG2_E * monomials.min(kinds.powf(cycles)),
             )?;

@@ -5,8 +5,9 @@ use malachite::{Integer, Natural, Rational};
 
 use super::{FixCounter, WAY_ON};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::{divisors, log2_factorial, totient};
+use crate::arith::number::log2_factorial;
 use crate::arith::weight::Weight;
+use crate::combinat::conjugacy::rotations;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 use crate::species::system::Primitive;
@@ -15,11 +16,9 @@ use crate::species::system::Primitive;
 pub fn primitive_index(primitive: Primitive, n: u64) -> Option<Vec<(CycleType, Rational)>> {
     let share = |numerator: u64, denominator: u64| Rational::from_unsigneds(numerator, denominator);
     let rotations = |scale: u64| {
-        divisors(n)
-            .into_iter()
-            .map(move |d| (CycleType::from_iter([(d, n / d)]), share(totient(d), scale * n)))
+        rotations(n).map(move |(shape, count)| (shape, Rational::from(count) * share(1, scale * n)))
     };
-    let reflection = |fixed: u64| CycleType::from_iter([(1, fixed), (2, (n - fixed) / 2)]);
+    let reflection = |fixed: u64| CycleType::involution(n, fixed);
     Some(match primitive {
         Primitive::Set | Primitive::PowerSet => return None,
         Primitive::Cyc | Primitive::Bracelet if n == 0 => Vec::new(),

@@ -1,10 +1,9 @@
 //! Sums over cycle types, in parallel: Burnside's lemma for any term.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::{Integer, Natural};
-use rayon::prelude::*;
 
 use super::{BYTES_PER_VALUE, FixCounter, IndexTerms, Share, WAY_ON};
 use crate::arith::cycle_type::CycleType;
@@ -12,7 +11,7 @@ use crate::arith::number::log2_factorial;
 use crate::arith::weight::Weight;
 use crate::combinat::partitions::{partition_estimate, partitions_up_to};
 use crate::error::Result;
-use crate::job::{Cost, Job, Units};
+use crate::job::{Cost, Job, Units, lock, parallel};
 use crate::species::algebra::{Algebra, Id, Symmetry, Term};
 use crate::species::system::Primitive;
 
@@ -49,13 +48,12 @@ impl<'a> Counters<'a> {
     }
 
     fn with<T>(&self, id: Id, work: impl FnOnce(&mut FixCounter<'a>) -> Result<T>) -> Result<T> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let taken = idle().pop();
+        let taken = lock(&self.idle).pop();
         let mut counter = taken.unwrap_or_else(|| FixCounter::new(self.algebra, self.job));
         let result = work(&mut counter);
         let facts = &self.algebra.facts[id];
         if facts.splits || facts.recursive || counter.bytes < FORGET_AT {
-            idle().push(counter);
+            lock(&self.idle).push(counter);
         }
         result
     }
@@ -134,7 +132,7 @@ fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Resu
         return if facts.recursive {
             sizes.iter().map(count).collect()
         } else {
-            sizes.par_iter().map(count).collect()
+            parallel::map(sizes.len(), |i| count(&sizes[i]))
         };
     }
     job.admit("this sum over cycle types", dense_cost(algebra, id, largest, false), WAY_ON)?;
@@ -159,9 +157,9 @@ fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Resu
     let mut sums = vec![Weight::zero(); sizes.len()];
     if facts.marked {
         let (stage, shared) = (job.stage(STAGE, blocks.len() as u64), Mutex::new(&mut sums));
-        blocks.iter().par_bridge().try_for_each(|&(i, block)| {
+        parallel::consume(blocks, |(i, block)| {
             let sum = block_sum(block)?;
-            shared.lock().unwrap_or_else(PoisonError::into_inner)[i] += sum;
+            lock(&shared)[i] += sum;
             stage.advance(1)
         })?;
     } else {
@@ -196,6 +194,6 @@ pub fn index(algebra: &Algebra, id: Id, n: u64, job: &Job) -> Result<IndexTerms>
         })?;
         stage.advance(1).map(|()| terms)
     };
-    let parts: Vec<IndexTerms> = blocks.into_par_iter().map(terms).collect::<Result<_>>()?;
+    let parts = parallel::map(blocks.len(), |i| terms(blocks[i]))?;
     Ok(parts.into_iter().flatten().filter(|term| !term.1.is_zero()).collect())
 }

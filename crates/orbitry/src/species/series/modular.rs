@@ -1,6 +1,6 @@
 //! Exact counts from runs modulo many primes. Primes are added until spare ones confirm every count.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::layout::Layout;
 use super::residues::Batch;
@@ -11,13 +11,13 @@ use crate::arith::primes::{SUPPLY, primes};
 use crate::arith::relaxed::MAX_LENGTH;
 use crate::arith::weight::Weight;
 use crate::error::{Error, Result};
-use crate::job::{Cost, Job, Units};
+use crate::job::{Cost, Job, Units, parallel};
 use crate::species::circuit::{Circuit, Plan};
 
 /// What a count takes beside its digits, on its way to the user.
 const BYTES_PER_ENTRY: f64 = 250.0;
-/// Consecutive counts have similar sizes, so they are lifted in runs of this many rows at least.
-const ROWS_IN_A_RUN: usize = 16;
+/// Consecutive counts have similar sizes, so they are lifted in runs of up to this many rows.
+const ROWS_IN_A_RUN: usize = 32;
 
 /// The cost of counts of so many bits, at so many points, with so many entries in all.
 pub fn cost(circuit: &Circuit, plan: &Plan, bits: f64, points: f64, rows: f64, entries: f64) -> Cost {
@@ -102,25 +102,28 @@ fn lift(
         start += layout.entries(n);
     }
     let stage = job.stage("joining the primes", rows.len() as u64);
-    // None is the failure for too few primes. The last rows are the likeliest to have it, so they go first.
-    let lift_row = |bits: &mut u64, &(n, start): &(usize, usize)| {
-        let term = |entry: usize| {
-            let value = lifter.lift(|i| batches[i / LANES][(start + entry) * LANES + i % LANES], bits)?;
-            Some((layout.monomial(n, entry), value))
-        };
-        let weight = (0..layout.entries(n)).map(term).collect::<Option<Weight>>().ok_or(None)?;
-        stage.advance(1).map(|()| weight).map_err(Some)
-    };
-    let lifted = rows
-        .par_iter()
-        .rev()
-        .with_min_len(ROWS_IN_A_RUN)
-        .with_max_len(4 * ROWS_IN_A_RUN)
-        .map_init(|| u64::MAX >> 8, lift_row);
-    let mut weights: Vec<Weight> = match lifted.collect() {
-        Ok(weights) => weights,
-        Err(failure) => return failure.map_or(Ok(None), Err),
-    };
+    // The last rows are the likeliest to need more primes, so they go first.
+    let (runs, too_few) = (rows.rchunks(ROWS_IN_A_RUN).collect::<Vec<_>>(), AtomicBool::new(false));
+    let lifted = parallel::map(runs.len(), |run| {
+        let (mut bits, mut weights) = (u64::MAX >> 8, Vec::new());
+        for &(n, start) in runs[run].iter().rev().take_while(|_| !too_few.load(Ordering::Relaxed)) {
+            let term = |entry: usize| {
+                let value =
+                    lifter.lift(|i| batches[i / LANES][(start + entry) * LANES + i % LANES], &mut bits)?;
+                Some((layout.monomial(n, entry), value))
+            };
+            match (0..layout.entries(n)).map(term).collect::<Option<Weight>>() {
+                Some(weight) => weights.push(weight),
+                None => too_few.store(true, Ordering::Relaxed),
+            }
+            stage.advance(1)?;
+        }
+        Ok(weights)
+    })?;
+    if too_few.into_inner() {
+        return Ok(None);
+    }
+    let mut weights: Vec<Weight> = lifted.into_iter().flatten().collect();
     let per_output = layout.sizes.clone().count();
     Ok(Some(
         circuit.outputs.iter().map(|_| weights.drain(weights.len() - per_output..).rev().collect()).collect(),

@@ -1,9 +1,8 @@
 //! Running a circuit modulo eight primes. Markers are set to roots of unity, and interpolated afterwards.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use malachite::Rational;
-use rayon::prelude::*;
 
 use super::layout::Layout;
 use super::run::{Machine, Ring};
@@ -13,7 +12,7 @@ use crate::arith::ntt::{Transform, bit_reversed};
 use crate::arith::relaxed::{Relaxed, longest_transform};
 use crate::arith::weight::Monomial;
 use crate::error::Result;
-use crate::job::Job;
+use crate::job::{Job, lock, parallel};
 use crate::species::circuit::{Circuit, Plan};
 
 impl<K: Kernel> Ring for Transform<K> {
@@ -80,13 +79,13 @@ impl Task for Batch<'_> {
         let powers = ring.powers(points);
         // For each row, its values at the points.
         let table = Mutex::new(vec![Lanes::default(); rows.len() * points]);
-        (0..points).into_par_iter().try_for_each(|point| {
+        parallel::for_each(points, &|point| {
             let turn = bit_reversed(point, points) as u64;
             let power = |monomial: &Monomial| {
                 powers[layout.position(monomial).wrapping_mul(turn) as usize & (points - 1)]
             };
             let marked = machine.run_marked(&unmarked, &power, job)?;
-            let mut table = table.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut table = lock(&table);
             kernel.enter(
                 #[inline(always)]
                 || {
@@ -98,7 +97,7 @@ impl Task for Batch<'_> {
             );
             job.check()
         })?;
-        let mut table = table.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut table = lock(&table);
         let scale = ring.invert([points as u64; LANES]);
         let mut residues =
             Vec::with_capacity(LANES * (1 + rows.iter().map(|row| layout.entries(row.1)).sum::<usize>()));

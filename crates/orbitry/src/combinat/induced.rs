@@ -2,13 +2,12 @@
 //!
 //! Every number here counts points or cycles of the induced action or a part of it, so it fits a word.
 
-use std::sync::LazyLock;
-
 use rustc_hash::FxHashMap;
 
+use super::binomials::checked_binomial;
+use super::pair_orbits::for_each_pair_orbit;
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::{divisors, gcd};
-use crate::combinat::binomials::checked_binomial;
 
 /// On the disjoint union.
 pub fn beside(a: &CycleType, b: &CycleType) -> CycleType {
@@ -17,27 +16,13 @@ pub fn beside(a: &CycleType, b: &CycleType) -> CycleType {
     union
 }
 
-/// Cycles of lengths l and m give gcd(l, m) cycles of length lcm(l, m) on their pairs: (lcm, gcd).
-fn crossed(l: u64, m: u64) -> (u64, u64) {
-    const SHORT: usize = 64;
-    static TABLE: LazyLock<[[(u16, u16); SHORT]; SHORT]> = LazyLock::new(|| {
-        let entry = |l: u64, m: u64| ((l * m / gcd(l, m).max(1)) as u16, gcd(l, m) as u16);
-        std::array::from_fn(|l| std::array::from_fn(|m| entry(l as u64, m as u64)))
-    });
-    if l.max(m) < SHORT as u64 {
-        let (length, count) = TABLE[l as usize][m as usize];
-        return (length.into(), count.into());
-    }
-    let common = gcd(l, m);
-    (l / common * m, common)
-}
-
+/// On pairs: cycles of lengths l and m give gcd(l, m) cycles of length lcm(l, m).
 pub fn on_pairs(a: &CycleType, b: &CycleType) -> CycleType {
     let mut pairs = CycleType::default();
     for &(l, i) in a.parts() {
         for &(m, j) in b.parts() {
-            let (length, count) = crossed(l, m);
-            pairs.add(length, i * j * count);
+            let common = gcd(l, m);
+            pairs.add(l / common * m, i * j * common);
         }
     }
     pairs
@@ -110,15 +95,6 @@ fn on_subsets_of_equal_cycles(length: u64, count: u64, k: u64) -> CycleType {
 /// On 2-subsets, the commonest case.
 fn on_edges(a: &CycleType) -> CycleType {
     let mut edges = CycleType::default();
-    for (index, &(l, i)) in a.parts().iter().enumerate() {
-        edges.add(l, i * ((l - 1) / 2) + l * (i * (i - 1) / 2));
-        if l % 2 == 0 {
-            edges.add(l / 2, i);
-        }
-        for &(m, j) in &a.parts()[..index] {
-            let (length, count) = crossed(l, m);
-            edges.add(length, i * j * count);
-        }
-    }
+    for_each_pair_orbit(a.parts(), false, |pairs| edges.add(pairs.length, pairs.straight + pairs.flipped));
     edges
 }

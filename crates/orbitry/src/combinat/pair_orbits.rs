@@ -1,10 +1,10 @@
 //! The orbits of a permutation on pairs of points, straight from its cycles.
 
-use crate::arith::number;
+use crate::arith::number::gcd;
 
 /// Orbits of one length on unordered pairs and on points.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct PairOrbits {
+pub struct PairOrbits {
     pub length: u64,
     /// Orbits whose pairs come back the same way round. Over each lie two orbits of ordered pairs.
     pub straight: u64,
@@ -17,7 +17,7 @@ pub(super) struct PairOrbits {
 /// Visits the orbits of a permutation with these cycles, which if `reversed` also flips each pair. Those
 /// among the shortest cycles come first, so that cycle types which begin alike have lists that begin alike.
 #[inline]
-pub(super) fn for_each_pair_orbit(cycles: &[(u64, u64)], reversed: bool, mut visit: impl FnMut(PairOrbits)) {
+pub fn for_each_pair_orbit(cycles: &[(u64, u64)], reversed: bool, mut visit: impl FnMut(PairOrbits)) {
     let mut report = |length: u64, edges, turned: bool, loops| {
         let flipped = if turned != (reversed && length % 2 == 1) { edges } else { 0 };
         visit(PairOrbits { length, straight: edges - flipped, flipped, loops });
@@ -40,50 +40,5 @@ pub(super) fn for_each_pair_orbit(cycles: &[(u64, u64)], reversed: bool, mut vis
         if r % 2 == 0 {
             report(r / 2, count, true, 0);
         }
-    }
-}
-
-/// Cycles shorter than this have their arithmetic in tables.
-const SHORT: usize = 128;
-
-static GCDS: [[u8; SHORT]; SHORT] = {
-    let mut table = [[0; SHORT]; SHORT];
-    let mut a = 0;
-    while a < SHORT {
-        let mut b = 0;
-        while b <= a {
-            table[a][b] = if b == 0 { a as u8 } else { table[b][a % b] };
-            table[b][a] = table[a][b];
-            b += 1;
-        }
-        a += 1;
-    }
-    table
-};
-
-/// ⌊(2^64 − 1)/d⌋ for each d.
-static RECIPROCALS: [u64; SHORT] = {
-    let mut table = [0; SHORT];
-    let mut d = 1;
-    while d < SHORT {
-        table[d] = u64::MAX / d as u64;
-        d += 1;
-    }
-    table
-};
-
-#[inline]
-pub(super) fn gcd(a: u64, b: u64) -> u64 {
-    if (a | b) < SHORT as u64 { GCDS[a as usize][b as usize].into() } else { number::gcd(a, b) }
-}
-
-/// Whether d ≥ 1 divides m. For small numbers, that is when m/d in fixed point has almost no fraction.
-#[inline]
-pub(super) fn divides(d: u64, m: u64) -> bool {
-    if d < SHORT as u64 && m >> 32 == 0 {
-        let reciprocal = RECIPROCALS[d as usize];
-        m.wrapping_mul(reciprocal.wrapping_add(1)) <= reciprocal
-    } else {
-        m.is_multiple_of(d)
     }
 }
