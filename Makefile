@@ -1,9 +1,14 @@
 # `make test` and `make lint` install what they need into .venv. They need Rust, a C compiler and Python 3.
+# Some tests compare with nauty, which Debian's package of that name provides.
 
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 
-.PHONY: test lint bench
+.PHONY: quick test lint bench
+
+# For daily work: the library's own tests, but for those whose names begin with `slow_`.
+quick:
+	cargo test --locked -p orbitry --lib -- --skip ::slow_
 
 test: .venv/ready
 	cargo test --locked --no-fail-fast

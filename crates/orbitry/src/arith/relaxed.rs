@@ -240,7 +240,7 @@ mod tests {
     }
 
     #[test]
-    fn every_level_agrees_with_the_schoolbook_product() {
+    fn slow_every_level_agrees_with_the_schoolbook_product() {
         let mut primes = primes(5);
         let primes = [0; LANES].map(|_| primes.next().unwrap());
         for length in [3, 159, 160, 161, 1279, 1280, 1281, 2049, 10_300] {

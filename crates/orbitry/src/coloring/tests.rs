@@ -100,7 +100,7 @@ fn random_joint(most_points: usize, rng: &mut ChaCha8Rng) -> Coloring {
 }
 
 #[test]
-fn named_groups_match_brute_force() {
+fn slow_named_groups_match_brute_force() {
     let mut seen = BTreeSet::new();
     for points in small_groups().into_iter().filter(|group| group.degree() <= 6) {
         let kind = format!("{:?}", std::mem::discriminant(points.kind()));

@@ -23,7 +23,7 @@ fn cards(svg: &str) -> Vec<Vec<&str>> {
 }
 
 #[test]
-fn every_listed_structure_has_a_picture_of_its_own() {
+fn slow_every_listed_structure_has_a_picture_of_its_own() {
     // A program, a size, and whether its structures are drawn as terms.
     let cases = [
         ("Colorings(Dihedral(n), 3)", 4, false),

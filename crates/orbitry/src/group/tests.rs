@@ -169,7 +169,7 @@ fn bare_generators_match_the_formulas() {
 }
 
 #[test]
-fn drawn_elements_are_spread_over_the_classes_of_their_type() {
+fn slow_drawn_elements_are_spread_over_the_classes_of_their_type() {
     const DRAWS: usize = 300;
     let (job, mut rng) = (Job::new(), ChaCha8Rng::seed_from_u64(3));
     let mut random = crate::arith::random::Random::new(1, 0);

@@ -90,7 +90,7 @@ fn rows_agree_with_the_definition() {
 }
 
 #[test]
-fn listing_counting_and_finding_agree() {
+fn slow_listing_counting_and_finding_agree() {
     let job = Job::new();
     for group in groups_up_to(32) {
         let row = row(&group, &job).unwrap();
@@ -126,7 +126,7 @@ fn known_counts_in_other_groups() {
 }
 
 #[test]
-fn the_fourier_sum_agrees_with_the_search() {
+fn slow_the_fourier_sum_agrees_with_the_search() {
     let job = Job::new();
     for (n, rs) in [(3, &[1][..]), (4, &[1, 2, 3]), (5, &[1, 2]), (6, &[1])] {
         let searched = memoized::count(cover_of(&group(Symmetric(n))), rs, &job).unwrap();
@@ -137,7 +137,7 @@ fn the_fourier_sum_agrees_with_the_search() {
 }
 
 #[test]
-fn the_fourier_sum_holds_past_the_middle_and_for_larger_moduli() {
+fn slow_the_fourier_sum_holds_past_the_middle_and_for_larger_moduli() {
     let job = Job::new();
     let four = fourier::count(4, &Vec::from_iter(1..=6), Simd::best(), &job).unwrap();
     assert_eq!(four, [24u32, 255, 640, 255, 24, 1]);
@@ -147,7 +147,7 @@ fn the_fourier_sum_holds_past_the_middle_and_for_larger_moduli() {
 
 /// Meets in the middle, with no characters and no primes. Cell (x, y) has five bits, the top one a guard.
 #[test]
-fn three_regular_families_on_five_points_by_another_method() {
+fn slow_three_regular_families_on_five_points_by_another_method() {
     let ones: u128 = (0..25).map(|cell| 1 << (5 * cell)).sum();
     let (guards, full) = (ones << 4, ones * 19);
     let matrices: Vec<u128> =
@@ -190,7 +190,7 @@ fn sampled(group: &Group, r: Option<u64>, backtrack: bool, seed: u64, samples: u
 }
 
 #[test]
-fn every_count_agrees_with_the_estimator() {
+fn slow_every_count_agrees_with_the_estimator() {
     for (n, counts) in [(5, &FIVE[..]), (6, &SIX)] {
         for (&count, r) in counts.iter().zip(1..) {
             let Interval { value, low, high } = sampled(&group(Symmetric(n)), Some(r), false, 1, 4096);
@@ -202,7 +202,7 @@ fn every_count_agrees_with_the_estimator() {
 }
 
 #[test]
-fn intervals_cover_about_95_percent() {
+fn slow_intervals_cover_about_95_percent() {
     for (kind, r, backtrack, samples, count) in
         [(Alternating(5), 3, false, 1, 818060u32), (Alternating(5), 2, true, 20, 11916)]
     {
@@ -217,7 +217,7 @@ fn intervals_cover_about_95_percent() {
 }
 
 #[test]
-fn estimates_of_totals_are_near_in_every_small_group() {
+fn slow_estimates_of_totals_are_near_in_every_small_group() {
     for group in groups_up_to(24).iter().step_by(3) {
         let total: Natural = row(group, &Job::new()).unwrap().into_iter().sum();
         for (backtrack, samples) in [(false, 4000), (true, 100)] {
@@ -268,7 +268,7 @@ fn listing_starts_at_once_for_a_middle_r() {
 }
 
 #[test]
-fn counts_out_of_reach_are_refused() {
+fn slow_counts_out_of_reach_are_refused() {
     for (n, r) in
         [(6, Some(20)), (6, None), (7, Some(3)), (7, None), (12, Some(1)), (200, None), (1000, Some(5))]
     {

@@ -158,7 +158,7 @@ fn check_by_brute_force(parts: &[Written], n: u32) -> bool {
 }
 
 #[test]
-fn every_option_agrees_with_brute_force() {
+fn slow_every_option_agrees_with_brute_force() {
     for part in every_part(4) {
         let sizes = (0..6).take_while(|&n| check_by_brute_force(std::slice::from_ref(&part), n)).count();
         assert!(sizes >= 2, "{part:?}");

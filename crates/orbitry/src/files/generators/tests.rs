@@ -234,7 +234,7 @@ fn nothing_that_may_be_a_permutation_is_passed_over() {
 }
 
 #[test]
-fn the_huge_is_refused_before_it_is_allocated() {
+fn slow_the_huge_is_refused_before_it_is_allocated() {
     let doubling: String = (0..60).map(|i| format!("a{} := [a{i}, a{i}];\n", i + 1)).collect();
     let texts = [
         "(1,99999999999)".to_string(),

@@ -138,7 +138,7 @@ mod tests {
     }
 
     #[test]
-    fn composite_sums_agree_with_the_definition() {
+    fn slow_composite_sums_agree_with_the_definition() {
         for set in [[0, 1, 2, 3, 4], [1, 2, 3, 4, 5], [1, 2, 3, 4, 6], [5, 1, 7, 2, 3]] {
             let expected = by_table(&set);
             for instructions in Simd::available() {
@@ -176,7 +176,7 @@ mod tests {
         #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn the_general_methods_agree_with_listing(
+        fn slow_the_general_methods_agree_with_listing(
             set in prop::collection::btree_set(1..30u64, 3..=4),
             weights in prop::collection::vec(1..20u64, 4),
         ) {

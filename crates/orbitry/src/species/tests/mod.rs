@@ -57,7 +57,7 @@ fn reduced(counts: &[Weight], modulus: u64) -> Vec<Weight> {
 }
 
 #[test]
-fn series_agree_with_cycle_indices() {
+fn slow_series_agree_with_cycle_indices() {
     let job = Job::new();
     for (i, (text, species, root)) in random_species(400, 1, true).into_iter().enumerate() {
         let n = if text.contains('@') { 4 } else { 7 };
@@ -117,7 +117,7 @@ fn long_series_agree_in_every_ring() {
 }
 
 #[test]
-fn counts_agree_with_brute_force() {
+fn slow_counts_agree_with_brute_force() {
     let (job, mut compared) = (Job::new(), 0);
     for (text, species, root) in random_species(300, 3, true) {
         for n in 0..=4 {
