@@ -30,7 +30,6 @@ mod api;
 mod arith;
 mod canon;
 mod coloring;
-#[allow(dead_code)]
 mod combinat;
 mod draw;
 mod error;

@@ -190,6 +190,11 @@ impl Signature {
         self.parts.iter().map(|part| part.bits(n)).sum()
     }
 
+    /// Whether there are no parts.
+    pub fn is_empty(&self) -> bool {
+        self.parts.is_empty()
+    }
+
     pub fn is_marked(&self) -> bool {
         self.parts.iter().any(|part| part.mark().is_some())
     }

@@ -142,6 +142,17 @@ impl LeastImage {
     pub fn is_least(&self, word: &[u32], job: &Job) -> Result<bool> {
         match self {
             LeastImage::Backtrack(action) => backtrack::is_least(&**action, word, job),
+            LeastImage::Recolored(recolorings, inner) => {
+                let mut image = Vec::new();
+                for recoloring in recolorings {
+                    recolor(word, recoloring, &mut image);
+                    inner.minimize(&mut image, None, job)?;
+                    if image[..] < *word {
+                        return Ok(false);
+                    }
+                }
+                job.check().map(|()| true)
+            }
             _ => {
                 let mut least = word.to_vec();
                 self.minimize(&mut least, None, job).map(|()| least == word)

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use malachite::Natural;
+
 use super::branching::{self, Branching};
 use super::contents::Contents;
 use super::dilute::{Columns, Dilute};
@@ -13,6 +15,7 @@ use super::tails::Tails;
 use super::walk::{PrefixTest, Step, Walk, Walker, WordSpace};
 use super::watch::{Elements, Watch};
 use super::{Recolor, WordGroup};
+use crate::combinat::binomials::multinomial;
 use crate::error::Result;
 use crate::group::GroupKind;
 use crate::job::{Cost, Job};
@@ -28,6 +31,8 @@ const PACKED_KEYS: f64 = (1 << 22) as f64;
 /// A content is dilute if at most one position in so many is a guest's, and that pays from this order on.
 const DILUTION: usize = 8;
 const DILUTE_ORDER: f64 = 100.0;
+/// Holding about this many elements takes as long as finding one class without them.
+const ELEMENTS_PER_CLASS: u32 = 200;
 /// What a walk keeps for each position.
 const BYTES_PER_POSITION: f64 = 100.0;
 
@@ -85,14 +90,27 @@ impl WordGroup {
         })
     }
 
+    /// A method whose tables take no longer to make than listing the classes of so many words does.
+    pub fn method_for_few(&self, best: Method, words: &Natural, job: &Job) -> Result<Method> {
+        let order = self.acting.order(job)?;
+        let classes = words / order + Natural::from(1u32);
+        Ok(match best {
+            Method::Sawada { .. } | Method::Padded => best,
+            _ if &classes * Natural::from(ELEMENTS_PER_CLASS) < *order => Method::Padded,
+            _ if classes < *order => Method::Watch,
+            _ => best,
+        })
+    }
+
     /// The least words that use letter i just `content[i]` times, in increasing order.
     pub fn least_words(&self, content: Vec<u32>, job: &Job) -> Result<LeastWords> {
-        let (colors, contents) = (content.len() as u32, Arc::new(Contents::Exactly(content)));
+        let (colors, words) = (content.len() as u32, multinomial(&content));
+        let contents = Arc::new(Contents::Exactly(content));
         // One letter makes one word, which is not worth a group's tables.
         let method = if colors < 2 {
             Method::Sawada { reflect: false }
         } else {
-            self.best_method(colors, &contents, job)?
+            self.method_for_few(self.best_method(colors, &contents, job)?, &words, job)?
         };
         self.walk(method, colors, contents, false, job).map(LeastWords)
     }

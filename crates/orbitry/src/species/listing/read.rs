@@ -6,7 +6,7 @@ use malachite::Natural;
 
 use super::counts::Counts;
 use super::grammar::{Assembly, Collection, Rule, Skeleton, Source, Tree, Unary, factors, opening};
-use super::term::parse::{expected, form, from_letters, hole_number, letters, list_name, parts};
+use super::term::parse::{expected, form, from_letters, hole_number, letters, list_name};
 use super::term::{Arranger, Kind, Structure, Tag, Term, UNDEFINED, UNLABELED, inverse, rooted};
 use crate::combinat::ranking::Degree;
 use crate::error::{Error, Result};
@@ -15,6 +15,7 @@ use crate::listing::Value;
 use crate::species::sizes::{Sizes, UNBOUNDED};
 use crate::species::system::{NodeId, Primitive};
 use crate::stack::deeper;
+use crate::structure::Token;
 
 pub struct Reader<'a> {
     counts: &'a mut Counts,
@@ -30,6 +31,14 @@ struct Scope {
     fillers: Vec<Term>,
     /// By the filler, and by the name that tells equal ones without atoms apart.
     slots: BTreeMap<(Term, String), u32>,
+}
+
+/// The parts of a node with this tag.
+fn parts<'v>(value: &'v Value, tag: &str) -> Result<&'v [Value]> {
+    match value {
+        Value::Node(found, parts) if found == tag => Ok(parts),
+        _ => Err(expected(&form(tag), value)),
+    }
 }
 
 /// The parts of a node with this tag, which must be so many.
@@ -264,8 +273,8 @@ impl<'a> Reader<'a> {
     fn assembly(&mut self, assembly: Assembly, value: &Value) -> Result<Term> {
         if let (Skeleton::Group(group), 0) = (self.counts.grammar.skeleton(assembly.outer).0, assembly.holes)
         {
-            let components =
-                self.read_all(assembly.inner, exactly(value, "Group", group.degree() as usize)?.iter())?;
+            let components = self
+                .read_all(assembly.inner, exactly(value, "Group", group.group().degree() as usize)?.iter())?;
             return self.arrange(Kind::Group(group), components);
         }
         let children = self.slotted(assembly, false, value)?;
@@ -333,15 +342,17 @@ impl<'a> Reader<'a> {
         if Perm::from_images(slots.clone()).is_none() {
             return Err(Error::input("`On(…)` must begin with each of its labels once"));
         }
-        let (positions, mut text) = (inverse(&slots), String::new());
-        for (i, table) in tables.iter().enumerate() {
-            text.push_str(if i > 0 { ";" } else { "" });
-            self.by_position(table, &positions, &mut text)?;
+        let (positions, mut parts) = (inverse(&slots), vec![Vec::new(); tables.len()]);
+        for (table, tokens) in tables.iter().zip(&mut parts) {
+            self.tokens(table, &positions, tokens)?;
         }
         let frame = self.counts.grammar.frame(source, slots.len() as u32, &self.counts.job)?;
-        let table = frame
-            .parse(&text)
-            .map_err(|error| error.within("with the points of `On(…)` numbered in order"))?;
+        // A structure without parts is written as the empty tuple.
+        if source.signature.is_empty() && parts == [[Token::Open, Token::Close]] {
+            parts.clear();
+        }
+        let table = frame.table_of_tokens(parts.into_iter().map(Ok));
+        let table = table.map_err(|error| error.within("with the points of `On(…)` numbered in order"))?;
         if source.connected && !frame.is_connected(&table) {
             return Err(Error::input("a structure that has to be connected is not"));
         }
@@ -350,19 +361,19 @@ impl<'a> Reader<'a> {
         Structure { frame, table }.on(&atoms, degree)
     }
 
-    /// Writes a table with each point's position for its name.
-    fn by_position(&mut self, value: &Value, positions: &[u32], text: &mut String) -> Result<()> {
+    /// Appends a table's tokens, with each point's position for its name.
+    fn tokens(&mut self, value: &Value, positions: &[u32], tokens: &mut Vec<Token>) -> Result<()> {
         match value {
             Value::Node(tag, entries) if matches!(tag.as_str(), "Set" | "Seq" | "Product") => {
-                text.push('(');
-                entries.iter().try_for_each(|entry| deeper(|| self.by_position(entry, positions, text)))?;
-                text.push(')');
+                tokens.push(Token::Open);
+                entries.iter().try_for_each(|entry| deeper(|| self.tokens(entry, positions, tokens)))?;
+                tokens.push(Token::Close);
             }
-            Value::Text(name) if name == UNDEFINED => text.push_str("_ "),
+            Value::Text(name) if name == UNDEFINED => tokens.push(Token::Undefined),
             point => {
                 let position = positions.get(self.atom(point)?.least() as usize);
                 let position = position.ok_or_else(|| expected("one of the points of `On(…)`", point))?;
-                text.push_str(&format!("{} ", position + 1));
+                tokens.push(Token::Point(*position));
             }
         }
         Ok(())

@@ -8,7 +8,7 @@ use super::split::{Block, Ground, Split};
 use crate::combinat::ranking::{Degree, pop_digit};
 use crate::combinat::subsets::falls_in;
 use crate::error::Result;
-use crate::species::listing::grammar::{Collection, Tree};
+use crate::species::listing::grammar::{Collection, Tree, sets_of};
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
 
@@ -33,7 +33,7 @@ impl Counts {
 
     pub fn halves(&mut self, tree: Tree, degree: Degree) -> Collection {
         let inner = self.grammar.restrict(tree.rooted, Sizes::exactly(half(degree).size().into()));
-        Collection { primitive: Primitive::Set, lengths: Sizes::exactly(2), inner }
+        sets_of(Sizes::exactly(2), inner)
     }
 
     /// The pairs of a centroid vertex and its forest.

@@ -14,9 +14,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::opening::opening;
 pub use self::rule::{
-    Assembly, Collection, FixedMarkers, Rule, Skeleton, Source, Tree, Unary, factors, sequences, sides,
+    Assembly, Collection, FixedMarkers, Rule, Skeleton, Source, Tree, Unary, factors, sequences, sets_of,
+    sides,
 };
 use super::term::{Kind, Tag, Term};
+use crate::canon::words::WordGroup;
 use crate::error::{Result, Span};
 use crate::group::{Group, GroupKind};
 use crate::job::Job;
@@ -48,6 +50,7 @@ pub struct Grammar {
     pub markers: Arc<[String]>,
     zero: NodeId,
     tags: FxHashMap<NodeId, Tag>,
+    groups: FxHashMap<NodeId, Arc<WordGroup>>,
     frames: FxHashMap<(NodeId, u32), Arc<Frame>>,
     rules: Vec<Option<Rule>>,
     added: FxHashMap<Key, NodeId>,
@@ -293,7 +296,9 @@ impl Grammar {
             _ => return (Skeleton::Ordinary, id),
         };
         let skeleton = match &self.system.nodes[outer] {
-            Node::Group(group) => Skeleton::Group(group.clone()),
+            Node::Group(group) => Skeleton::Group(
+                self.groups.entry(outer).or_insert_with(|| WordGroup::new(group.clone()).into()).clone(),
+            ),
             &Node::Cartesian(left, right) => Skeleton::Both(left, right),
             &Node::Functorial(outer, inner) => Skeleton::Functor(outer, inner),
             &Node::ArithmeticProduct(rows, columns) => Skeleton::Grid(rows, columns),
@@ -350,7 +355,7 @@ impl Grammar {
     }
 
     pub fn is_any_set(&mut self, id: NodeId) -> bool {
-        let any = Collection { primitive: Primitive::Set, lengths: Sizes::ALL, inner: self.atom };
+        let any = sets_of(Sizes::ALL, self.atom);
         matches!(self.rule(id), Rule::Collection(c) if c == any)
     }
 

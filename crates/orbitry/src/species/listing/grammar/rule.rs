@@ -6,8 +6,8 @@ use std::sync::Arc;
 use malachite::Natural;
 
 use crate::arith::number::divisors;
+use crate::canon::words::WordGroup;
 use crate::combinat::ranking::Degree;
-use crate::group::Group;
 use crate::species::listing::term::{Kind, Term};
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
@@ -96,7 +96,7 @@ pub struct Tree {
 
 impl Tree {
     pub fn forests(self) -> Collection {
-        Collection { primitive: Primitive::Set, lengths: Sizes::ALL, inner: self.rooted }
+        sets_of(Sizes::ALL, self.rooted)
     }
 }
 
@@ -115,7 +115,7 @@ pub struct Assembly {
 pub enum Skeleton {
     /// By its rule.
     Ordinary,
-    Group(Arc<Group>),
+    Group(Arc<WordGroup>),
     Both(NodeId, NodeId),
     Functor(NodeId, NodeId),
     Grid(NodeId, NodeId),
@@ -133,6 +133,10 @@ pub struct Source {
 /// All the factors of a [`Rule::Product`].
 pub fn factors(steps: &[(NodeId, NodeId)]) -> impl Iterator<Item = NodeId> + '_ {
     steps.iter().map(|step| step.0).chain(steps.last().map(|step| step.1))
+}
+
+pub fn sets_of(lengths: Sizes, inner: NodeId) -> Collection {
+    Collection { primitive: Primitive::Set, lengths, inner }
 }
 
 pub fn sequences(lengths: Sizes, inner: NodeId) -> Collection {

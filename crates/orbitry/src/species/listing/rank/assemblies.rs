@@ -13,12 +13,12 @@ use malachite::base::num::arithmetic::traits::DivRem;
 use malachite::base::num::basic::traits::Zero;
 
 use super::Ranker;
-use super::patterns::{Found, Patterns};
+use super::patterns::{Lookup, Patterns};
 use crate::combinat::partitions::next_by_parts;
 use crate::combinat::ranking::{Degree, miscounted, pop_digit};
 use crate::error::Result;
 use crate::species::listing::counts::{Fillings, Ground, Stratum};
-use crate::species::listing::grammar::{Assembly, Collection};
+use crate::species::listing::grammar::{Assembly, Collection, sets_of};
 use crate::species::listing::term::{Kind, Term, UNLABELED, colors, inverse, take_apart};
 use crate::species::sizes::Sizes;
 use crate::species::system::Primitive;
@@ -64,11 +64,8 @@ impl Ranker {
     fn shares(&mut self, stratum: Stratum) -> Result<Vec<Shares>> {
         let Stratum { assembly, labeled, degree, fillers } = stratum;
         let has_empties = self.counts.has_empties(assembly.inner)?;
-        let nonempty = if has_empties {
-            self.counts.grammar.restrict(assembly.inner, Sizes::at_least(1))
-        } else {
-            assembly.inner
-        };
+        let (grammar, inner) = (&mut self.counts.grammar, assembly.inner);
+        let nonempty = if has_empties { grammar.restrict(inner, Sizes::at_least(1)) } else { inner };
         let mut all = Vec::new();
         for marks in degree.marks().parts() {
             let (skeleton, rest) = (marks.with_size(fillers + assembly.holes), degree - marks);
@@ -83,11 +80,7 @@ impl Ranker {
             for (carriers, others) in
                 counts.flat_map(|count| left_over.iter().map(move |&left| (count, left)))
             {
-                let sets = Collection {
-                    primitive: Primitive::Set,
-                    lengths: Sizes::exactly(carriers.into()),
-                    inner: nonempty,
-                };
+                let sets = sets_of(Sizes::exactly(carriers.into()), nonempty);
                 let count = self.counts.count_collection(sets, labeled, rest - others)?;
                 if count != 0u32 {
                     let variety = self.counts.variety(assembly, others, fillers - carriers)?;
@@ -143,8 +136,8 @@ impl Ranker {
             let each = carrier_sets * &block.fillings;
             let (position, mut rest) = (&rank).div_rem(&each);
             let (skeleton, colors) = match self.pattern(&block.patterns, position)? {
-                Found::Pattern(skeleton, colors) => (skeleton, colors),
-                Found::Only(patterns) => {
+                Lookup::Pattern(skeleton, colors) => (skeleton, colors),
+                Lookup::Only(patterns) => {
                     rank -= patterns * each;
                     continue;
                 }

@@ -14,12 +14,14 @@ use malachite::base::num::basic::traits::{One, Zero};
 use rustc_hash::FxHashSet;
 
 use super::Ranker;
-use crate::combinat::ranking::{Degree, miscounted};
+use crate::canon::words::{LeastWords, Recolor, WordGroup};
+use crate::combinat::ranking::Degree;
 use crate::error::Result;
 use crate::group::{Group, GroupKind, Perm, orbits};
+use crate::job::Job;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Skeleton, Source, sides};
-use crate::species::listing::term::{Arranger, Kind, Labeling, Term, Words, functor, least_image};
+use crate::species::listing::term::{Arranger, Kind, Term, functor, inverse, labelings};
 use crate::species::system::{NodeId, Primitive};
 use crate::stack::deeper;
 
@@ -76,69 +78,36 @@ struct Side {
     group: Arc<Group>,
     /// The classes of labels that can be exchanged on their own.
     twins: Vec<Vec<u32>>,
-    /// The automorphisms as they permute those classes: generators, and their number.
-    swaps: Vec<Vec<u32>>,
+    /// The automorphisms as they permute those classes, and their number.
+    swaps: Recolor,
     swap_count: Natural,
 }
 
-/// The relabelings of a side, up to a group: the words that say where each class of twins goes.
+/// The relabelings of a side, up to a group and to its own automorphisms: the least words that say where each
+/// class of twins goes.
 #[derive(Clone)]
 struct Cosets {
     side: Arc<Side>,
-    group: Arc<Group>,
-    words: Words,
+    words: LeastWords,
 }
 
 impl Cosets {
-    fn new(side: Arc<Side>, group: Arc<Group>, ranker: &Ranker) -> Result<Cosets> {
+    fn new(side: Arc<Side>, group: Arc<Group>, job: &Job) -> Result<Cosets> {
         let content = side.twins.iter().map(|class| class.len() as u32).collect();
-        Ok(Cosets { words: Words::new(group.clone(), content, &ranker.counts.job)?, side, group })
+        Ok(Cosets {
+            words: WordGroup::recoloring(group, side.swaps.clone())?.least_words(content, job)?,
+            side,
+        })
     }
 
-    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
-        while let Some(word) = self.words.next(&ranker.counts.job)? {
-            let swapped = |word: &Vec<u32>, swap: &Vec<u32>| {
-                least_image(
-                    &self.group,
-                    &word.iter().map(|&color| swap[color as usize]).collect::<Vec<_>>(),
-                    &ranker.counts.job,
-                )
-            };
-            if !is_least_in_orbit(word.to_vec(), &self.side.swaps, swapped)? {
-                ranker.take_step()?;
-                continue;
-            }
-            let mut twins: Vec<_> = self.side.twins.iter().map(|class| class.iter()).collect();
-            let mut images = vec![0; word.len()];
-            for (&color, image) in word.iter().zip(0..) {
-                images[*twins[color as usize].next().ok_or_else(miscounted)? as usize] = image;
-            }
-            return ranker.relabel(&self.side.skeleton, &images).map(Some);
-        }
-        Ok(None)
+    fn next(&mut self, ranker: &Ranker) -> Result<Option<Term>> {
+        let Some(word) = self.words.next(&ranker.counts.job)? else { return Ok(None) };
+        let mut places: Vec<_> = (0..word.len() as u32).collect();
+        places.sort_by_key(|&place| word[place as usize]);
+        let images: Vec<_> =
+            inverse(&self.side.twins.concat()).iter().map(|&at| places[at as usize]).collect();
+        ranker.relabel(&self.side.skeleton, &images).map(Some)
     }
-}
-
-/// Explores an orbit only until something less than `start` turns up.
-fn is_least_in_orbit<T: Clone + Ord + std::hash::Hash, G>(
-    start: T,
-    generators: &[G],
-    mut image: impl FnMut(&T, &G) -> Result<T>,
-) -> Result<bool> {
-    let mut seen = FxHashSet::from_iter([start.clone()]);
-    let mut pending = BinaryHeap::from([Reverse(start.clone())]);
-    while let Some(Reverse(member)) = pending.pop() {
-        for generator in generators {
-            let next = image(&member, generator)?;
-            if next < start {
-                return Ok(false);
-            }
-            if seen.insert(next.clone()) {
-                pending.push(Reverse(next));
-            }
-        }
-    }
-    Ok(true)
 }
 
 fn symmetric_generators(n: u32) -> Vec<Perm> {
@@ -163,17 +132,10 @@ impl Classes {
                 Arranger::new(&ranker.counts.job).number(&class).map(Some)
             }
             Classes::Sifted { id, degree, next } => {
-                let (count, generators) =
-                    (ranker.counts.count(*id, true, *degree)?, symmetric_generators(degree.size()));
-                while *next < count {
+                while *next < ranker.counts.count(*id, true, *degree)? {
                     let rank = next.clone();
                     *next += Natural::ONE;
-                    let moved = |rank: &Natural, perm: &Perm| {
-                        ranker.take_step()?;
-                        let skeleton = ranker.unrank_skeleton(*id, *degree, rank.clone())?;
-                        ranker.rank_skeleton(*id, &ranker.relabel(&skeleton, perm.images())?)
-                    };
-                    if is_least_in_orbit(rank.clone(), &generators, moved)? {
+                    if ranker.is_first_of_class(*id, *degree, &rank)? {
                         return ranker.unrank_skeleton(*id, *degree, rank).map(Some);
                     }
                 }
@@ -206,11 +168,11 @@ impl Pairs {
                 if self.is_grid {
                     return ranker.unrank_grid([left.skeleton.clone(), right], Natural::ZERO).map(Some);
                 }
-                // A double coset is met once for each swap of the side that moves, so that is the one with
-                // fewer.
+                // The side with fewer swaps moves. The released order of the classes depends on this choice.
                 let sides = [left.clone(), ranker.side(right)?];
                 let stays = usize::from(sides[1].swap_count > sides[0].swap_count);
-                let cosets = Cosets::new(sides[1 - stays].clone(), sides[stays].group.clone(), ranker)?;
+                let cosets =
+                    Cosets::new(sides[1 - stays].clone(), sides[stays].group.clone(), &ranker.counts.job)?;
                 self.cosets = Some((sides[stays].skeleton.clone(), stays, cosets));
                 continue;
             }
@@ -243,7 +205,7 @@ impl Functor {
                 return Ok(Some(functor(skeleton, &self.points, self.size)));
             }
             let Some(class) = self.outer.next(ranker)? else { return Ok(None) };
-            self.cosets = Some(Cosets::new(ranker.side(class)?, self.group.clone(), ranker)?);
+            self.cosets = Some(Cosets::new(ranker.side(class)?, self.group.clone(), &ranker.counts.job)?);
         }
     }
 }
@@ -257,7 +219,7 @@ impl Ranker {
             Skeleton::Ordinary => Classes::Sifted { id, degree, next },
             Skeleton::Structure(source) => Classes::Listed { source, degree, next: 0 },
             Skeleton::Group(group) => {
-                let fits = degree.marks() == Degree::ZERO && group.degree() == u64::from(size);
+                let fits = degree.marks() == Degree::ZERO && group.group().degree() == u64::from(size);
                 Classes::Single(fits.then(|| Term::new(Kind::Group(group), Term::atoms(0..size))))
             }
             Skeleton::Both(left, right) | Skeleton::Grid(left, right) => {
@@ -281,6 +243,25 @@ impl Ranker {
         })
     }
 
+    /// Explores the class of a labeled skeleton, least positions first, until an earlier one turns up.
+    fn is_first_of_class(&mut self, id: NodeId, degree: Degree, start: &Natural) -> Result<bool> {
+        let mut seen = FxHashSet::from_iter([start.clone()]);
+        let mut pending = BinaryHeap::from([Reverse(start.clone())]);
+        while let Some(Reverse(rank)) = pending.pop() {
+            let skeleton = self.unrank_skeleton(id, degree, rank)?;
+            for generator in symmetric_generators(degree.size()) {
+                self.take_step()?;
+                let image = self.rank_skeleton(id, &self.relabel(&skeleton, generator.images())?)?;
+                if image < *start {
+                    return Ok(false);
+                } else if seen.insert(image.clone()) {
+                    pending.push(Reverse(image));
+                }
+            }
+        }
+        Ok(true)
+    }
+
     /// The automorphism group of a labeled skeleton, and its order.
     pub fn symmetries(&self, skeleton: &Term) -> Result<(Arc<Group>, Natural)> {
         let n = skeleton.size();
@@ -290,15 +271,18 @@ impl Ranker {
             .zip(0..)
             .all(|(child, i)| matches!(*child.kind(), Kind::Atom(label) if label == i));
         let group = match skeleton.kind() {
-            Kind::Group(group) if in_order => group.clone(),
+            Kind::Group(group) if in_order => group.group().clone(),
             Kind::List(Primitive::Cyc) if in_order => Group::new(GroupKind::Cyclic(n.into()))?,
             Kind::List(Primitive::Bracelet) if in_order && n > 2 => {
                 Group::new(GroupKind::Dihedral(n.into()))?
             }
             _ => {
-                let found = Labeling::search(skeleton, &vec![0; n as usize], &self.counts.job)?;
-                let kind = GroupKind::Generated { degree: n as usize, generators: found.generators };
-                return Ok((Group::new(kind)?, found.automorphisms));
+                let found = labelings(skeleton, &vec![0; n as usize], &self.counts.job)?;
+                let kind = GroupKind::Generated {
+                    degree: n as usize,
+                    generators: found.generators().perms(n as usize).collect(),
+                };
+                return Ok((Group::new(kind)?, found.group_order()));
             }
         };
         Ok((group.clone(), group.order(&self.counts.job)?.clone()))
@@ -331,9 +315,10 @@ impl Ranker {
         for (class, number) in twins.iter().zip(0..) {
             class.iter().for_each(|&label| class_of[label as usize] = number);
         }
-        let swap =
-            |g: &Perm| twins.iter().map(|class| class_of[g.image(class[0]) as usize]).collect::<Vec<u32>>();
-        let swaps = generators.iter().map(swap).filter(|swap| !swap.is_sorted()).collect();
+        let swap = |g: &Perm| Perm::from_fn(twins.len(), |class| class_of[g.image(twins[class][0]) as usize]);
+        let kind =
+            GroupKind::Generated { degree: twins.len(), generators: generators.iter().map(swap).collect() };
+        let swaps = if swap_count == 1u32 { Recolor::None } else { Recolor::Group(Group::new(kind)?) };
         Ok(Arc::new(Side { skeleton, group: group.clone(), twins, swaps, swap_count }))
     }
 }

@@ -9,10 +9,11 @@ use malachite::base::num::arithmetic::traits::Factorial;
 
 use super::Ranker;
 use super::classes::Classes;
+use crate::canon::words::{LeastWords, WordGroup};
 use crate::combinat::ranking::{Degree, MAX_STEPS, miscounted};
 use crate::error::Result;
 use crate::species::listing::grammar::Assembly;
-use crate::species::listing::term::{Arranger, Term, Words, inverse, take_apart};
+use crate::species::listing::term::{Arranger, Term, inverse, take_apart};
 
 /// The patterns that are kept in memory have up to this many slots in all, for each content.
 const KEPT_SLOTS: usize = 1 << 17;
@@ -29,7 +30,7 @@ pub struct Patterns {
     pub content: Vec<u32>,
 }
 
-pub enum Found {
+pub enum Lookup {
     /// A skeleton, and the color of each slot after the holes.
     Pattern(Term, Vec<usize>),
     /// There are only this many patterns.
@@ -49,7 +50,7 @@ pub struct Scan {
 struct Cursor {
     classes: Classes,
     /// A skeleton, and its colorings that are still to come.
-    colorings: Option<(Term, Words)>,
+    colorings: Option<(Term, LeastWords)>,
     /// The number of patterns so far, and the last.
     passed: u64,
     last: Option<Term>,
@@ -62,23 +63,23 @@ impl Patterns {
 }
 
 impl Ranker {
-    pub fn pattern(&mut self, patterns: &Patterns, position: Natural) -> Result<Found> {
+    pub fn pattern(&mut self, patterns: &Patterns, position: Natural) -> Result<Lookup> {
         if patterns.all_differ() {
             let count = self.counts.count(patterns.assembly.outer, true, patterns.degree)?;
             if position >= count {
-                return Ok(Found::Only(count));
+                return Ok(Lookup::Only(count));
             }
             let skeleton = self.unrank_skeleton(patterns.assembly.outer, patterns.degree, position)?;
-            return Ok(Found::Pattern(skeleton, (0..patterns.content.len()).collect()));
+            return Ok(Lookup::Pattern(skeleton, (0..patterns.content.len()).collect()));
         }
         let position = u64::try_from(&position).unwrap_or(u64::MAX);
         self.with_scan(patterns, |ranker, scan| {
             Ok(match ranker.seek(patterns, scan, position)? {
                 Some(pattern) => {
                     let (skeleton, colors) = take_apart(&pattern);
-                    Found::Pattern(skeleton, colors.iter().map(Term::as_color).collect())
+                    Lookup::Pattern(skeleton, colors.iter().map(Term::as_color).collect())
                 }
-                None => Found::Only(scan.count.unwrap_or_default().into()),
+                None => Lookup::Only(scan.count.unwrap_or_default().into()),
             })
         })
     }
@@ -204,8 +205,8 @@ impl Ranker {
                     } else {
                         let content =
                             std::iter::repeat_n(1, holes as usize).chain(patterns.content.iter().copied());
-                        let words =
-                            Words::new(self.symmetries(&skeleton)?.0, content.collect(), &self.counts.job)?;
+                        let words = WordGroup::new(self.symmetries(&skeleton)?.0);
+                        let words = words.least_words(content.collect(), &self.counts.job)?;
                         cursor.colorings = Some((skeleton, words));
                         continue;
                     }

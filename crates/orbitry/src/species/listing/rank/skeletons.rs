@@ -9,6 +9,7 @@ use malachite::base::num::conversion::traits::RoundingFrom;
 use malachite::base::rounding_modes::RoundingMode;
 
 use super::Ranker;
+use crate::canon::words::Branching;
 use crate::combinat::binomials::binomial;
 use crate::combinat::ranking::{Degree, miscounted, pop_digit};
 use crate::combinat::subsets::{falls_in, rank_subset, unrank_subset};
@@ -16,8 +17,8 @@ use crate::error::Result;
 use crate::group::{Group, Perm};
 use crate::job::Cost;
 use crate::species::listing::counts::Ground;
-use crate::species::listing::grammar::{Collection, Skeleton, sides};
-use crate::species::listing::term::{CosetForest, Kind, Term, functor};
+use crate::species::listing::grammar::{Collection, Skeleton, sequences, sets_of, sides};
+use crate::species::listing::term::{Kind, Term, functor};
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
 use crate::stack::deeper;
@@ -37,7 +38,7 @@ impl Ranker {
         match skeleton {
             Skeleton::Ordinary => self.unrank(id, Ground::numbered(degree), rank),
             Skeleton::Group(group) => {
-                let labels = self.unrank_coset(&group, rank)?;
+                let labels = self.unrank_coset(group.group(), rank)?;
                 Ok(Term::new(Kind::Group(group), Term::atoms(labels)))
             }
             Skeleton::Both(left, right) | Skeleton::Grid(left, right) => {
@@ -72,7 +73,7 @@ impl Ranker {
         let children = term.children();
         match skeleton {
             Skeleton::Ordinary => self.rank(id, term),
-            Skeleton::Group(group) => self.rank_coset(&group, &term.labels_in_order()),
+            Skeleton::Group(group) => self.rank_coset(group.group(), &term.labels_in_order()),
             Skeleton::Both(left, right) | Skeleton::Grid(left, right) => {
                 let is_grid = matches!(skeleton, Skeleton::Grid(..));
                 let [first, second] =
@@ -132,11 +133,12 @@ impl Ranker {
 
     /// The least word of a coset. Each point in turn takes the labels of its subtree from its parent.
     fn unrank_coset(&self, group: &Group, mut rank: Natural) -> Result<Vec<u32>> {
-        let forest = CosetForest::new(group, &self.counts.job)?;
-        let mut pools = vec![Vec::new(); forest.parents.len()];
-        pools.push((0..forest.parents.len() as u32).collect());
-        let mut word = Vec::new();
-        for (point, (&parent, size)) in forest.parents.iter().zip(forest.subtree_sizes()).enumerate() {
+        let (branching, n) = (Branching::of(group.chain(&self.counts.job)?), group.explicit_degree()?);
+        let (mut pools, mut word) = (vec![Vec::new(); n], Vec::new());
+        pools.push((0..n as u32).collect());
+        for point in 0..n {
+            let (parent, size) =
+                (branching.parent(point).unwrap_or(n), branching.descendants()[point] as usize + 1);
             let digit = pop_digit(&mut rank, &binomial(pools[parent].len() as u64, size as u64));
             (pools[point], pools[parent]) = unrank_subset(&pools[parent], size, digit);
             word.push(pools[point].remove(0));
@@ -145,10 +147,11 @@ impl Ranker {
     }
 
     fn rank_coset(&self, group: &Group, word: &[u32]) -> Result<Natural> {
-        let forest = CosetForest::new(group, &self.counts.job)?;
+        let branching = Branching::of(group.chain(&self.counts.job)?);
         let mut pools = vec![Vec::new(); word.len() + 1];
         let mut rank = Natural::ZERO;
-        for (point, &parent) in forest.parents.iter().enumerate().rev() {
+        for point in (0..word.len()).rev() {
+            let parent = branching.parent(point).unwrap_or(word.len());
             let mut taken = std::mem::take(&mut pools[point]);
             taken.insert(0, word[point]);
             pools[parent].extend(&taken);
@@ -163,8 +166,8 @@ impl Ranker {
     fn layout_rules(&mut self, rows: u32, columns: u32) -> [Collection; 2] {
         let (atom, lengths) = (self.counts.grammar.atom, Sizes::exactly(columns.into()));
         let inner = self.counts.grammar.collection(Primitive::Set, lengths, atom);
-        let rows = Collection { primitive: Primitive::Set, lengths: Sizes::exactly(rows.into()), inner };
-        [rows, Collection { primitive: Primitive::Seq, lengths: Sizes::ALL, inner: atom }]
+        let rows = sets_of(Sizes::exactly(rows.into()), inner);
+        [rows, sequences(Sizes::ALL, atom)]
     }
 
     /// A layout is a set of rows, and an order of each row after the first.

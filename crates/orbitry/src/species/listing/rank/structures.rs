@@ -37,14 +37,8 @@ impl Ranker {
         degree: Degree,
         labeled: bool,
     ) -> Result<StructureCatalog> {
-        let exponents = self
-            .counts
-            .grammar
-            .fixed
-            .0
-            .iter()
-            .enumerate()
-            .map(|(at, &marker)| (marker, degree.exponent(at).into()));
+        let markers = self.counts.grammar.fixed.0.iter().enumerate();
+        let exponents = markers.map(|(at, &marker)| (marker, degree.exponent(at).into()));
         let request =
             Request { size: degree.size().into(), labeled, fixed: exponents.collect(), ..Request::default() };
         StructureCatalog::new(&source.signature, source.connected, &request, &self.counts.job)
@@ -66,11 +60,8 @@ impl Ranker {
         };
         if !self.windows.get(&key).is_some_and(covers) {
             let start = position - position % MAX_WINDOW;
-            let end = start.saturating_add(if start == 0 {
-                (4 * position + 4).min(MAX_WINDOW)
-            } else {
-                MAX_WINDOW
-            });
+            let length = if start == 0 { (4 * position + 4).min(MAX_WINDOW) } else { MAX_WINDOW };
+            let end = start.saturating_add(length);
             let (mut window, mut passed) = (Window { start, ..Window::default() }, 0);
             let (catalog, job) = (self.structure_catalog(source, degree, labeled)?, self.counts.job.clone());
             let stopped = scan::for_each(&catalog, &job, |table, _| {

@@ -65,7 +65,7 @@ impl Sampler {
     fn sparse_types(&mut self, id: NodeId, size: u64) -> Result<Option<Types>> {
         Ok(match (self.grammar().skeleton(id).0, self.grammar().rule(id)) {
             (Skeleton::Group(group), _) => {
-                let terms = group.cycle_index(&self.job().inner())?.terms().iter();
+                let terms = group.group().cycle_index(&self.job().inner())?.terms().iter();
                 let mut types: Vec<_> =
                     terms.map(|term| term.0.clone()).filter(|shape| shape.size() == size).collect();
                 types.sort_by_key(|shape| Reverse(shape.cycles()));

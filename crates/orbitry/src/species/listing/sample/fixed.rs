@@ -37,7 +37,7 @@ impl Sampler {
             Skeleton::Group(group) => {
                 let sampler = match self.type_samplers.get(&node) {
                     Some(sampler) => sampler.clone(),
-                    None => Arc::new(TypeSampler::new(&group, &self.job().inner())?),
+                    None => Arc::new(TypeSampler::new(group.group(), &self.job().inner())?),
                 };
                 let element =
                     self.type_samplers.entry(node).or_insert(sampler).draw(&shape, &mut self.random);

@@ -250,7 +250,9 @@ impl Sampler {
         let (skeleton, node) = self.grammar().skeleton(id);
         match skeleton {
             Skeleton::Ordinary => self.count_fixed(id, shape, marks),
-            Skeleton::Group(group) => Ok(one_if(marks == Degree::ZERO) * self.count_cosets(&group, shape)?),
+            Skeleton::Group(group) => {
+                Ok(one_if(marks == Degree::ZERO) * self.count_cosets(group.group(), shape)?)
+            }
             Skeleton::Both(left, right) => Ok(total(self.fixed_sides([left, right], shape, marks)?)),
             Skeleton::Functor(outer, inner) => {
                 let mut labels = 0..;

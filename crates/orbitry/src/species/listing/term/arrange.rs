@@ -1,8 +1,9 @@
 //! The normal form of a term: of all ways to write one structure, the least.
 
-use super::canonical::Labeling;
-use super::words::least_image;
-use super::{Kind, Term, UNLABELED, colors};
+use super::canonical::search;
+use super::tree::reroot;
+use super::{Kind, Term, UNLABELED, colors, inverse};
+use crate::canon::Search;
 use crate::combinat::arrangements::rotate_to_least;
 use crate::error::Result;
 use crate::group::Perm;
@@ -45,9 +46,9 @@ impl<'a> Arranger<'a> {
             }
             Kind::List(Primitive::Chain) if children.iter().rev().lt(&children) => children.reverse(),
             Kind::Group(group) => {
-                let (word, palette) = colors(&children);
-                let least = least_image(group, &word, self.job)?;
-                children = least.into_iter().map(|color| palette[color as usize].clone()).collect();
+                let (mut word, palette) = colors(&children);
+                group.minimize(&mut word, self.job)?;
+                children = word.into_iter().map(|color| palette[color as usize].clone()).collect();
             }
             Kind::Tree => children = reroot(children),
             Kind::Assembly { holes, .. } => self.order_slots(&mut children, *holes as usize)?,
@@ -118,33 +119,40 @@ impl<'a> Arranger<'a> {
         if let Some(canonical) = self.canonical_coloring(skeleton, colors)? {
             return Ok(canonical);
         }
-        let found = Labeling::search(skeleton, colors, self.job)?;
-        self.vanishes |= found.has_odd_automorphism;
-        self.odd ^= found.is_odd;
+        let found = labelings(skeleton, colors, self.job)?;
+        if skeleton.is_signed() {
+            self.relabel(skeleton, &inverse(found.order()))?;
+            for generator in found.generators().perms(colors.len()) {
+                let mut arranger = Arranger::new(self.job);
+                arranger.relabel(skeleton, generator.images())?;
+                self.vanishes |= arranger.odd;
+            }
+        }
+        let canonical = found.into_image();
         // Slots of one color are renumbered in order of appearance, so that the labels are printed in order.
         let mut sorted = colors.to_vec();
         sorted.sort_unstable();
-        let mut order = found.canonical.labels_in_order();
+        let mut order = canonical.labels_in_order();
         order.sort_by_key(|&slot| sorted[slot as usize]);
-        self.relabel(&found.canonical, &inverse(&order))
+        self.relabel(&canonical, &inverse(&order))
     }
 
     /// A shorter way for atoms on the points of a group, perhaps shared out among sets too: the least word.
     fn canonical_coloring(&mut self, skeleton: &Term, colors: &[u32]) -> Result<Option<Term>> {
         let Some(coloring) = Coloring::of(skeleton) else { return Ok(None) };
-        let parts = coloring.sets.len().max(1) as u64;
-        let word = coloring.word(colors).into_iter().map(|letter| Term::leaf(Kind::Number(letter.into())));
-        let least = self.arrange(coloring.places.kind().clone(), word.collect())?;
-        let letters: Vec<_> = least.children().iter().map(|letter| letter.as_color() as u64).collect();
+        let (word, meanings) = coloring.word(colors);
+        let word = word.into_iter().map(Term::color).collect();
+        let least = self.arrange(coloring.places.kind().clone(), word)?;
+        let letters: Vec<_> = least.children().iter().map(|letter| meanings[letter.as_color()]).collect();
         let mut order: Vec<_> = (0..letters.len() as u32).collect();
-        order.sort_by_key(|&place| letters[place as usize] / parts);
+        order.sort_by_key(|&place| letters[place as usize].0);
         let places = self.arrange(coloring.places.kind().clone(), Term::atoms(inverse(&order)))?;
         if coloring.sets.is_empty() {
             return Ok(Some(places));
         }
         let mut sets = vec![Vec::new(); coloring.sets.len()];
         for (slot, place) in order.into_iter().enumerate() {
-            sets[(letters[place as usize] % parts) as usize].push(Term::atom(slot as u32));
+            sets[letters[place as usize].1].push(Term::atom(slot as u32));
         }
         let sets = sets.into_iter().zip(coloring.sets).map(|(atoms, old)| match old.kind() {
             Kind::List(_) => Term::new(old.kind().clone(), atoms),
@@ -187,53 +195,17 @@ impl<'a> Coloring<'a> {
         })
     }
 
-    /// For each place, a letter that tells its slot's color and set.
-    pub fn word(&self, colors: &[u32]) -> Vec<u64> {
-        let parts = self.sets.len().max(1) as u64;
-        let mut letters: Vec<_> = colors.iter().map(|&color| u64::from(color) * parts).collect();
-        for (set, part) in self.sets.iter().zip(0..) {
-            set.labels_in_order().into_iter().for_each(|slot| letters[slot as usize] += part);
+    /// A letter for each place, and the color and the set that each letter stands for.
+    pub fn word(&self, slot_colors: &[u32]) -> (Vec<u32>, Vec<(u32, usize)>) {
+        let mut slots: Vec<_> = slot_colors.iter().map(|&color| (color, 0)).collect();
+        for (number, set) in self.sets.iter().enumerate() {
+            set.labels_in_order().into_iter().for_each(|slot| slots[slot as usize].1 = number);
         }
-        self.places.children().iter().map(|atom| letters[atom.least() as usize]).collect()
+        colors(&self.places.children().iter().map(|atom| slots[atom.least() as usize]).collect::<Vec<_>>())
     }
 }
 
-/// The position of each number in a list of 0, 1, 2, ….
-pub fn inverse(order: &[u32]) -> Vec<u32> {
-    let mut positions = vec![0; order.len()];
-    order.iter().zip(0..).for_each(|(&number, position)| positions[number as usize] = position);
-    positions
-}
-
-/// The rooted tree with this vertex and these branches.
-pub fn rooted(vertex: &Term, mut branches: Vec<Term>) -> Term {
-    branches.sort_unstable();
-    Term::new(Kind::Product, vec![vertex.clone(), Term::new(Kind::List(Primitive::Set), branches)])
-}
-
-/// A rooted tree's vertex and branches.
-pub fn unrooted(tree: &Term) -> (&Term, &[Term]) {
-    (&tree.children()[0], tree.children()[1].children())
-}
-
-/// Roots a free tree at its least label or, if it has none, at its centroid.
-fn reroot(halves: Vec<Term>) -> Vec<Term> {
-    let graft = |tree: &Term, more: &[Term]| rooted(unrooted(tree).0, [unrooted(tree).1, more].concat());
-    let mut root = graft(&halves[0], &halves[1..]);
-    let (size, least) = (root.size(), root.least());
-    loop {
-        let (vertex, branches) = unrooted(&root);
-        let leads_on =
-            |b: &&Term| if least == UNLABELED { b.size() >= size - b.size() } else { b.least() == least };
-        let Some(branch) =
-            branches.first().filter(leads_on).filter(|_| least == UNLABELED || vertex.least() != least)
-        else {
-            return vec![root];
-        };
-        let rest = rooted(vertex, branches[1..].to_vec());
-        if least == UNLABELED && branch.size() == rest.size() {
-            return vec![branch.clone().min(rest.clone()), branch.clone().max(rest)];
-        }
-        root = graft(branch, &[rest]);
-    }
+/// The labelings of a skeleton with colored slots.
+pub fn labelings(skeleton: &Term, colors: &[u32], job: &Job) -> Result<Search<Term>> {
+    search(skeleton, colors, &|images| Arranger::new(job).relabel(skeleton, images), job)
 }

@@ -4,8 +4,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::base::num::basic::traits::One;
 
-use super::arrange::Coloring;
-use super::canonical::Labeling;
+use super::arrange::{Coloring, labelings};
 use super::{Kind, Term, colors};
 use crate::combinat::arrangements::rotate_to_least;
 use crate::error::Result;
@@ -44,28 +43,21 @@ pub fn automorphisms(term: &Term, job: &Job) -> Result<Natural> {
 /// The number of symmetries of a term's places that keep these colors.
 fn stabilizer_order(term: &Term, colors: &[u32], job: &Job) -> Result<Natural> {
     if !matches!(term.kind(), Kind::Assembly { .. }) {
-        return word_stabilizer_order(
-            term.kind(),
-            &colors.iter().map(|&color| color.into()).collect::<Vec<_>>(),
-            job,
-        );
+        return word_stabilizer_order(term.kind(), colors, job);
     }
     let skeleton = &term.children()[0];
     match Coloring::of(skeleton).filter(|coloring| matches!(coloring.places.kind(), Kind::Group(_))) {
-        Some(coloring) => word_stabilizer_order(coloring.places.kind(), &coloring.word(colors), job),
-        None => Ok(Labeling::search(skeleton, colors, job)?.automorphisms),
+        Some(coloring) => word_stabilizer_order(coloring.places.kind(), &coloring.word(colors).0, job),
+        None => Ok(labelings(skeleton, colors, job)?.group_order()),
     }
 }
 
 /// A polygon of one or two corners has symmetries that move nothing, and they do not count.
-fn word_stabilizer_order(kind: &Kind, word: &[u64], job: &Job) -> Result<Natural> {
+fn word_stabilizer_order(kind: &Kind, word: &[u32], job: &Job) -> Result<Natural> {
     let n = word.len();
     let (mut turned, mut mirrored): (_, Vec<_>) = (word.to_vec(), word.iter().rev().copied().collect());
     Ok(match kind {
-        Kind::Group(group) => group
-            .preserving(&word.iter().map(|&letter| letter as u32).collect::<Vec<_>>(), job)?
-            .order(job)?
-            .clone(),
+        Kind::Group(group) => group.stabilizer(word, job)?,
         Kind::List(Primitive::Seq) => Natural::ONE,
         Kind::List(Primitive::Cyc) => rotate_to_least(&mut turned).into(),
         Kind::List(Primitive::Bracelet) if n > 2 => {

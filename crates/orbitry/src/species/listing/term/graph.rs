@@ -2,8 +2,8 @@
 //!
 //! Colors are hashes. A collision can only leave two slots alike for longer, so no answer depends on chance.
 
-use super::arrange::unrooted;
-use super::table::Incidence;
+use super::table::Structure;
+use super::tree::unrooted;
 use super::{Kind, Term};
 use crate::error::Result;
 use crate::group::{Group, Perm, orbits};
@@ -15,7 +15,7 @@ use crate::stack::deeper;
 const MAX_PAIRED_DEGREE: usize = 200;
 
 /// The first vertices are the slots, and each other part of the term is one more.
-pub struct Graph {
+pub struct TermGraph {
     pub seeds: Vec<u64>,
     /// From, to, and the kind of arc.
     arcs: Vec<(u32, u32, u64)>,
@@ -26,10 +26,10 @@ pub fn mix(a: u64, b: u64) -> u64 {
     (x ^ (x >> 31)).wrapping_mul(0x94d0_49bb_1331_11eb)
 }
 
-impl Graph {
-    pub fn new(skeleton: &Term, colors: &[u32], job: &Job) -> Result<Graph> {
+impl TermGraph {
+    pub fn new(skeleton: &Term, colors: &[u32], job: &Job) -> Result<TermGraph> {
         let mut graph =
-            Graph { seeds: colors.iter().map(|&color| mix(0, color.into())).collect(), arcs: Vec::new() };
+            TermGraph { seeds: colors.iter().map(|&color| mix(0, color.into())).collect(), arcs: Vec::new() };
         let slots: Vec<_> = (0..colors.len() as u32).collect();
         let root = graph.add(skeleton, 1, &slots, job)?;
         graph.seeds[root as usize] ^= 1;
@@ -76,7 +76,7 @@ impl Graph {
             }
             Kind::Group(group) => {
                 let points = add_all(children, &|_| 0)?;
-                self.add_orbits(group, &points, place, job)?;
+                self.add_orbits(group.group(), &points, place, job)?;
             }
             Kind::Assembly { holes, .. } => {
                 let slots = add_all(&children[1..], &|i| i.min(*holes as usize) as u64)?;
@@ -87,25 +87,7 @@ impl Graph {
                 let slots = add_all(&children[1..], &|i| u64::from(i == points))?;
                 self.add_skeleton(vertex, &children[0], &slots, job)?;
             }
-            Kind::Structure(tables) => {
-                let (incidences, is_reversible) = tables.incidences(term.size() as usize)?;
-                for Incidence { part, arguments, is_ordered, value } in incidences {
-                    let (tuple, place) = (self.seeds.len() as u32, mix(place, part as u64));
-                    self.seeds.push(place);
-                    self.link(vertex, tuple, place);
-                    for (i, &point) in arguments.iter().enumerate() {
-                        let position = if is_reversible { i.min(arguments.len() - 1 - i) } else { i };
-                        self.link(
-                            tuple,
-                            atoms[point as usize],
-                            mix(place, if is_ordered { position as u64 } else { 0 }),
-                        );
-                    }
-                    if let Some(point) = value {
-                        self.link(tuple, atoms[point as usize], place);
-                    }
-                }
-            }
+            Kind::Structure(tables) => self.add_tables(vertex, tables, term.size() as usize, place, atoms),
             Kind::Tree => {
                 // The root depends on the labels, so the graph gets only the undirected edges.
                 let mut pending = vec![(&children[0], None)];
@@ -123,6 +105,44 @@ impl Graph {
             _ => drop(add_all(children, &|i| i as u64)?),
         }
         Ok(vertex)
+    }
+
+    /// Adds a vertex for each tuple of a relation, and for each entry of an operation.
+    fn add_tables(&mut self, vertex: u32, tables: &Structure, n: usize, place: u64, atoms: &[u32]) {
+        let Structure { frame, table } = tables;
+        let is_reversible = frame.is_reversible(table);
+        for (part, number) in frame.part_tables(table).zip(0..) {
+            let (place, is_ordered) = (mix(place, number), part.is_operation() || part.is_ordered());
+            let mut add = |arguments: &[u32], value: Option<u32>| {
+                let tuple = self.seeds.len() as u32;
+                self.seeds.push(place);
+                self.link(vertex, tuple, place);
+                for (i, &point) in arguments.iter().enumerate() {
+                    let position = if is_reversible { i.min(arguments.len() - 1 - i) } else { i };
+                    self.link(
+                        tuple,
+                        atoms[point as usize],
+                        mix(place, if is_ordered { position as u64 } else { 0 }),
+                    );
+                }
+                if let Some(point) = value {
+                    self.link(tuple, atoms[point as usize], place);
+                }
+            };
+            if !part.is_operation() {
+                part.tuples().for_each(|tuple| add(tuple, None));
+                continue;
+            }
+            // The one row of a commutative operation above arity 2 does not go by argument.
+            let mut arguments = vec![0; if part.depth() < part.arity() && n > 1 { 0 } else { part.depth() }];
+            for value in part.entries() {
+                add(&arguments, value);
+                let carry = arguments.iter().rposition(|&point| point as usize + 1 < n).unwrap_or(0);
+                for (point, i) in arguments.iter_mut().skip(carry).zip(0..) {
+                    *point = if i == 0 { *point + 1 } else { 0 };
+                }
+            }
+        }
     }
 
     fn add_skeleton(&mut self, assembly: u32, skeleton: &Term, slots: &[u32], job: &Job) -> Result<()> {

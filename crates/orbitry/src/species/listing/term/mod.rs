@@ -8,21 +8,20 @@ mod graph;
 pub mod parse;
 mod print;
 mod table;
-mod words;
+mod tree;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use malachite::Natural;
 
-pub use self::arrange::{Arranger, inverse, rooted, unrooted};
+pub use self::arrange::{Arranger, labelings};
 pub use self::automorphisms::automorphisms;
-pub use self::canonical::Labeling;
 pub use self::print::{print, value};
 pub use self::table::{Structure, UNDEFINED};
-pub use self::words::{CosetForest, Words, least_image};
+pub use self::tree::{rooted, unrooted};
+use crate::canon::words::WordGroup;
 use crate::combinat::ranking::Degree;
-use crate::group::Group;
 use crate::species::system::Primitive;
 use crate::stack::deeper;
 
@@ -44,7 +43,7 @@ pub enum Kind {
     Product,
     List(Primitive),
     /// The components on the group's points.
-    Group(Arc<Group>),
+    Group(Arc<WordGroup>),
     /// Holds the body of a derivative of a collection.
     Cut(Primitive),
     /// A free tree: one rooted tree, or two with an edge between their roots.
@@ -84,6 +83,7 @@ struct Node {
     degree: Degree,
     least: u32,
     has_hole_or_star: bool,
+    is_signed: bool,
     children: Vec<Term>,
 }
 
@@ -110,7 +110,10 @@ impl Term {
         };
         let has_hole_or_star =
             matches!(kind, Kind::Hole | Kind::Star) || children.iter().any(Term::has_hole_or_star);
-        Term(Arc::new(Node { kind, degree, least: least.unwrap_or(UNLABELED), has_hole_or_star, children }))
+        let is_signed =
+            matches!(kind, Kind::List(Primitive::PowerSet)) || children.iter().any(Term::is_signed);
+        let least = least.unwrap_or(UNLABELED);
+        Term(Arc::new(Node { kind, degree, least, has_hole_or_star, is_signed, children }))
     }
 
     pub fn leaf(kind: Kind) -> Term {
@@ -160,6 +163,11 @@ impl Term {
 
     pub fn has_hole_or_star(&self) -> bool {
         self.0.has_hole_or_star
+    }
+
+    /// Whether some part is a power set, whose relabelings have signs.
+    pub fn is_signed(&self) -> bool {
+        self.0.is_signed
     }
 
     /// The children among which the atoms are shared out.
@@ -240,10 +248,10 @@ impl Drop for Node {
 
 /// Numbers the different terms from 0, in increasing order. Returns each term's number, and the different
 /// terms.
-pub fn colors(terms: &[Term]) -> (Vec<u32>, Vec<Term>) {
+pub fn colors<T: Ord + Clone>(terms: &[T]) -> (Vec<u32>, Vec<T>) {
     let mut order: Vec<_> = (0..terms.len()).collect();
     order.sort_by_key(|&i| &terms[i]);
-    let (mut colors, mut palette) = (vec![0; terms.len()], Vec::<Term>::new());
+    let (mut colors, mut palette) = (vec![0; terms.len()], Vec::<T>::new());
     for i in order {
         if palette.last() != Some(&terms[i]) {
             palette.push(terms[i].clone());
@@ -265,4 +273,11 @@ pub fn take_apart(term: &Term) -> (Term, &[Term]) {
 pub fn functor(skeleton: Term, points: &[Term], size: u32) -> Term {
     let ground = Term::new(Kind::List(Primitive::Set), Term::atoms(0..size));
     Term::new(Kind::Functor, [&[skeleton], points, &[ground]].concat())
+}
+
+/// The position of each number in a list of 0, 1, 2, ….
+pub fn inverse(order: &[u32]) -> Vec<u32> {
+    let mut positions = vec![0; order.len()];
+    order.iter().zip(0..).for_each(|(&number, position)| positions[number as usize] = position);
+    positions
 }

@@ -189,10 +189,3 @@ impl<'a> Parser<'a> {
         Ok(Value::Node(tag.into(), items))
     }
 }
-/// The parts of a node with this tag.
-pub fn parts<'v>(value: &'v Value, tag: &str) -> Result<&'v [Value]> {
-    match value {
-        Value::Node(found, parts) if found == tag => Ok(parts),
-        _ => Err(expected(&form(tag), value)),
-    }
-}

@@ -1,15 +1,15 @@
 //! Terms as text, and as trees of values.
 
-use std::io::Write;
-
 use malachite::Natural;
 
-use super::parse::{brackets, letters, list_name, parts};
+use super::parse::{brackets, letters, list_name};
 use super::table::{Structure, UNDEFINED};
 use super::{Kind, Tag, Term, UNLABELED};
 use crate::listing::Value;
+use crate::listing::format::write_number;
 use crate::species::system::Primitive;
 use crate::stack::deeper;
+use crate::structure::{Bracket, Token};
 
 /// Appends a term. Labels count from 1, and an unlabeled term's atoms are numbered as they appear.
 pub fn print(term: &Term, markers: &[String], out: &mut Vec<u8>) {
@@ -17,7 +17,6 @@ pub fn print(term: &Term, markers: &[String], out: &mut Vec<u8>) {
 }
 
 /// The tree of values that the term's text stands for.
-#[allow(dead_code)]
 pub fn value(term: &Term, markers: &[String]) -> Value {
     let mut open = vec![Value::List(Vec::new())];
     Printer { markers, out: &mut open, numbered: 0, scopes: Vec::new() }.term(term);
@@ -40,12 +39,7 @@ impl Writer for Vec<u8> {
     }
 
     fn label(&mut self, label: u32) {
-        match label {
-            ..10 => self.push(b'0' + label as u8),
-            10..100 => self.extend([b'0' + (label / 10) as u8, b'0' + (label % 10) as u8]),
-            // Writing to a vector cannot fail.
-            _ => drop(write!(self, "{label}")),
-        }
+        write_number(label.into(), self);
     }
 
     fn name(&mut self, name: &str) {
@@ -138,15 +132,20 @@ impl<'a, W: Writer> Printer<'a, W> {
         }
     }
 
-    #[inline]
-    fn node(&mut self, tag: &str, parts: impl FnOnce(&mut Self)) {
-        let [name, open, close] = brackets(tag);
+    fn open(&mut self, tag: &str) {
         self.out.open(tag);
-        self.out.punctuation(name);
-        self.out.punctuation(open);
-        deeper(|| parts(self));
-        self.out.punctuation(close);
+        brackets(tag)[..2].iter().for_each(|text| self.out.punctuation(text));
+    }
+
+    fn close(&mut self, tag: &str) {
+        self.out.punctuation(brackets(tag)[2]);
         self.out.close();
+    }
+
+    fn node(&mut self, tag: &str, parts: impl FnOnce(&mut Self)) {
+        self.open(tag);
+        deeper(|| parts(self));
+        self.close(tag);
     }
 
     fn list(&mut self, tag: &str, items: impl IntoIterator<Item = &'a Term>, primed: Option<usize>) {
@@ -185,23 +184,28 @@ impl<'a, W: Writer> Printer<'a, W> {
     }
 
     /// The tables, with each point replaced by what is in its slot.
-    fn tables(&mut self, tables: &Structure) {
-        for table in parts(&tables.tree(), "Product").unwrap_or_default() {
+    fn tables(&mut self, Structure { frame, table }: &Structure) {
+        if frame.part_tables(table).len() == 0 {
             self.out.punctuation(", ");
-            self.table(table);
+            self.list("Product", [], None);
         }
-    }
-
-    fn table(&mut self, table: &Value) {
-        match table {
-            Value::Integer(point) => self.atom(*point as u32 - 1),
-            Value::Node(tag, entries) => self.node(tag, |this| {
-                for (i, entry) in entries.iter().enumerate() {
-                    this.out.punctuation(if i > 0 { ", " } else { "" });
-                    this.table(entry);
+        let mut follows = true;
+        for part in frame.part_tables(table) {
+            part.for_each_token(|token, bracket| {
+                self.out.punctuation(if follows && token != Token::Close { ", " } else { "" });
+                follows = token != Token::Open;
+                let tag = match bracket {
+                    Bracket::Set => "Set",
+                    Bracket::Tuple => "Product",
+                    Bracket::Row => "Seq",
+                };
+                match token {
+                    Token::Open => self.open(tag),
+                    Token::Close => self.close(tag),
+                    Token::Point(slot) => self.atom(slot),
+                    Token::Undefined => self.out.name(UNDEFINED),
                 }
-            }),
-            _ => self.out.name(UNDEFINED),
+            });
         }
     }
 
