@@ -1,11 +1,11 @@
 //! What every verb runs within: its job, and the means to stop it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
 use std::time::Duration;
 
 use clap::Args;
-use orbitry::Job;
+use orbitry::{Job, Session};
 
 use crate::failure::{INTERRUPTED, Outcome, note};
 use crate::progress::ProgressBar;
@@ -17,7 +17,7 @@ const GRACE: Duration = Duration::from_millis(500);
 static AT_PROMPT: AtomicBool = AtomicBool::new(false);
 static RUNNING: Mutex<Option<Job>> = Mutex::new(None);
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Long work")]
 pub struct JobArgs {
     /// The number of threads [default: every core]
@@ -30,32 +30,27 @@ pub struct JobArgs {
 
 pub struct Context {
     pub job: Job,
+    /// The definitions of the prompt. Outside it there are none.
+    pub session: Session,
     /// The threads that turn numbers into text, where their number was limited.
-    printers: Option<Arc<rayon::ThreadPool>>,
+    printers: Option<rayon::ThreadPool>,
 }
 
 impl Context {
-    pub fn new(args: &JobArgs) -> Outcome<Context> {
+    /// A context whose job Ctrl-C cancels.
+    pub fn start(args: &JobArgs, session: Session) -> Outcome<Context> {
         let mut job = Job::new().force(args.force);
         let mut printers = None;
         if let Some(threads) = args.threads {
             job = job.threads(threads)?;
-            printers = Some(Arc::new(
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(threads)
-                    .build()
-                    .map_err(std::io::Error::other)?,
-            ));
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+            printers = Some(pool.map_err(std::io::Error::other)?);
         }
         if let Some(bar) = ProgressBar::on_terminal() {
             job = job.on_progress(move |progress| bar.show(progress));
         }
-        Ok(Context { job, printers })
-    }
-
-    /// This context with a job that derives from its own.
-    pub fn with_job(&self, job: &Job) -> Context {
-        Context { job: job.clone(), printers: self.printers.clone() }
+        cancel_on_interrupt(&job);
+        Ok(Context { job, session, printers })
     }
 
     /// Runs parallel work of the command line's own within `--threads`.
@@ -65,14 +60,13 @@ impl Context {
             None => work(),
         }
     }
+}
 
-    /// Makes Ctrl-C cancel this job.
-    pub fn stop_on_interrupt(&self) {
-        static HANDLER: Once = Once::new();
-        *RUNNING.lock().unwrap_or_else(PoisonError::into_inner) = Some(self.job.clone());
-        // Without a handler, Ctrl-C still ends the process.
-        HANDLER.call_once(|| drop(ctrlc::set_handler(interrupt)));
-    }
+fn cancel_on_interrupt(job: &Job) {
+    static HANDLER: Once = Once::new();
+    *RUNNING.lock().unwrap_or_else(PoisonError::into_inner) = Some(job.clone());
+    // Without a handler, Ctrl-C still ends the process.
+    HANDLER.call_once(|| drop(ctrlc::set_handler(interrupt)));
 }
 
 /// From now on Ctrl-C only cancels the job, and the process lives on.

@@ -1,8 +1,8 @@
 //! The `orbitry` command, as a function, so that the Python package can install it too.
 
-mod builtins;
 mod context;
 mod failure;
+mod long;
 mod options;
 mod progress;
 mod repl;
@@ -13,20 +13,18 @@ use std::ffi::OsString;
 use std::io::IsTerminal;
 
 use clap::Parser;
+use orbitry::Session;
 
 use crate::context::{Context, JobArgs};
 use crate::failure::Outcome;
-use crate::verbs::{Verb, merge};
+use crate::verbs::Verb;
 
 /// Count, list, sample and draw combinatorial structures up to symmetry, exactly.
 ///
 /// Without a verb, on a terminal, it opens a prompt.
 #[derive(Parser)]
 #[command(name = "orbitry", version, arg_required_else_help = true, disable_help_subcommand = true)]
-#[command(mut_subcommands = merge::add_options)]
 struct Command {
-    #[command(flatten)]
-    given: merge::Given,
     #[command(subcommand)]
     verb: Verb,
     #[command(flatten)]
@@ -41,7 +39,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         return failure::report(repl::run());
     }
     match Command::try_parse_from(arguments) {
-        Ok(command) => failure::report(execute(command)),
+        Ok(command) => failure::report(execute(command, Session::new())),
         Err(usage) => {
             let _ = usage.print();
             if usage.use_stderr() { failure::BAD_INPUT } else { 0 }
@@ -49,8 +47,6 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-fn execute(command: Command) -> Outcome {
-    let context = Context::new(&command.job)?;
-    context.stop_on_interrupt();
-    command.given.run(command.verb, &context)
+fn execute(command: Command, session: Session) -> Outcome {
+    command.verb.run(&Context::start(&command.job, session)?)
 }

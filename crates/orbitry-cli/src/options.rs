@@ -4,10 +4,13 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
-use orbitry::{Family, Query};
+use orbitry::{Family, Question, Verb};
 
+use crate::context::Context;
 use crate::failure::{Failure, Outcome, note};
+use crate::table::Format;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Syntax {
@@ -37,14 +40,14 @@ impl ProgramArgs {
         self.file.as_deref() == Some(Path::new("-"))
     }
 
-    pub fn family(&self) -> Outcome<Family> {
+    pub fn family(&self, context: &Context) -> Outcome<Family> {
         let text = match &self.file {
             Some(path) => read_text(path)?,
             None => self.program.clone().unwrap_or_default(),
         };
         match (self.syntax, &self.start) {
             (Syntax::Combstruct, start) => Ok(Family::parse_combstruct(&text, start.as_deref())?),
-            (Syntax::Orbitry, None) => Ok(crate::repl::definitions::parse(&text)?),
+            (Syntax::Orbitry, None) => Ok(context.session.parse(&text)?),
             (Syntax::Orbitry, Some(_)) => Err(Failure::Usage("--start goes with --syntax combstruct".into())),
         }
     }
@@ -76,13 +79,6 @@ impl LabelArgs {
     pub fn labeled(&self) -> Option<bool> {
         (self.labeled || self.unlabeled).then_some(self.labeled)
     }
-
-    pub fn apply(&self, query: Query) -> Query {
-        match self.labeled() {
-            Some(labeled) => query.labeled(labeled),
-            None => query,
-        }
-    }
 }
 
 /// `7`, or `0..10` with both ends included.
@@ -102,7 +98,7 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 }
 
 /// `u=3`.
-pub fn parse_condition(text: &str) -> Result<(String, u64), String> {
+fn parse_exponent(text: &str) -> Result<(String, u64), String> {
     match text.split_once('=') {
         Some((name, value)) if name.trim().ends_with(|c: char| c.is_alphanumeric() || c == '_') => {
             Ok((name.trim().to_string(), parse_size(value.strip_prefix('=').unwrap_or(value))?))
@@ -135,24 +131,72 @@ pub struct SizeArgs {
 }
 
 impl SizeArgs {
-    pub fn query(&self) -> Query {
+    pub fn question(&self, verb: Verb, family: Family) -> Question {
+        let mut question = Question::new(verb, Some(family));
         match self.sizes {
-            Some(Sizes::One(size)) => Query::new().size(size),
-            Some(Sizes::Range(first, last)) => Query::new().sizes(first..=last),
-            None => Query::new(),
+            Some(Sizes::One(size)) => question.size = Some(size),
+            Some(Sizes::Range(first, last)) => question.sizes = Some(first..=last),
+            None => {}
         }
+        question
     }
+}
 
-    /// Whether lines begin with their size, given the sizes that were answered for.
-    pub fn shows_size(&self, family: &Family, mut answered: impl Iterator<Item = u64>) -> bool {
-        let fixed = family.fixed_size().filter(|&own| answered.all(|size| size == own));
-        if let (Some(own), Some(sizes)) = (fixed, self.sizes)
-            && ![Sizes::One(own), Sizes::Range(own, own)].contains(&sizes)
-        {
-            note(format_args!(
-                "note: this family has {own} points whatever -n says; write `n` in it to vary them"
-            ));
-        }
-        fixed.is_none() && !matches!(self.sizes, Some(Sizes::One(_)))
+/// Whether the family has a size of its own, and no other was answered for. If -n asked for another, says so.
+pub fn has_own_size(question: &Question, mut answered: impl Iterator<Item = u64>) -> bool {
+    let own = question.family().ok().and_then(Family::fixed_size);
+    let Some(own) = own.filter(|&own| answered.all(|size| size == own)) else { return false };
+    let asked = question.size.map(|size| size..=size).or(question.sizes.clone());
+    if asked.is_some_and(|asked| asked != (own..=own)) {
+        note(format_args!(
+            "note: this family has {own} points whatever -n says; write `n` in it to vary them"
+        ));
     }
+    true
+}
+
+/// Whether lines begin with their size, given the sizes that were answered for.
+pub fn shows_size(question: &Question, answered: impl Iterator<Item = u64>) -> bool {
+    !has_own_size(question, answered) && question.size.is_none()
+}
+
+/// The arguments that pick structures.
+#[derive(Args)]
+#[command(mut_arg("sizes", |sizes| sizes.value_name("SIZE").help(SELECTED_SIZES)))]
+pub struct SelectArgs {
+    #[command(flatten)]
+    pub program: ProgramArgs,
+    #[command(flatten)]
+    pub sizes: SizeArgs,
+    #[command(flatten)]
+    labels: LabelArgs,
+    /// Keep the structures in which a marker has this exponent; may be repeated
+    #[arg(long = "where", value_name = "u=K", value_delimiter = ',', value_parser = parse_exponent)]
+    exponents: Vec<(String, u64)>,
+}
+
+const SELECTED_SIZES: &str =
+    "The size; `list`, `sample` and `draw` also take a range such as 0..10, and go through it in turn";
+
+impl SelectArgs {
+    pub fn question(&self, context: &Context) -> Outcome<Question> {
+        let mut question = self.sizes.question(Verb::List, self.program.family(context)?);
+        question.labeled = self.labels.labeled();
+        question.exponents.clone_from(&self.exponents);
+        Ok(question)
+    }
+}
+
+/// Takes the name of a format as it is typed, which is how the name of a job has it.
+pub fn format_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(Format::value_variants().iter().filter_map(Format::to_possible_value))
+}
+
+/// The format of a question, which leaves out the default.
+pub fn unless_text(name: &str) -> Option<String> {
+    (name != "text").then(|| name.into())
+}
+
+pub fn format_of(question: &Question) -> Outcome<Format> {
+    Format::from_str(question.format.as_deref().unwrap_or("text"), false).map_err(Failure::Usage)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbitry::{FitModel, Integer, Oeis, Picture, Query, Selection, Sheet};
+use orbitry::{Integer, Notation, Oeis, Query, Selection, Sheet};
 use pyo3::prelude::*;
 
 use crate::convert::{InputError, Int, exception, ratio};
@@ -11,7 +11,7 @@ use crate::job::Job;
 use crate::structures::Structures;
 
 /// The first size and the last.
-type Sizes = Option<(u64, u64)>;
+pub type Sizes = Option<(u64, u64)>;
 type Conditions = Vec<(String, u64)>;
 type Term = ((Int, Int), Vec<u64>, Vec<(u64, u64)>);
 /// The size, the markers, the terms, the text and the LaTeX.
@@ -19,9 +19,8 @@ type Index = (u64, Vec<String>, Vec<Term>, String, String);
 type Summary = (u64, u64, Int, Vec<Vec<u64>>, u64);
 type Match = (String, Option<String>, (u64, u64, u64), usize, Option<i64>);
 
-fn query(sizes: Sizes, labeled: Option<bool>) -> Query {
-    let query = sizes.into_iter().fold(Query::new(), |query, (first, last)| query.sizes(first..=last));
-    labeled.into_iter().fold(query, Query::labeled)
+fn query(sizes: Sizes) -> Query {
+    sizes.map_or_else(Query::new, |(first, last)| Query::new().sizes(first..=last))
 }
 
 /// What goes on a sheet, from a dictionary.
@@ -50,7 +49,7 @@ impl SheetOptions {
 }
 
 #[pyclass(frozen, module = "orbitry._native")]
-pub struct Family(pub orbitry::Family, Option<u32>);
+pub struct Family(pub orbitry::Family);
 
 #[pymethods]
 impl Family {
@@ -61,8 +60,9 @@ impl Family {
                 true => orbitry::Family::parse_combstruct(&text, start.as_deref())?,
                 false => orbitry::Family::parse(&text)?,
             };
-            let files = family.files_checksum();
-            Ok(Family(family, files))
+            // A job is named after the files as they are now, though they may change before it starts.
+            family.files_checksum();
+            Ok(Family(family))
         })
     }
 
@@ -75,58 +75,6 @@ impl Family {
         self.0.fixed_size()
     }
 
-    /// That of the files as they were read, since they may have changed by now.
-    fn files_checksum(&self) -> Option<u32> {
-        self.1
-    }
-
-    /// The markers, the rows, and a plot if there is a title for it.
-    fn count<'py>(
-        &self,
-        job: &Bound<'py, Job>,
-        sizes: Sizes,
-        labeled: Option<bool>,
-        modulus: Option<String>,
-        inventory: bool,
-        title: Option<String>,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        let modulus = modulus.map(|digits| digits.parse::<Integer>()).transpose().map_err(exception)?;
-        let (family, query) =
-            (self.0.clone(), modulus.into_iter().fold(query(sizes, labeled), Query::modulo));
-        job.get().run_long(job.py(), move |job| {
-            let counts = if inventory { family.inventory(&query, job) } else { family.count(&query, job) }?;
-            let plot = title.map(|title| Picture::growth(&title, &counts)).transpose()?;
-            let rows: Vec<_> =
-                counts.rows.into_iter().map(|row| (row.size, row.exponents, Int(row.value))).collect();
-            Ok((counts.markers, rows, plot.map(|plot| plot.svg)))
-        })
-    }
-
-    /// The rows, the fit, and a plot if there is a title for it.
-    fn stats<'py>(
-        &self,
-        job: &Bound<'py, Job>,
-        sizes: Sizes,
-        labeled: Option<bool>,
-        marker: Option<String>,
-        fit: Option<String>,
-        title: Option<String>,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        let model = fit.map(|name| name.parse::<FitModel>()).transpose().map_err(exception)?;
-        let family = self.0.clone();
-        job.get().run_long(job.py(), move |job| {
-            let stats = family.stats(&query(sizes, labeled), marker.as_deref(), job)?;
-            let fit = model.map(|model| model.fit(&stats)).transpose()?;
-            let plot = title.map(|title| Picture::statistics(&title, &stats, fit.as_ref())).transpose()?;
-            let row = |row: orbitry::Stats| {
-                let (mean, variance) = (row.mean.as_ref().map(ratio), row.variance.as_ref().map(ratio));
-                (row.size, Int(row.structures), Int(row.total), mean, variance)
-            };
-            let fit = fit.map(|fit| (fit.intercept, fit.slope, fit.residual));
-            Ok((stats.into_iter().map(row).collect::<Vec<_>>(), fit, plot.map(|plot| plot.svg)))
-        })
-    }
-
     fn index(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Index>> {
         let family = self.0.clone();
         let convert = |index: orbitry::CycleIndex| {
@@ -135,18 +83,18 @@ impl Family {
                 index.terms.into_iter().map(|term| (ratio(&term.coefficient), term.exponents, term.cycles));
             (index.size, index.markers, terms.collect(), text, latex)
         };
-        job.run(py, move |job| Ok(family.index(&query(sizes, None), job)?.into_iter().map(convert).collect()))
+        job.run(py, move |job| Ok(family.index(&query(sizes), job)?.into_iter().map(convert).collect()))
     }
 
     fn group(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Summary>> {
         let family = self.0.clone();
-        let groups = job.run(py, move |job| family.group(&query(sizes, None), job))?.into_iter();
+        let groups = job.run(py, move |job| family.group(&query(sizes), job))?.into_iter();
         Ok(groups.map(|g| (g.size, g.degree, Int(g.order), g.orbits, g.transitivity)).collect())
     }
 
     fn order(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<(u64, Int)>> {
         let family = self.0.clone();
-        let orders = job.run(py, move |job| family.order(&query(sizes, None), job))?;
+        let orders = job.run(py, move |job| family.order(&query(sizes), job))?;
         Ok(orders.rows.into_iter().map(|row| (row.size, Int(row.value))).collect())
     }
 
@@ -156,10 +104,16 @@ impl Family {
         size: Option<u64>,
         labeled: Option<bool>,
         conditions: Conditions,
-        graph6: bool,
+        notation: &str,
     ) -> PyResult<Structures> {
-        let mut selection = size.into_iter().fold(Selection::new().graph6(graph6), Selection::size);
-        selection = labeled.into_iter().fold(selection, Selection::labeled);
+        let notation = Notation::ALL.iter().find(|own| own.name() == notation);
+        let mut selection = Selection::new().notation(notation.copied().unwrap_or_default());
+        if let Some(size) = size {
+            selection = selection.size(size);
+        }
+        if let Some(labeled) = labeled {
+            selection = selection.labeled(labeled);
+        }
         selection = conditions.into_iter().fold(selection, |selection, (name, k)| selection.marker(name, k));
         let family = self.0.clone();
         job.get().run(job.py(), move |job| family.structures(&selection, job)).map(Structures)

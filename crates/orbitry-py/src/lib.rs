@@ -4,6 +4,7 @@
 mod convert;
 mod family;
 mod job;
+mod question;
 mod regular;
 mod structures;
 
@@ -21,15 +22,28 @@ fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     status
 }
 
+/// The name, the usage and the meaning of each group of the language.
+#[pyfunction]
+fn named_groups() -> Vec<(&'static str, &'static str, &'static str)> {
+    let builtins = orbitry::Builtin::sections().iter().flat_map(|section| section.1);
+    builtins
+        .filter(|entry| entry.is_group())
+        .map(|entry| (entry.names[0], entry.usage, entry.meaning))
+        .collect()
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("NOTATIONS", orbitry::Notation::ALL.iter().map(|own| own.name()).collect::<Vec<_>>())?;
     module.add_class::<family::Family>()?;
     module.add_class::<job::Job>()?;
     module.add_class::<job::Shard>()?;
+    module.add_class::<question::Question>()?;
     module.add_class::<regular::Regular>()?;
     module.add_class::<structures::Stream>()?;
     module.add_class::<structures::Structures>()?;
     module.add_function(wrap_pyfunction!(family::lookup, module)?)?;
+    module.add_function(wrap_pyfunction!(named_groups, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -30,25 +30,6 @@ impl Regular {
         Job::default().run(py, move |_| orbitry::Regular::new(&group, size)).map(Regular)
     }
 
-    /// The count for one r, or for each.
-    fn count<'py>(&self, py: Python<'py>, job: &Job, r: Option<u64>) -> PyResult<Bound<'py, PyAny>> {
-        let group = self.0.clone();
-        job.run_long(py, move |job| match r {
-            Some(r) => Ok(vec![Int(group.count(r, job)?)]),
-            None => Ok(group.row(job)?.counts.into_iter().map(Int).collect()),
-        })
-    }
-
-    #[staticmethod]
-    fn bound<'py>(
-        py: Python<'py>,
-        job: &Job,
-        set: Vec<u64>,
-        weights: Option<Vec<u64>>,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        job.run_long(py, move |job| orbitry::Regular::bound(&set, weights.as_deref(), job).map(Int))
-    }
-
     fn estimate(
         &self,
         job: &Bound<'_, Job>,

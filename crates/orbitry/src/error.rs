@@ -35,6 +35,11 @@ impl Span {
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
     }
+
+    /// The place after the text that began at `from` has been moved to begin at `to`.
+    pub fn moved(self, from: usize, to: usize) -> Span {
+        Span { start: self.start - from + to, end: self.end - from + to }
+    }
 }
 
 /// An error, with a message that names the cause and, for a program, underlines the place.
@@ -48,6 +53,8 @@ struct Details {
     help: Option<String>,
     span: Span,
     excerpt: Option<Excerpt>,
+    /// Whether a later definition could mend it.
+    is_unknown_name: bool,
 }
 
 /// The part of one line of text that surrounds a span.
@@ -81,7 +88,14 @@ impl Excerpt {
 
 impl Error {
     fn new(kind: ErrorKind, message: String) -> Error {
-        Error(Box::new(Details { kind, message, help: None, span: Span::NONE, excerpt: None }))
+        Error(Box::new(Details {
+            kind,
+            message,
+            help: None,
+            span: Span::NONE,
+            excerpt: None,
+            is_unknown_name: false,
+        }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Error {
@@ -98,6 +112,16 @@ impl Error {
 
     pub(crate) fn cancelled() -> Error {
         Error::new(ErrorKind::Cancelled, "interrupted".into())
+    }
+
+    pub(crate) fn unknown_name(name: &str) -> Error {
+        let mut error = Error::input(format!("unknown name `{name}`"));
+        error.0.is_unknown_name = true;
+        error
+    }
+
+    pub(crate) fn is_unknown_name(&self) -> bool {
+        self.0.is_unknown_name
     }
 
     /// Names the place, unless a more exact one is already known.
@@ -124,6 +148,14 @@ impl Error {
     pub(crate) fn in_source(mut self, source: &str) -> Error {
         if self.0.span.start <= source.len() && self.0.excerpt.is_none() {
             self.0.excerpt = Some(Excerpt::new(source, self.0.span));
+        }
+        self
+    }
+
+    /// As [`Error::in_source`], if the span starts in `copy`, which repeats `source` from byte `from` on.
+    pub(crate) fn in_original(mut self, copy: Span, source: &str, from: usize) -> Error {
+        if (copy.start..=copy.end).contains(&self.0.span.start) && self.0.excerpt.is_none() {
+            self.0.excerpt = Some(Excerpt::new(source, self.0.span.moved(copy.start, from)));
         }
         self
     }

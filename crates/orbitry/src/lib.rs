@@ -25,6 +25,8 @@
 //! | pictures | [`Family::draw`], [`Picture`] |
 //! | r-regular families | [`Regular`] |
 //! | the OEIS | [`Oeis`] |
+//! | shards and checkpoints | [`Question`], [`Shard`] |
+//! | a prompt and its help | [`Session`], [`Builtin`] |
 
 mod api;
 mod arith;

@@ -7,20 +7,24 @@ use rustyline::completion::Completer;
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
-use super::COMMANDS;
-use super::definitions::{definitions, is_name_part, is_unfinished, statements};
-use crate::{Command, builtins};
+use super::{COMMANDS, is_command};
+use crate::Command;
+use crate::verbs::help;
 
 pub type Editor = rustyline::Editor<Assistant, FileHistory>;
 
-pub struct Assistant;
+#[derive(Default)]
+pub struct Assistant {
+    /// The names that have been defined.
+    pub defined: Vec<String>,
+}
 
 pub fn new() -> rustyline::Result<Editor> {
     let config = rustyline::Config::builder()
         .completion_type(rustyline::CompletionType::List)
         .max_history_size(1000)?;
     let mut editor = Editor::with_config(config.build())?;
-    editor.set_helper(Some(Assistant));
+    editor.set_helper(Some(Assistant::default()));
     // The prompt works without a history file.
     let _ = history_file().map(|path| editor.load_history(&path));
     Ok(editor)
@@ -39,6 +43,35 @@ fn history_file() -> Option<PathBuf> {
         .map(PathBuf::from)
         .or_else(|| Some(std::env::home_dir()?.join(".local/state")));
     Some(state?.join("orbitry/history"))
+}
+
+fn is_name_part(c: char) -> bool {
+    c.is_alphabetic() || c.is_ascii_digit() || c == '_'
+}
+
+/// Where typing has got to, leaving out comments and what is in quotes. The text need not be a program.
+#[derive(Default)]
+pub struct Typed {
+    pub open_brackets: usize,
+    ends_in_operator: bool,
+}
+
+impl Typed {
+    pub fn of(text: &str) -> Typed {
+        let mut typed = Typed::default();
+        for line in text.lines() {
+            let outside_quotes = line.split('"').step_by(2).flat_map(|part| "\"".chars().chain(part.chars()));
+            for c in outside_quotes.skip(1).take_while(|&c| c != '#').filter(|c| !c.is_whitespace()) {
+                typed.ends_in_operator = "+-*^<@=,·∘".contains(c);
+                match c {
+                    '(' | '[' => typed.open_brackets += 1,
+                    ')' | ']' => typed.open_brackets = typed.open_brackets.saturating_sub(1),
+                    _ => {}
+                }
+            }
+        }
+        typed
+    }
 }
 
 impl Completer for Assistant {
@@ -66,8 +99,8 @@ impl Completer for Assistant {
                 let parent = if verb.has_subcommands() { verb } else { &command };
                 names.extend(parent.get_subcommands().map(|verb| verb.get_name().to_string()));
             }
-            names.extend(builtins::all().flat_map(|builtin| builtin.names).map(|name| name.to_string()));
-            names.extend(definitions().iter().map(|definition| definition.0.clone()));
+            names.extend(help::words().map(|(word, _)| word.to_string()));
+            names.extend(self.defined.iter().cloned());
         }
         names.retain(|name| name.starts_with(word) && name.starts_with(is_name_part));
         names.sort();
@@ -80,9 +113,8 @@ impl Validator for Assistant {
     /// An open bracket or a last operator continues the line, and an empty line ends it regardless.
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
         let text = context.input();
-        let (statements, open) = statements(text);
-        let unfinished =
-            open > 0 || statements.last().is_some_and(|last| is_unfinished(last) && !super::is_command(last));
+        let typed = Typed::of(text);
+        let unfinished = typed.open_brackets > 0 || (typed.ends_in_operator && !is_command(text));
         Ok(if unfinished && !text.ends_with('\n') {
             ValidationResult::Incomplete
         } else {

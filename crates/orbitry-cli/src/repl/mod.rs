@@ -1,16 +1,18 @@
 //! The interactive prompt.
 
-pub mod definitions;
 mod editor;
 
 use std::io::Write;
 
 use clap::{CommandFactory, Parser};
+use orbitry::{Answer, Entered, Question, Session, Verb};
 use rustyline::error::ReadlineError;
 
-use self::definitions::{defined, definitions, statements};
+use self::editor::Typed;
 use crate::Command;
+use crate::context::{Context, JobArgs};
 use crate::failure::{Failure, Outcome, note, report};
+use crate::verbs::print_answer;
 
 /// The commands that only the prompt has.
 const COMMANDS: [&str; 4] = ["definitions", "forget", "quit", "exit"];
@@ -28,6 +30,7 @@ pub fn run() -> Outcome {
     let mut editor = editor::new().map_err(broken)?;
     crate::context::survive_interrupts();
     note(format_args!("orbitry {}. Try `Mapping`, or `help`.", env!("CARGO_PKG_VERSION")));
+    let mut session = Session::new();
     loop {
         let line = match editor.readline("> ") {
             Ok(line) => line,
@@ -40,67 +43,64 @@ pub fn run() -> Outcome {
             "quit" | "exit" => return Ok(()),
             line => {
                 editor::remember(&mut editor, line);
-                report(answer(line));
+                report(answer(line, &mut session));
+                if let Some(assistant) = editor.helper_mut() {
+                    assistant.defined = session.definitions().map(|(name, _)| name.into()).collect();
+                }
             }
         }
     }
 }
 
+/// Whether a line begins with a verb, other than to define it as a name.
 fn is_command(line: &str) -> bool {
-    let first = line.split_whitespace().next().unwrap_or_default();
-    defined(line).is_none()
+    let mut words = line.split_whitespace();
+    let first = words.next().unwrap_or_default();
+    !words.next().is_some_and(|second| second.trim_start_matches(':').starts_with('='))
         && (COMMANDS.contains(&first) || Command::command().find_subcommand(first).is_some())
 }
 
-fn answer(line: &str) -> Outcome {
+fn answer(line: &str, session: &mut Session) -> Outcome {
     let line = line.strip_prefix("orbitry ").unwrap_or(line).trim_start();
     let mut out = std::io::stdout();
     match line.split_whitespace().collect::<Vec<_>>()[..] {
         ["help"] => Ok(writeln!(out, "{HELP}")?),
-        ["definitions"] => Ok(definitions().iter().try_for_each(|(_, text)| writeln!(out, "{text}"))?),
-        ["forget", ref names @ ..] if is_command(line) => names.iter().try_for_each(|name| {
-            let position = definitions().iter().position(|definition| definition.0 == *name);
-            position
-                .map(|i| drop(definitions().remove(i)))
-                .ok_or_else(|| Failure::Usage(format!("`{name}` is not defined")))
-        }),
-        _ if is_command(line) => execute(arguments(line)?),
-        _ => evaluate(line),
+        ["definitions"] => Ok(session.definitions().try_for_each(|(_, text)| writeln!(out, "{text}"))?),
+        ["forget", ref names @ ..] if is_command(line) => {
+            match names.iter().find(|name| !session.forget(name)) {
+                Some(name) => Err(Failure::Usage(format!("`{name}` is not defined"))),
+                None => Ok(()),
+            }
+        }
+        _ if is_command(line) => execute(line, session),
+        _ => evaluate(line, session),
     }
 }
 
-fn execute(arguments: Vec<String>) -> Outcome {
-    match Command::try_parse_from(["orbitry".to_string()].into_iter().chain(arguments)) {
-        Ok(command) => crate::execute(command),
+fn execute(line: &str, session: &Session) -> Outcome {
+    match Command::try_parse_from(["orbitry".to_string()].into_iter().chain(arguments(line)?)) {
+        Ok(command) => crate::execute(command, session.clone()),
         Err(usage) => Ok(usage.print()?),
     }
 }
 
-/// Keeps the line's definitions, and counts its last statement unless that is one of them.
-fn evaluate(line: &str) -> Outcome {
+/// Keeps the line's definitions. It is counted if it ends in an expression, or has options.
+fn evaluate(line: &str, session: &mut Session) -> Outcome {
     let (program, options) = split_options(line);
-    let Some(last) = statements(program).0.pop() else { return Ok(()) };
-    let Some((_, body)) = defined(&last).filter(|_| options.is_empty()) else {
-        let family = definitions::parse(program)?;
-        definitions::keep(program);
-        let mut arguments = arguments(&format!("count {line}"))?;
-        if options.is_empty() && !family.text().contains("Mark(") && !family.text().contains("mark=") {
-            arguments.push("--format=terms".into());
+    match session.enter(program)? {
+        _ if !options.is_empty() => return execute(&format!("count {line}"), session),
+        Entered::Expression(family) => {
+            let context = Context::start(&JobArgs::default(), session.clone())?;
+            let mut question = Question::new(Verb::Count, Some(family));
+            let answer = question.answer(&context.job)?;
+            if matches!(&answer, Answer::Counts(counts) if counts.markers.is_empty()) {
+                question.format = Some("terms".into());
+            }
+            return print_answer(&question, answer, None, &context);
         }
-        return execute(arguments);
-    };
-    // A list, a text or a permutation is no result, so the check gets another.
-    let is_data = body.starts_with(['[', '"'])
-        || body
-            .strip_prefix('(')
-            .is_some_and(|rest| rest.split(')').next().is_some_and(|cycle| cycle.contains(',')));
-    match definitions::parse(&format!("{line}{}", if is_data { "\n0" } else { "" })) {
-        Err(error) if error.to_string().starts_with("unknown name") => {
-            note(format_args!("note: kept for now, but it has an {error}"))
-        }
-        checked => drop(checked?),
+        Entered::Incomplete(error) => note(format_args!("note: kept for now, but it has an {error}")),
+        _ => {}
     }
-    definitions::keep(line);
     Ok(())
 }
 
@@ -113,7 +113,7 @@ fn split_options(text: &str) -> (&str, &str) {
             .any(|flag| word.strip_prefix(flag).is_some_and(|rest| !rest.starts_with(char::is_alphabetic)));
         (short || word.starts_with("--"))
             && (at == 0 || text[..at].ends_with(char::is_whitespace))
-            && statements(&text[..at]).1 == 0
+            && Typed::of(&text[..at]).open_brackets == 0
     };
     text.split_at(text.match_indices('-').find(is_option).map_or(text.len(), |(at, _)| at))
 }
@@ -156,10 +156,8 @@ mod tests {
     }
 
     #[test]
-    fn definitions_are_told_from_expressions() {
-        assert_eq!(defined("T := X*Set(T)"), Some(("T", "X*Set(T)")));
-        assert_eq!(defined("M(k=(2)) = Magma(arity=k)"), Some(("M", "Magma(arity=k)")));
-        assert_eq!(defined("Magma(arity=3)"), None);
-        assert_eq!(statements("A = X*\n B # ; no\nB = X; A").0, ["A = X*  B", "B = X", "A"]);
+    fn commands_are_told_from_definitions() {
+        assert!(is_command("count T") && !is_command("count = X") && !is_command("list := [a, b]"));
+        assert_eq!(Typed::of("Group(file=\"a)\" # )\n, [").open_brackets, 2);
     }
 }

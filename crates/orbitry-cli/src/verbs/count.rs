@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use orbitry::{Integer, Picture};
+use orbitry::{Counts, Integer, Picture, Question, Verb};
 
 use super::draw::{parse_svg_path, save};
 use crate::context::Context;
 use crate::failure::Outcome;
-use crate::options::{LabelArgs, ProgramArgs, SizeArgs};
-use crate::table::{Cell, Format, Table, digits};
+use crate::long::LongArgs;
+use crate::options::{LabelArgs, ProgramArgs, SizeArgs, format_names, format_of, shows_size, unless_text};
+use crate::table::{Cell, Table, digits};
 
 #[derive(Args)]
 pub struct Count {
@@ -29,40 +30,41 @@ pub struct Count {
     #[arg(long, value_name = "FILE", value_parser = parse_svg_path, conflicts_with = "modulus")]
     plot: Option<PathBuf>,
     /// The form of the output
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[arg(long, default_value = "text", value_parser = format_names())]
+    format: String,
+    #[command(flatten)]
+    long: LongArgs,
 }
 
 impl Count {
     pub fn run(self, context: &Context) -> Outcome {
-        let family = self.program.family()?;
-        let mut query = self.labels.apply(self.sizes.query());
-        if let Some(modulus) = self.modulus {
-            query = query.modulo(modulus);
-        }
-        let counts = if self.inventory {
-            family.inventory(&query, &context.job)?
-        } else {
-            family.count(&query, &context.job)?
-        };
-        if let Some(path) = &self.plot {
-            save(&Picture::growth(family.text(), &counts)?, path)?;
-            if path == Path::new("-") {
-                return Ok(());
-            }
-        }
-        let shows_size = self.sizes.shows_size(&family, counts.rows.iter().map(|row| row.size));
-        let table = Table::new("n", &counts.markers, &["value"], shows_size);
-        table.print(
-            &counts.rows,
-            self.format,
-            context,
-            |count| digits(&count.value),
-            |count, row| {
-                row.push(Cell::Exact(&count.size));
-                count.exponents.iter().for_each(|exponent| row.push(Cell::Exact(exponent)));
-                row.push(Cell::Exact(&count.value));
-            },
-        )
+        let mut question = self.sizes.question(Verb::Count, self.program.family(context)?);
+        question.labeled = self.labels.labeled();
+        question.modulus = self.modulus;
+        question.inventory = self.inventory;
+        question.format = unless_text(&self.format);
+        self.long.run(&question, self.plot.as_deref(), context)
     }
+}
+
+pub fn print(question: &Question, counts: &Counts, plot: Option<&Path>, context: &Context) -> Outcome {
+    if let Some(path) = plot {
+        save(&Picture::growth(question.family()?.text(), counts)?, path)?;
+        if path == Path::new("-") {
+            return Ok(());
+        }
+    }
+    let shows_size = shows_size(question, counts.rows.iter().map(|row| row.size));
+    let table = Table::new("n", &counts.markers, &["value"], shows_size);
+    table.print(
+        &counts.rows,
+        format_of(question)?,
+        context,
+        |count| digits(&count.value),
+        |count, row| {
+            row.push(Cell::Exact(&count.size));
+            count.exponents.iter().for_each(|exponent| row.push(Cell::Exact(exponent)));
+            row.push(Cell::Exact(&count.value));
+        },
+    )
 }

@@ -4,12 +4,12 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use orbitry::{Family, Picture, Regular, Sheet};
+use orbitry::{Picture, Question, Regular, Sheet};
 
 use super::listing::new_seed;
 use crate::context::Context;
 use crate::failure::{FAILED, Failure, Outcome, note};
-use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_condition};
+use crate::options::SelectArgs;
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -20,12 +20,7 @@ pub enum Verb {
 #[derive(Args)]
 pub struct Draw {
     #[command(flatten)]
-    program: ProgramArgs,
-    /// The size, or a range such as 1..6 for a section each
-    #[arg(short = 'n', long = "size", value_name = "SIZES", allow_negative_numbers = true)]
-    sizes: Option<Sizes>,
-    #[command(flatten)]
-    labels: LabelArgs,
+    select: SelectArgs,
     /// The SVG file to write [default: standard output, unless it is a terminal]
     #[arg(short, long, value_name = "FILE", value_parser = parse_svg_path)]
     output: Option<PathBuf>,
@@ -38,14 +33,11 @@ pub struct Draw {
     /// Gives the same sample on every run [default: a new one]
     #[arg(long, value_name = "S", requires = "sample")]
     seed: Option<u64>,
-    /// Keep the structures in which a marker has this exponent; may be repeated
-    #[arg(long = "where", value_name = "u=K", value_delimiter = ',', value_parser = parse_condition)]
-    conditions: Vec<(String, u64)>,
     /// Box together the colorings that this larger group or coloring identifies; may be repeated
     #[arg(long, value_name = "PROGRAM")]
     group_by: Vec<String>,
     /// Draw regular families: the program is a group, or n for Symmetric(n)
-    #[arg(long, requires = "r", conflicts_with_all = ["sample", "conditions", "group_by", "labeled"])]
+    #[arg(long, requires = "r", conflicts_with_all = ["sample", "exponents", "group_by", "labeled"])]
     regular: bool,
     /// How often a regular family takes each point to each point
     #[arg(short, requires = "regular")]
@@ -56,36 +48,37 @@ pub struct Draw {
 }
 
 impl Draw {
-    fn regular_families(&self, group: &Family, r: u64, sheet: Sheet, context: &Context) -> Outcome<Picture> {
-        let size = match self.sizes {
-            Some(Sizes::Range(..)) => {
-                return Err(Failure::Usage("--regular takes one size, not a range".into()));
-            }
-            Some(Sizes::One(size)) => Some(size),
-            None => None,
-        };
+    fn regular_families(
+        &self,
+        question: &Question,
+        r: u64,
+        sheet: Sheet,
+        context: &Context,
+    ) -> Outcome<Picture> {
+        if question.sizes.is_some() {
+            return Err(Failure::Usage("--regular takes one size, not a range".into()));
+        }
+        let group = question.family()?;
         let name = group.text().trim();
         let name = if name.parse::<u64>().is_ok() { format!("Symmetric({name})") } else { name.into() };
         let title = self.title.clone().unwrap_or(format!("Regular families in {name}"));
-        Ok(Regular::new(group, size)?.draw(r, &sheet.title(title), &context.job)?)
+        Ok(Regular::new(group, question.size)?.draw(r, &sheet.title(title), &context.job)?)
     }
 
-    fn sheet(&self) -> Outcome<Sheet> {
-        let mut sheet = match self.sizes {
-            Some(Sizes::One(size)) => Sheet::new().size(size),
-            Some(Sizes::Range(first, last)) => Sheet::new().sizes(first..=last),
-            None => Sheet::new(),
-        };
-        sheet = self.labels.labeled().into_iter().fold(sheet, Sheet::labeled);
-        sheet = self.limit.into_iter().fold(sheet, Sheet::limit);
-        sheet = self.title.iter().fold(sheet, Sheet::title);
-        sheet = self.conditions.iter().fold(sheet, |sheet, (name, exponent)| sheet.marker(name, *exponent));
+    fn sheet(&self, question: &Question, context: &Context) -> Outcome<Sheet> {
+        let mut sheet = question.sheet();
+        if let Some(limit) = self.limit {
+            sheet = sheet.limit(limit);
+        }
+        if let Some(title) = &self.title {
+            sheet = sheet.title(title);
+        }
         if let Some(count) = self.sample {
             sheet = sheet.sample(count, self.seed.unwrap_or_else(new_seed));
         }
         self.group_by
             .iter()
-            .try_fold(sheet, |sheet, larger| Ok(sheet.group_by(crate::repl::definitions::parse(larger)?)))
+            .try_fold(sheet, |sheet, larger| Ok(sheet.group_by(context.session.parse(larger)?)))
     }
 }
 
@@ -95,10 +88,11 @@ impl Verb {
         if args.output.is_none() && std::io::stdout().is_terminal() {
             return Err(Failure::Usage("name the picture's file, as in -o sheet.svg".into()));
         }
-        let (family, sheet) = (args.program.family()?, args.sheet()?);
+        let question = args.select.question(context)?;
+        let sheet = args.sheet(&question, context)?;
         let picture = match args.r {
-            Some(r) => args.regular_families(&family, r, sheet, context)?,
-            None => family.draw(&sheet, &context.job)?,
+            Some(r) => args.regular_families(&question, r, sheet, context)?,
+            None => question.family()?.draw(&sheet, &context.job)?,
         };
         save(&picture, args.output.as_deref().unwrap_or(Path::new("-")))?;
         if picture.truncated {

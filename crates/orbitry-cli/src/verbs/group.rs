@@ -7,7 +7,7 @@ use orbitry::GroupSummary;
 
 use crate::context::Context;
 use crate::failure::Outcome;
-use crate::options::{ProgramArgs, SizeArgs};
+use crate::options::{ProgramArgs, SizeArgs, shows_size};
 use crate::table::{Cell, Format, Table, digits};
 
 #[derive(Subcommand)]
@@ -33,11 +33,12 @@ pub struct Group {
 impl Verb {
     pub fn run(self, context: &Context) -> Outcome {
         let Verb::Group(Group { program, sizes, order, format }) = self;
-        let family = program.family()?;
+        let question = sizes.question(orbitry::Verb::Count, program.family(context)?);
+        let (family, query) = (question.family()?, question.query());
         if order || format == Format::Terms {
-            let rows = family.order(&sizes.query(), &context.job)?.rows;
+            let rows = family.order(&query, &context.job)?.rows;
             let table =
-                Table::new("n", &[], &["order"], sizes.shows_size(&family, rows.iter().map(|row| row.size)));
+                Table::new("n", &[], &["order"], shows_size(&question, rows.iter().map(|row| row.size)));
             return table.print(
                 &rows,
                 format,
@@ -49,8 +50,8 @@ impl Verb {
                 },
             );
         }
-        let groups = family.group(&sizes.query(), &context.job)?;
-        let shows_size = sizes.shows_size(&family, groups.iter().map(|group| group.size));
+        let groups = family.group(&query, &context.job)?;
+        let shows_size = shows_size(&question, groups.iter().map(|group| group.size));
         match format {
             Format::Text => print_text(&groups, shows_size),
             Format::Json => print_json(&groups),

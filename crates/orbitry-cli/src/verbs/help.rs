@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use orbitry::Builtin;
 
 use crate::Command;
-use crate::builtins::{self, Builtin, SECTIONS};
 use crate::context::Context;
 use crate::failure::{Failure, Outcome};
 
@@ -32,7 +32,7 @@ impl Verb {
                 None => return explain(find(&name.join(" "))?, context),
             },
             Verb::Catalog => {
-                for (title, builtins) in SECTIONS {
+                for (title, builtins) in Builtin::sections() {
                     writeln!(text, "{title}")?;
                     for Builtin { usage, meaning, .. } in *builtins {
                         writeln!(text, "  {usage:<32} {}", meaning.split(';').next().unwrap_or(meaning))?;
@@ -55,13 +55,22 @@ fn verb_help(path: &[String]) -> Option<String> {
     Some(verb.render_long_help().to_string())
 }
 
+/// Every word that `help` explains, with its entry.
+pub fn words() -> impl Iterator<Item = (&'static str, &'static Builtin)> {
+    let builtins = Builtin::sections().iter().flat_map(|section| section.1);
+    builtins.flat_map(|builtin| builtin.names.iter().chain(builtin.topics).map(move |&word| (word, builtin)))
+}
+
 fn find(name: &str) -> Outcome<&'static Builtin> {
-    let exact = builtins::all().find(|builtin| builtin.names.contains(&name));
-    exact.or_else(|| builtins::all().find(|builtin| builtin.names.iter().any(|own| own.eq_ignore_ascii_case(name)))).ok_or_else(|| {
-        let likeness = |own: &&&str| (strsim::jaro_winkler(&own.to_lowercase(), &name.to_lowercase()) * 1000.0) as u32;
-        let nearest = builtins::all().flat_map(|builtin| builtin.names).max_by_key(likeness).unwrap_or(&"Set");
-        Failure::Usage(format!("`{name}` is not a verb or a built-in name\nhelp: the nearest is `{nearest}`, and `orbitry catalog` lists them all"))
-    })
+    let exact = words().find(|(word, _)| *word == name);
+    if let Some((_, builtin)) = exact.or_else(|| words().find(|(word, _)| word.eq_ignore_ascii_case(name))) {
+        return Ok(builtin);
+    }
+    let likeness =
+        |word: &&str| (strsim::jaro_winkler(&word.to_lowercase(), &name.to_lowercase()) * 1000.0) as u32;
+    let nearest = words().map(|(word, _)| word).max_by_key(likeness).unwrap_or("Set");
+    let help = format!("the nearest is `{nearest}`, and `orbitry catalog` lists them all");
+    Err(Failure::Usage(format!("`{name}` is not a verb or a built-in name\nhelp: {help}")))
 }
 
 /// The example is computed, so it cannot go out of date.
@@ -69,8 +78,9 @@ fn explain(builtin: &Builtin, context: &Context) -> Outcome {
     let [verb, program, options] = builtin.example;
     let mut out = std::io::stdout();
     writeln!(out, "{}: {}.", builtin.usage, builtin.meaning)?;
-    if builtin.names.len() > 1 {
-        writeln!(out, "See here for: {}.", builtin.names[1..].join(", "))?;
+    let others = [&builtin.names[1..], builtin.topics].concat();
+    if !others.is_empty() {
+        writeln!(out, "See here for: {}.", others.join(", "))?;
     }
     let quote = if program.contains('\'') { '"' } else { '\'' };
     writeln!(out, "\n{}", format!("$ orbitry {verb} {quote}{program}{quote} {options}").trim_end())?;

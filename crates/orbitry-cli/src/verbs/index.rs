@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use clap::Args;
-use orbitry::{CycleIndex, CycleTerm};
+use orbitry::{CycleIndex, CycleTerm, Verb};
 
 use crate::context::Context;
 use crate::failure::Outcome;
-use crate::options::{ProgramArgs, SizeArgs};
+use crate::options::{ProgramArgs, SizeArgs, shows_size};
 use crate::table::{Cell, Format, Table};
 
 #[derive(Args)]
@@ -23,9 +23,9 @@ pub struct Index {
 
 impl Index {
     pub fn run(self, context: &Context) -> Outcome {
-        let family = self.program.family()?;
-        let parts = family.index(&self.sizes.query(), &context.job)?;
-        let shows_size = self.sizes.shows_size(&family, parts.iter().map(|part| part.size));
+        let question = self.sizes.question(Verb::Count, self.program.family(context)?);
+        let parts = question.family()?.index(&question.query(), &context.job)?;
+        let shows_size = shows_size(&question, parts.iter().map(|part| part.size));
         match self.format {
             Format::Text | Format::Terms => {
                 let table = Table::new("n", &[], &["index"], shows_size);

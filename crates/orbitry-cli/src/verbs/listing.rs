@@ -2,14 +2,15 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, IsTerminal, Read, Write};
-use std::path::Path;
 
-use clap::{Args, Subcommand, ValueEnum};
-use orbitry::{ErrorKind, Family, ListingShard, Printing, Selection, ShardId, Structures};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Subcommand};
+use orbitry::{ErrorKind, Family, ListingShard, Notation, Printing, Question, Structures};
 
 use crate::context::Context;
 use crate::failure::{BAD_INPUT, Failure, Outcome, note};
-use crate::options::{LabelArgs, ProgramArgs, Sizes, parse_condition};
+use crate::long::{ShardArgs, Wanted};
+use crate::options::{SelectArgs, Sizes, has_own_size, unless_text};
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -22,6 +23,8 @@ pub enum Verb {
         limit: Option<u64>,
         #[command(flatten)]
         print: PrintArgs,
+        #[command(flatten)]
+        shard: ShardArgs,
     },
     /// Draw classes exactly uniformly
     Sample {
@@ -57,83 +60,52 @@ pub enum Verb {
     },
 }
 
-/// The arguments that pick structures.
-#[derive(Args)]
-pub struct SelectArgs {
-    #[command(flatten)]
-    program: ProgramArgs,
-    /// The size; `list` and `sample` also take a range such as 0..10, and go through it in turn
-    #[arg(short = 'n', long = "size", value_name = "SIZE", allow_negative_numbers = true)]
-    sizes: Option<Sizes>,
-    #[command(flatten)]
-    labels: LabelArgs,
-    /// Keep the structures in which a marker has this exponent; may be repeated
-    #[arg(long = "where", value_name = "u=K", value_delimiter = ',', value_parser = parse_condition)]
-    conditions: Vec<(String, u64)>,
+/// The structures of each size that a question asks for.
+fn listings(
+    question: &Question,
+    context: &Context,
+) -> Outcome<impl Iterator<Item = orbitry::Result<Structures>>> {
+    let family = question.family()?;
+    Ok(question.selections().map(move |selection| family.structures(&selection, &context.job)))
 }
 
-impl SelectArgs {
-    /// The selection of each size that is asked for.
-    fn selections(&self, family: &Family, format: Format) -> impl Iterator<Item = Selection> {
-        let mut selection = Selection::new().graph6(format == Format::Graph6);
-        if let Some(labeled) = self.labels.labeled() {
-            selection = selection.labeled(labeled);
+/// Calls `verb` for each size in turn, while it returns true.
+fn for_each_size(
+    question: &Question,
+    context: &Context,
+    mut verb: impl FnMut(Structures) -> Outcome<bool>,
+) -> Outcome {
+    for structures in listings(question, context)? {
+        let structures = structures?;
+        has_own_size(question, [structures.size()].into_iter());
+        if !verb(structures)? {
+            break;
         }
-        selection = self.conditions.iter().fold(selection, |selection, (name, k)| selection.marker(name, *k));
-        let sizes = match (self.sizes, family.fixed_size()) {
-            (Some(Sizes::Range(..)), Some(_)) | (None, _) => None,
-            (Some(Sizes::One(size)), _) => Some(size..=size),
-            (Some(Sizes::Range(first, last)), _) => Some(first..=last),
-        };
-        let without_size = sizes.is_none().then(|| selection.clone());
-        sizes.into_iter().flatten().map(move |size| selection.clone().size(size)).chain(without_size)
     }
+    Ok(())
+}
 
-    /// Calls `verb` for each size in turn, while it returns true.
-    fn for_each_size(
-        &self,
-        format: Format,
-        context: &Context,
-        mut verb: impl FnMut(Structures) -> Outcome<bool>,
-    ) -> Outcome {
-        let family = self.program.family()?;
-        for selection in self.selections(&family, format) {
-            let structures = family.structures(&selection, &context.job)?;
-            let own = structures.size();
-            let is_asked = |sizes| [Sizes::One(own), Sizes::Range(own, own)].contains(&sizes);
-            if family.fixed_size() == Some(own) && !self.sizes.is_none_or(is_asked) {
-                note(format_args!(
-                    "note: this family has {own} points whatever -n says; write `n` in it to vary them"
-                ));
-            }
-            if !verb(structures)? {
-                break;
-            }
-        }
-        Ok(())
+/// Prints an answer for each line of standard input.
+fn answer_lines(
+    select: &SelectArgs,
+    print: Option<&PrintArgs>,
+    context: &Context,
+    answer: impl Fn(&Structures, &str, &Printing) -> orbitry::Result<String>,
+) -> Outcome {
+    if matches!(select.sizes.sizes, Some(Sizes::Range(first, last)) if first < last) {
+        return Err(Failure::Usage("this verb takes one size, not a range".into()));
     }
-
-    /// Prints an answer for each line of standard input.
-    fn answer_lines(
-        &self,
-        format: Format,
-        context: &Context,
-        answer: impl Fn(&Structures, &str) -> orbitry::Result<String>,
-    ) -> Outcome {
-        if matches!(self.sizes, Some(Sizes::Range(first, last)) if first < last) {
-            return Err(Failure::Usage("this verb takes one size, not a range".into()));
-        }
-        if self.program.takes_standard_input() {
-            return Err(Failure::Usage(
-                "this verb reads structures from standard input, so -f cannot".into(),
-            ));
-        }
-        self.for_each_size(format, context, |structures| {
-            let mut out = BufWriter::new(io::stdout().lock());
-            let answered = answer_each(&structures, &mut out, &answer);
-            out.flush().map_err(Failure::from).and(answered).map(|()| true)
-        })
+    if select.program.takes_standard_input() {
+        return Err(Failure::Usage("this verb reads structures from standard input, so -f cannot".into()));
     }
+    let question = print.map_or_else(|| select.question(context), |print| print.question(select, context))?;
+    let printing = question.printing();
+    for_each_size(&question, context, |structures| {
+        let mut out = BufWriter::new(io::stdout().lock());
+        let answered =
+            answer_each(&structures, &mut out, |structures, line| answer(structures, line, &printing));
+        out.flush().map_err(Failure::from).and(answered).map(|()| true)
+    })
 }
 
 fn answer_each(
@@ -191,15 +163,13 @@ fn cannot_read(error: io::Error) -> Failure {
     Failure::Usage(format!("cannot read standard input: {error}"))
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    /// The lines that `canon` and `rank` read
-    Text,
-    /// JSON Lines
-    Json,
-    /// nauty's graph6, or digraph6 for directed graphs
-    #[value(alias = "digraph6")]
-    Graph6,
+/// The library's notations, and JSON.
+fn formats() -> PossibleValuesParser {
+    let notations = Notation::ALL.iter().map(|&notation| {
+        let alias = (notation == Notation::Graph6).then_some("digraph6");
+        PossibleValue::new(notation.name()).help(notation.description()).aliases(alias)
+    });
+    PossibleValuesParser::new(notations.chain([PossibleValue::new("json").help("JSON Lines")]))
 }
 
 #[derive(Args)]
@@ -208,13 +178,16 @@ pub struct PrintArgs {
     #[arg(long)]
     orbit_size: bool,
     /// The form of the output
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    #[arg(long, default_value = "text", value_parser = formats())]
+    format: String,
 }
 
 impl PrintArgs {
-    fn printing(&self) -> Printing {
-        Printing::new().orbit_size(self.orbit_size).json(self.format == Format::Json)
+    fn question(&self, select: &SelectArgs, context: &Context) -> Outcome<Question> {
+        let mut question = select.question(context)?;
+        question.orbit_size = self.orbit_size;
+        question.format = unless_text(&self.format);
+        Ok(question)
     }
 }
 
@@ -257,45 +230,45 @@ pub fn new_seed() -> u64 {
 }
 
 impl Verb {
-    /// Writes one shard of `list`, whose program has been read.
-    pub fn write_shard(self, family: &Family, path: &Path, id: ShardId, context: &Context) -> Outcome {
-        let Verb::List { select, print, limit: None } = self else {
-            return Err(Failure::Usage("only a whole listing has shards".into()));
-        };
-        let selections = select.selections(family, print.format);
-        let listings = selections.map(|selection| family.structures(&selection, &context.job));
-        Ok(ListingShard::write(path, id, listings, &print.printing(), &context.job)?)
-    }
-
     pub fn run(self, context: &Context) -> Outcome {
         let job = &context.job;
         match self {
-            Verb::List { select, limit, print } => {
+            Verb::List { select, limit, print, shard } => {
+                let question = print.question(&select, context)?;
+                let printing = question.printing();
+                if let Some(Wanted { id, path, .. }) = shard.wanted(&question)? {
+                    if limit.is_some() {
+                        return Err(Failure::Usage("--limit does not go with shards or checkpoints".into()));
+                    }
+                    return Ok(ListingShard::write(path, id, listings(&question, context)?, &printing, job)?);
+                }
                 let mut out = Output { room: limit, failure: None };
-                select.for_each_size(print.format, context, |structures| {
-                    let printing = out.room.into_iter().fold(print.printing(), Printing::limit);
-                    let written = structures.write_list(&printing, &mut out, job);
+                for_each_size(&question, context, |structures| {
+                    let limited = out.room.map(|room| printing.clone().limit(room));
+                    let written = structures.write_list(limited.as_ref().unwrap_or(&printing), &mut out, job);
                     out.outcome(written).map(|()| out.room != Some(0))
                 })
             }
             Verb::Sample { select, count, mut seed, print } => {
-                select.for_each_size(print.format, context, |structures| {
+                let question = print.question(&select, context)?;
+                let printing = question.printing();
+                for_each_size(&question, context, |structures| {
                     let (seed, mut out) = (*seed.get_or_insert_with(new_seed), Output::default());
-                    let written = structures.write_samples(count, seed, &print.printing(), &mut out, job);
+                    let written = structures.write_samples(count, seed, &printing, &mut out, job);
                     out.outcome(written).map(|()| true)
                 })
             }
             Verb::Canon { select, print } => {
-                select.answer_lines(print.format, context, |structures, line| {
-                    structures.canon(line, job)?.printed(&print.printing(), job)
+                answer_lines(&select, Some(&print), context, |all, line, printing| {
+                    all.canon(line, job)?.printed(printing, job)
                 })
             }
-            Verb::Rank { select } => select.answer_lines(Format::Text, context, |structures, line| {
-                Ok(structures.rank(line, job)?.to_string())
-            }),
+            Verb::Rank { select } => {
+                answer_lines(&select, None, context, |all, line, _| Ok(all.rank(line, job)?.to_string()))
+            }
             Verb::Unrank { select, print } => {
-                select.answer_lines(print.format, context, |structures, line| {
-                    structures.unrank(&line.parse()?, job)?.printed(&print.printing(), job)
+                answer_lines(&select, Some(&print), context, |all, line, printing| {
+                    all.unrank(&line.parse()?, job)?.printed(printing, job)
                 })
             }
         }

@@ -51,8 +51,10 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 impl Verb {
     pub fn run(self, context: &Context) -> Outcome {
         let Verb::Lookup(args) = self;
-        let family = args.program.family()?;
-        let counts = family.count(&args.labels.apply(args.sizes.query()), &context.job)?;
+        let mut question = args.sizes.question(orbitry::Verb::Count, args.program.family(context)?);
+        question.labeled = args.labels.labeled();
+        let family = question.family()?;
+        let counts = family.count(&question.query(), &context.job)?;
         if family.fixed_size().is_some() && counts.rows.len() == 1 {
             let advice = "write `n` in the program to make a sequence, as in Colorings(Dihedral(n), 2)";
             return Err(Failure::Usage(format!("this family has only one count: {advice}")));

@@ -3,15 +3,18 @@
 mod count;
 mod draw;
 mod group;
-mod help;
+pub mod help;
 mod index;
 mod listing;
 mod lookup;
-pub mod merge;
+mod merge;
 mod regular;
 mod stats;
 
+use std::path::Path;
+
 use clap::Subcommand;
+use orbitry::{Answer, Question};
 
 use crate::context::Context;
 use crate::failure::Outcome;
@@ -38,6 +41,15 @@ pub enum Verb {
     Lookup(lookup::Verb),
     #[command(flatten)]
     Help(help::Verb),
+}
+
+/// Prints what a question that counts came to, as its verb does.
+pub fn print_answer(question: &Question, answer: Answer, plot: Option<&Path>, context: &Context) -> Outcome {
+    match answer {
+        Answer::Counts(counts) => count::print(question, &counts, plot, context),
+        Answer::Stats(rows) => stats::print(question, &rows, plot, context),
+        answer => regular::print(question, answer, context),
+    }
 }
 
 impl Verb {

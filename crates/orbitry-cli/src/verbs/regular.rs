@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, Subcommand, ValueEnum};
-use orbitry::{EstimateMethod, EstimateOptions, Integer, Regular, Regularity};
+use orbitry::{Answer, EstimateMethod, EstimateOptions, Family, Integer, Question, Regular, Regularity};
 
 use crate::context::Context;
 use crate::failure::{Failure, Outcome, note};
-use crate::options::{parse_size, read_text};
+use crate::long::LongArgs;
+use crate::options::{format_names, format_of, parse_size, read_text, unless_text};
 use crate::table::{Cell, Format, Table, digits};
 
 /// Longer estimates are written with an exponent.
@@ -21,11 +22,11 @@ const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
 pub enum Verb {
     /// Sets of permutations in which exactly r map x to y, for all points x and y
     #[command(subcommand)]
-    Regular(Question),
+    Regular(Task),
 }
 
 #[derive(Subcommand)]
-pub enum Question {
+pub enum Task {
     /// The exact number of families, for one r or for each
     Count(Count),
     /// The upper bound of Kollár and Mačaj on the number of all families
@@ -42,14 +43,14 @@ pub enum Question {
 
 impl Verb {
     pub fn run(self, context: &Context) -> Outcome {
-        let Verb::Regular(question) = self;
-        match question {
-            Question::Count(verb) => verb.run(context),
-            Question::Bound(verb) => verb.run(context),
-            Question::Estimate(verb) => verb.run(context),
-            Question::List(verb) => verb.run(context),
-            Question::Find(verb) => verb.run(context),
-            Question::Check(verb) => verb.run(),
+        let Verb::Regular(task) = self;
+        match task {
+            Task::Count(verb) => verb.run(context),
+            Task::Bound(verb) => verb.run(context),
+            Task::Estimate(verb) => verb.run(context),
+            Task::List(verb) => verb.run(context),
+            Task::Find(verb) => verb.run(context),
+            Task::Check(verb) => verb.run(),
         }
     }
 }
@@ -68,24 +69,32 @@ struct GroupArgs {
 }
 
 impl GroupArgs {
-    /// The group, and why it has only the empty family if it is intransitive.
-    fn read(&self, context: &Context) -> Outcome<(Regular, Option<String>)> {
+    fn family(&self, context: &Context) -> Outcome<Family> {
         let text = self.file.as_deref().map_or(Ok(self.group.clone().unwrap_or_default()), read_text)?;
-        let group = Regular::new(&crate::repl::definitions::parse(&text)?, self.size)?;
-        let reason = |point| {
-            format!(
-                "the group is not transitive: no element maps 1 to {point}, so only the empty family is regular"
-            )
-        };
-        let reason = group.unreachable_point(&context.job)?.map(reason);
-        Ok((group, reason))
+        Ok(context.session.parse(&text)?)
     }
 
     fn read_with_note(&self, context: &Context) -> Outcome<Regular> {
-        let (group, reason) = self.read(context)?;
-        reason.inspect(|reason| note(format_args!("note: {reason}")));
+        let group = Regular::new(&self.family(context)?, self.size)?;
+        note_intransitive(&group, context)?;
         Ok(group)
     }
+}
+
+/// Why a group has only the empty family, if it is intransitive.
+fn intransitive(group: &Regular, context: &Context) -> Outcome<Option<String>> {
+    Ok(group.unreachable_point(&context.job)?.map(|point| {
+        format!(
+            "the group is not transitive: no element maps 1 to {point}, so only the empty family is regular"
+        )
+    }))
+}
+
+fn note_intransitive(group: &Regular, context: &Context) -> Outcome {
+    if let Some(reason) = intransitive(group, context)? {
+        note(format_args!("note: {reason}"));
+    }
+    Ok(())
 }
 
 #[derive(Args)]
@@ -96,34 +105,51 @@ pub struct Count {
     #[arg(short, value_parser = parse_size, allow_negative_numbers = true)]
     r: Option<u64>,
     /// The form of the output
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[arg(long, default_value = "text", value_parser = format_names())]
+    format: String,
+    #[command(flatten)]
+    long: LongArgs,
 }
 
 impl Count {
     fn run(self, context: &Context) -> Outcome {
-        let group = self.group.read_with_note(context)?;
-        let rows: Vec<(String, Integer)> = match self.r {
-            Some(r) => vec![(r.to_string(), group.count(r, &context.job)?)],
-            None => {
-                let row = group.row(&context.job)?;
-                // As a sequence, the row must not end in its total.
-                let total = (self.format != Format::Terms).then(|| ("total".to_string(), row.total));
-                (0u64..).map(|r| r.to_string()).zip(row.counts).chain(total).collect()
-            }
-        };
-        let table = Table::new("r", &[], &["value"], self.r.is_none());
-        table.print(
-            &rows,
-            self.format,
-            context,
-            |(_, value)| digits(value),
-            |(r, value), row| {
-                row.push(Cell::Text(r));
-                row.push(Cell::Exact(value));
-            },
-        )
+        let mut question = Question::new(orbitry::Verb::RegularCount, Some(self.group.family(context)?));
+        question.size = self.group.size;
+        question.r = self.r;
+        question.format = unless_text(&self.format);
+        self.long.run(&question, None, context)
     }
+}
+
+/// Prints the answer of `regular count` or `regular bound`.
+pub fn print(question: &Question, answer: Answer, context: &Context) -> Outcome {
+    let format = format_of(question)?;
+    let (column, key) = match &question.set {
+        Some(set) => ("n", Some(set.len() as u64)),
+        None => {
+            note_intransitive(&Regular::new(question.family()?, question.size)?, context)?;
+            ("r", question.r)
+        }
+    };
+    let rows: Vec<(String, Integer)> = match (answer, key) {
+        (Answer::Number(value), Some(key)) => vec![(key.to_string(), value)],
+        (Answer::Row(row), _) => {
+            // As a sequence, the row must not end in its total.
+            let total = (format != Format::Terms).then(|| ("total".to_string(), row.total));
+            (0u64..).map(|r| r.to_string()).zip(row.counts).chain(total).collect()
+        }
+        _ => return Err(Failure::Usage("this release cannot print the answer".into())),
+    };
+    Table::new(column, &[], &["value"], key.is_none()).print(
+        &rows,
+        format,
+        context,
+        |(_, value)| digits(value),
+        |(key, value), row| {
+            row.push(Cell::Text(key));
+            row.push(Cell::Exact(value));
+        },
+    )
 }
 
 /// Whole numbers with commas or spaces between them, perhaps in brackets.
@@ -148,18 +174,19 @@ pub struct Bound {
     #[arg(long, value_name = "W1,…,WN", value_parser = parse_numbers, allow_hyphen_values = true)]
     weights: Option<Numbers>,
     /// The form of the output
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[arg(long, default_value = "text", value_parser = format_names())]
+    format: String,
+    #[command(flatten)]
+    long: LongArgs,
 }
 
 impl Bound {
     fn run(self, context: &Context) -> Outcome {
-        let weights = self.weights.as_ref().map(|weights| &weights.0[..]);
-        let bound = Regular::bound(&self.set.0, weights, &context.job)?;
-        Table::new("n", &[], &["value"], false).print(&[bound], self.format, context, digits, |bound, row| {
-            row.push(Cell::Exact(&self.set.0.len()));
-            row.push(Cell::Exact(bound));
-        })
+        let mut question = Question::new(orbitry::Verb::RegularBound, None);
+        question.set = Some(self.set.0);
+        question.weights = self.weights.map(|weights| weights.0);
+        question.format = unless_text(&self.format);
+        self.long.run(&question, None, context)
     }
 }
 
@@ -198,8 +225,12 @@ impl Estimate {
             Method::Sequential => EstimateMethod::Sequential,
             Method::Backtrack => EstimateMethod::Backtrack,
         });
-        options = self.seed.into_iter().fold(options, EstimateOptions::seed);
-        options = self.samples.into_iter().fold(options, EstimateOptions::samples);
+        if let Some(seed) = self.seed {
+            options = options.seed(seed);
+        }
+        if let Some(samples) = self.samples {
+            options = options.samples(samples);
+        }
         let estimate = self.group.read_with_note(context)?.estimate(self.r, &options, &context.job)?;
         if estimate.high > 10.into() && estimate.high.log2() > estimate.low.log2() + 1.0 {
             note("note: an interval this wide rests on few runs and may miss; take more --samples");
@@ -344,7 +375,8 @@ pub struct Find {
 
 impl Find {
     fn run(self, context: &Context) -> Outcome {
-        let (group, reason) = self.group.read(context)?;
+        let group = Regular::new(&self.group.family(context)?, self.group.size)?;
+        let reason = intransitive(&group, context)?;
         let Some(family) = group.find(self.r, &context.job)? else {
             let none = || format!("this group has no {}-regular family", self.r.unwrap_or(1));
             return Err(Failure::Negative(reason.unwrap_or_else(none)));

@@ -4,12 +4,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use orbitry::{FitModel, Fraction, Picture};
+use orbitry::{FitModel, Fraction, Picture, Question, Verb};
 
 use super::draw::{parse_svg_path, save};
 use crate::context::Context;
 use crate::failure::{Outcome, note};
-use crate::options::{LabelArgs, ProgramArgs, SizeArgs};
+use crate::long::LongArgs;
+use crate::options::{LabelArgs, ProgramArgs, SizeArgs, format_names, format_of, shows_size, unless_text};
 use crate::table::{Cell, Format, Table, digits};
 
 #[derive(Args)]
@@ -30,46 +31,57 @@ pub struct Stats {
     #[arg(long, value_name = "log|linear|sqrt")]
     fit: Option<FitModel>,
     /// The form of the output; `terms` gives the totals
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[arg(long, default_value = "text", value_parser = format_names())]
+    format: String,
+    #[command(flatten)]
+    long: LongArgs,
 }
 
 impl Stats {
     pub fn run(self, context: &Context) -> Outcome {
-        let family = self.program.family()?;
-        let rows =
-            family.stats(&self.labels.apply(self.sizes.query()), self.marker.as_deref(), &context.job)?;
-        let fit = self.fit.map(|model| model.fit(&rows)).transpose()?;
-        if let Some(path) = &self.plot {
-            save(&Picture::statistics(family.text(), &rows, fit.as_ref())?, path)?;
-            if path == Path::new("-") {
-                return Ok(());
-            }
-        }
-        let shows_size = self.sizes.shows_size(&family, rows.iter().map(|row| row.size));
-        let table = Table {
-            terms: 2,
-            ..Table::new("n", &[], &["structures", "total", "mean", "variance"], shows_size)
-        };
-        table.print(
-            &rows,
-            self.format,
-            context,
-            |stats| 2 * digits(&stats.total),
-            |stats, row| {
-                row.push(Cell::Exact(&stats.size));
-                row.push(Cell::Exact(&stats.structures));
-                row.push(Cell::Exact(&stats.total));
-                row.push(Cell::Real(stats.mean.as_ref().map(Fraction::to_f64)));
-                row.push(Cell::Real(stats.variance.as_ref().map(Fraction::to_f64)));
-            },
-        )?;
-        match fit {
-            // Of the formats, only a b-file has room for a comment.
-            Some(fit) if self.format == Format::Text => writeln!(std::io::stdout(), "# fit: {fit}")?,
-            Some(fit) => note(format_args!("fit: {fit}")),
-            None => {}
-        }
-        Ok(())
+        let mut question = self.sizes.question(Verb::Stats, self.program.family(context)?);
+        question.labeled = self.labels.labeled();
+        question.marker = self.marker;
+        question.fit = self.fit;
+        question.format = unless_text(&self.format);
+        self.long.run(&question, self.plot.as_deref(), context)
     }
+}
+
+pub fn print(
+    question: &Question,
+    rows: &[orbitry::Stats],
+    plot: Option<&Path>,
+    context: &Context,
+) -> Outcome {
+    let (fit, format) = (question.fit.map(|model| model.fit(rows)).transpose()?, format_of(question)?);
+    if let Some(path) = plot {
+        save(&Picture::statistics(question.family()?.text(), rows, fit.as_ref())?, path)?;
+        if path == Path::new("-") {
+            return Ok(());
+        }
+    }
+    let shows_size = shows_size(question, rows.iter().map(|row| row.size));
+    let table =
+        Table { terms: 2, ..Table::new("n", &[], &["structures", "total", "mean", "variance"], shows_size) };
+    table.print(
+        rows,
+        format,
+        context,
+        |stats| 2 * digits(&stats.total),
+        |stats, row| {
+            row.push(Cell::Exact(&stats.size));
+            row.push(Cell::Exact(&stats.structures));
+            row.push(Cell::Exact(&stats.total));
+            row.push(Cell::Real(stats.mean.as_ref().map(Fraction::to_f64)));
+            row.push(Cell::Real(stats.variance.as_ref().map(Fraction::to_f64)));
+        },
+    )?;
+    match fit {
+        // Of the formats, only a b-file has room for a comment.
+        Some(fit) if format == Format::Text => writeln!(std::io::stdout(), "# fit: {fit}")?,
+        Some(fit) => note(format_args!("fit: {fit}")),
+        None => {}
+    }
+    Ok(())
 }

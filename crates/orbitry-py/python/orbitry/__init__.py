@@ -30,6 +30,7 @@ from ._groups import (
     Vertices,
     Wreath,
 )
+from ._groups import builder as _builder
 from ._jobs import LongOptions, Options
 from ._results import CycleIndex, Estimate, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term
 from ._species import (
@@ -168,3 +169,9 @@ __all__ = [
     "stats",
     "unrank",
 ]
+
+# Every group of the language is a function here.
+for _entry in _native.named_groups():
+    if _entry[0] not in __all__:
+        globals()[_entry[0]] = _builder(*_entry)
+        __all__.append(_entry[0])

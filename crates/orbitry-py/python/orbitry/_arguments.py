@@ -30,6 +30,10 @@ def optional(value: SupportsIndex | None, what: str) -> int | None:
     return None if value is None else whole(value, what)
 
 
+def truth(value: object) -> bool | None:
+    return None if value is None else bool(value)
+
+
 def decimal(value: SupportsIndex) -> str:
     """The digits of an integer of any length, which ``str`` refuses past 4300."""
     return format(Decimal(operator.index(value)), "f")

@@ -6,7 +6,7 @@ import builtins
 import functools
 import os
 import pathlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 from . import _native
@@ -21,11 +21,13 @@ from ._arguments import (
     seed_or_new,
     several,
     span,
+    truth,
     whole,
 )
 from ._errors import InputError
-from ._jobs import LongOptions, Options, Question, job
+from ._jobs import LongOptions, Options, answer, job
 from ._listing import Listing, line_of, value
+from ._native import Question
 from ._results import CycleIndex, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term, fraction
 
 if TYPE_CHECKING:
@@ -36,8 +38,8 @@ _Span = tuple[int, int] | None
 _SPARSE = 16
 
 
-def counts_by_size(answer: Any, inventory: bool) -> dict[int, Any]:
-    markers, rows, _ = answer
+def counts_by_size(answered: Any, inventory: bool) -> dict[int, Any]:
+    markers, rows, _ = answered
     if not markers and not inventory:
         return {size: count for size, _, count in rows}
     found: dict[int, Any] = {}
@@ -47,10 +49,10 @@ def counts_by_size(answer: Any, inventory: bool) -> dict[int, Any]:
     return found
 
 
-def stats_by_size(answer: Any) -> dict[int, Any]:
+def stats_by_size(answered: Any) -> dict[int, Any]:
     return {
         size: Stats(size, structures, total, mean and fraction(mean), variance and fraction(variance))
-        for size, structures, total, mean, variance in answer[0]
+        for size, structures, total, mean, variance in answered[0]
     }
 
 
@@ -119,17 +121,6 @@ class Family:
             self._parsed = _native.Family(self.text, self._syntax == "combstruct", self._start)
         return self._parsed
 
-    def _question(
-        self, verb: str, sizes: _Span, labeled: bool | None, more: Mapping[str, str | None]
-    ) -> Question:
-        flags = {
-            "--size": sizes and (str(sizes[0]) if sizes[0] == sizes[1] else f"{sizes[0]}..{sizes[1]}"),
-            "--labeled" if labeled else "--unlabeled": None if labeled is None else "",
-            "--syntax": None if self._syntax == "orbitry" else self._syntax,
-            "--start": self._start,
-        }
-        return Question(verb, {**flags, **more}, self.text, self._compiled())
-
     def _for_sizes(self, n: Sizes, answers: Callable[[_Span], dict[int, Any]], at_once: bool = False) -> Any:
         """The answer for each size that ``n`` asks for, from a function that answers for a span of them."""
         own, sizes = self._compiled().fixed_size(), several(n)
@@ -154,10 +145,11 @@ class Family:
     def _counts(
         self, n: Sizes, labeled: bool | None, mod: SupportsIndex | None, inventory: bool, options: LongOptions
     ) -> Any:
-        flags = {"--mod": None if mod is None else decimal(mod), "--inventory": "" if inventory else None}
+        modulus = None if mod is None else decimal(mod)
 
         def answers(sizes: _Span) -> dict[int, Any]:
-            return counts_by_size(self._question("count", sizes, labeled, flags).answer(options), inventory)
+            question = Question.count(self._compiled(), sizes, truth(labeled), modulus, inventory)
+            return counts_by_size(answer(question, options), inventory)
 
         return self._for_sizes(n, answers, options.get("checkpoint") is not None)
 
@@ -208,9 +200,8 @@ class Family:
         """
 
         def answers(sizes: _Span) -> dict[int, Any]:
-            return stats_by_size(
-                self._question("stats", sizes, labeled, {"--marker": marker}).answer(options)
-            )
+            question = Question.stats(self._compiled(), sizes, truth(labeled), marker)
+            return stats_by_size(answer(question, options))
 
         return self._for_sizes(n, answers, options.get("checkpoint") is not None)
 
@@ -247,9 +238,9 @@ class Family:
         labeled: bool | None,
         where: Where,
         options: Options,
-        graph6: bool = False,
+        notation: str = "text",
     ) -> _native.Structures:
-        key = (optional(n, "a size"), None if labeled is None else bool(labeled), conditions(where), graph6)
+        key = (optional(n, "a size"), truth(labeled), conditions(where), notation)
         selected = self._selected
         if selected is None or selected[0] != key:
             selected = self._selected = key, self._compiled().structures(job(options), *key)
@@ -265,11 +256,13 @@ class Family:
         orbit_size: bool,
         options: Options,
     ) -> Iterator[Callable[[], _native.Stream]]:
-        if format not in ("value", "text", "graph6"):
-            raise InputError(f"unknown format {format!r}: the formats are 'value', 'text' and 'graph6'")
+        if format not in ("value", *_native.NOTATIONS):
+            *most, last = map(repr, ["value", *_native.NOTATIONS])
+            raise InputError(f"unknown format {format!r}: the formats are {', '.join(most)} and {last}")
+        notation = "text" if format == "value" else format
 
         def start(size: Any) -> _native.Stream:
-            structures = self._structures(size, labeled, where, options, format == "graph6")
+            structures = self._structures(size, labeled, where, options, notation)
             return structures.stream(job(options), sample, format == "value", bool(orbit_size))
 
         sizes = several(n)
@@ -285,12 +278,13 @@ class Family:
         where: Where = None,
         limit: SupportsIndex | None = None,
         orbit_size: bool = False,
-        format: Literal["value", "text", "graph6"] = "value",
+        format: str = "value",
         **options: Unpack[Options],
     ) -> Iterator[Any]:
         """A lazy iterator over one structure of each class, through several sizes in turn.
 
         A coloring is a tuple of colors, and most other structures are a ``Node``; other formats give strings.
+        They are those of the command line, such as ``"text"`` and ``"graph6"``.
         ``where={"u": 2}`` fixes a marker's exponent. ``orbit_size`` pairs each with the size of its class.
 
         >>> [*Family("Colorings(Cyclic(3), 2)").list()]
@@ -308,7 +302,7 @@ class Family:
         labeled: bool | None = None,
         where: Where = None,
         orbit_size: bool = False,
-        format: Literal["value", "text", "graph6"] = "value",
+        format: str = "value",
         **options: Unpack[Options],
     ) -> Iterator[Any]:
         """A lazy iterator over ``count`` exactly uniform draws from ``list``. A seed repeats a run."""
@@ -377,7 +371,7 @@ class Family:
         larger = [group_by] if isinstance(group_by, Family | str) else group_by
         wanted = sheet(
             sizes=consecutive(n),
-            labeled=None if labeled is None else bool(labeled),
+            labeled=truth(labeled),
             conditions=conditions(where),
             limit=optional(limit, "the limit"),
             sample=None if sample is None else (whole(sample, "the sample"), seed_or_new(seed)),
@@ -395,8 +389,8 @@ class Family:
         **options: Unpack[LongOptions],
     ) -> Picture:
         """A plot of the counts against consecutive sizes, on a logarithmic scale."""
-        question = self._question("count", consecutive(n), labeled, {})
-        return Picture(question.answer(options, self.text if title is None else title)[2])
+        question = Question.count(self._compiled(), consecutive(n), truth(labeled))
+        return Picture(answer(question, options, self.text if title is None else title)[2])
 
     def plot_stats(
         self,
@@ -409,8 +403,8 @@ class Family:
         **options: Unpack[LongOptions],
     ) -> Picture:
         """A plot of a marker's mean and spread against consecutive sizes, with a fit if one is named."""
-        question = self._question("stats", consecutive(n), labeled, {"--marker": marker})
-        _, fitted, svg = question.answer(options, self.text if title is None else title, fit)
+        question = Question.stats(self._compiled(), consecutive(n), truth(labeled), marker)
+        _, fitted, svg = answer(question, options, self.text if title is None else title, fit)
         return Picture(svg, fit=Fit(fit, *fitted) if fit else None)
 
     def lookup(
@@ -428,7 +422,7 @@ class Family:
         ``db`` names the OEIS's files ``stripped`` and ``names``, or their folder. Without it, this asks
         ``url``, else ``$ORBITRY_OEIS_URL``, else oeis.org.
         """
-        markers, rows, _ = self._question("count", consecutive(n), labeled, {}).ask(job(options))
+        markers, rows, _ = Question.count(self._compiled(), consecutive(n), truth(labeled)).ask(job(options))
         if markers:
             raise InputError(f"a lookup takes one count for each size: leave out the marker `{markers[0]}`")
         files = [db] if isinstance(db, str | os.PathLike) else [*db]

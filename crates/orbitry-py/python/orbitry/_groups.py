@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
 from ._arguments import Path
@@ -247,6 +247,32 @@ def OnSubsets(group: GroupLike, k: Number | None = None) -> Group:
 def OnTuples(group: GroupLike, k: Number) -> Group:
     """The action on the tuples of k points."""
     return _group("OnTuples", _operand(group), number(k))
+
+
+def _argument(value: Any) -> list[Piece]:
+    """A truth value, a text, a number, a group, or a list of such."""
+    if isinstance(value, bool):
+        return [str(value).lower()]
+    if isinstance(value, str | os.PathLike):
+        return [quoted(os.fspath(value))]
+    if isinstance(value, Group) or is_foreign_group(value):
+        return [_operand(value)]
+    if isinstance(value, Iterable):
+        return listed([_argument(item) for item in value], "[", "]")
+    return [number(value)]
+
+
+def builder(name: str, usage: str, meaning: str) -> Callable[..., Group]:
+    """The function for a group of the language that has none of its own here."""
+
+    def build(*arguments: Any, **keywords: Any) -> Group:
+        named: list[list[Piece]] = [[f"{key}=", *_argument(value)] for key, value in keywords.items()]
+        group: Group = Group._of(POSTFIX, *listed([*map(_argument, arguments), *named], f"{name}(", ")"))
+        return group
+
+    build.__module__, build.__name__, build.__qualname__ = "orbitry", name, name
+    build.__doc__ = f"``{usage}``: {meaning}."
+    return build
 
 
 class Joint(Expression):

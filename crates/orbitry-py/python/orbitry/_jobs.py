@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import concurrent.futures
 import operator
-import shlex
 import uuid
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, SupportsIndex, TypedDict
 
 from . import _native
 from ._arguments import Path
 from ._errors import InputError
+from ._native import Question
 
 _MAX_THREADS = 4096
 _MAX_SHARDS = 1_000_000
@@ -62,90 +61,19 @@ def job(options: Options) -> _native.Job:
     return _native.Job(*_settings(options, Options))
 
 
-@dataclass(frozen=True)
-class Question:
-    """A count, in the words of the command line, so that the two can share checkpoints and shards."""
-
-    verb: str
-    #: By their spelling and in the command's order. A flag has the value "".
-    flags: Mapping[str, str | None]
-    program: str | None = None
-    parsed: _native.Family | None = field(default=None, compare=False)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Question, (self.verb, self.flags, self.program)
-
-    @staticmethod
-    def named(name: str) -> Question:
-        """The question of a shard's name."""
-        try:
-            words = shlex.split(name, comments=True)
-        except ValueError:
-            words = []
-        program = words.pop() if words[-2:-1] == ["--"] else None
-        verb = " ".join(word for word in words if not word.startswith("-"))
-        if verb not in ("count", "stats", "regular count", "regular bound"):
-            raise InputError("these shards are not those of a count of the orbitry command")
-        flags = dict(word.partition("=")[::2] for word in words if word.startswith("-") and word != "--")
-        return Question(verb, flags, program)
-
-    def name(self) -> str:
-        given = [(flag, value) for flag, value in self.flags.items() if value is not None]
-        words = [*self.verb.split(), *(f"{flag}={value}" if value else flag for flag, value in given)]
-        if self.program is None:
-            return shlex.join(words)
-        files = self.family().files_checksum()
-        return shlex.join([*words, "--", self.program]) + ("" if files is None else f" # files {files:08x}")
-
-    def family(self) -> _native.Family:
-        combstruct = self.flags.get("--syntax") == "combstruct"
-        return self.parsed or _native.Family(self.program or "", combstruct, self.flags.get("--start"))
-
-    def sizes(self) -> tuple[int, int] | None:
-        ends = (self.flags.get("--size") or "").split("..")
-        return (int(ends[0]), int(ends[-1])) if ends[0] else None
-
-    def ask(self, job: _native.Job, title: str | None = None, fit: str | None = None) -> Any:
-        flag, sizes = self.flags.get, self.sizes()
-        labeled = True if flag("--labeled") == "" else False if flag("--unlabeled") == "" else None
-        if self.verb == "count":
-            return self.family().count(job, sizes, labeled, flag("--mod"), flag("--inventory") == "", title)
-        if self.verb == "stats":
-            return self.family().stats(job, sizes, labeled, flag("--marker"), fit, title)
-        r, numbers, weights = (
-            [int(k) for k in (flag(f) or "").split(",") if k] for f in ("-r", "--set", "--weights")
-        )
-        if self.verb == "regular count":
-            return _native.Regular(self.family(), sizes[0] if sizes else None).count(job, r[0] if r else None)
-        return _native.Regular.bound(job, numbers, None if flag("--weights") is None else weights)
-
-    def answer(self, options: LongOptions, title: str | None = None, fit: str | None = None) -> Any:
-        """What the compiled verb gives, computed as the options say."""
-        settings = _settings(options, LongOptions)
-        path, executor = options.get("checkpoint"), options.get("executor")
-        if executor is None:
-            if options.get("shards") is not None:
-                raise InputError("shards= goes with executor=")
-            return self.ask(_native.Job(*settings, None if path is None else (path, self.name())), title, fit)
-        if path is not None:
-            raise InputError("give checkpoint= or executor=, not both")
-        shards = [_native.Shard.from_bytes(sent) for sent in _spread(self, executor, options)]
-        return self.merge(shards, _native.Job(*settings, merged=shards), title, fit)
-
-    def merge(
-        self,
-        shards: Sequence[_native.Shard],
-        job: _native.Job,
-        title: str | None = None,
-        fit: str | None = None,
-    ) -> Any:
-        """The answer of a job that holds these shards, which the compiled part compares with each other."""
-        name = self.name()
-        if all(shard.name != name for shard in shards):
-            raise InputError(
-                "a file that the program reads is not the one that the shards were computed from"
-            )
-        return self.ask(job, title, fit)
+def answer(question: Question, options: LongOptions, title: str | None = None, fit: str | None = None) -> Any:
+    """What the compiled verb gives, computed as the options say."""
+    settings = _settings(options, LongOptions)
+    path, executor = options.get("checkpoint"), options.get("executor")
+    if executor is None:
+        if options.get("shards") is not None:
+            raise InputError("shards= goes with executor=")
+        checkpoint = None if path is None else (path, question.checkpoint_name())
+        return question.ask(_native.Job(*settings, checkpoint), title, fit)
+    if path is not None:
+        raise InputError("give checkpoint= or executor=, not both")
+    shards = [_native.Shard.from_bytes(sent) for sent in _spread(question, executor, options)]
+    return question.ask(_native.Job(*settings, merged=shards), title, fit)
 
 
 def merge_files(paths: Sequence[Path], options: Options) -> tuple[Question, Any]:
@@ -153,7 +81,7 @@ def merge_files(paths: Sequence[Path], options: Options) -> tuple[Question, Any]
     if not shards:
         raise InputError("there are no shards to merge")
     question = Question.named(shards[0].name)
-    return question, question.merge(shards, _native.Job(*_settings(options, Options), merged=shards))
+    return question, question.ask(_native.Job(*_settings(options, Options), merged=shards))
 
 
 #: The runs that were given up in this process. Shards on its own threads look here, and stop.
@@ -161,8 +89,10 @@ _abandoned: set[uuid.UUID] = set()
 
 
 def _compute_shard(
-    question: Question, index: int, count: int, threads: int, force: bool, run: uuid.UUID
+    sent: Question | str, index: int, count: int, threads: int, force: bool, run: uuid.UUID
 ) -> bytes:
+    question = Question.named(sent) if isinstance(sent, str) else sent
+
     def stop_if_abandoned(stage: str, done: int, total: int) -> None:
         if run in _abandoned:
             raise concurrent.futures.CancelledError
@@ -183,11 +113,13 @@ def _spread(question: Question, executor: Any, options: LongOptions) -> list[byt
     count = _SHARDS_PER_WORKER * (workers or _USUAL_WORKERS) if wanted is None else wanted
     count = _between(count, _MAX_SHARDS, "shards")
     run = uuid.uuid4()
+    # Threads share the question. Other workers get its name, and read its program again.
+    sent = question if isinstance(executor, concurrent.futures.ThreadPoolExecutor) else question.name()
     futures: list[concurrent.futures.Future[bytes]] = []
     shards: list[bytes] = []
     try:
         for index in range(count):
-            futures.append(executor.submit(_compute_shard, question, index, count, threads or 1, force, run))
+            futures.append(executor.submit(_compute_shard, sent, index, count, threads or 1, force, run))
         for future in concurrent.futures.as_completed(futures):
             shards.append(future.result())
             if progress is not None:

@@ -34,15 +34,13 @@ def merge(files: Path | Iterable[Path], **options: Unpack[Options]) -> Any:
     """The result of a count, as its verb here gives it, from the files of ``orbitry … --shard``."""
     paths = [files] if isinstance(files, str | os.PathLike) else [*files]
     question, answer = merge_files(paths, options)
-    if question.verb == "regular bound":
+    if question.is_regular:
         return answer
-    if question.verb == "regular count":
-        return answer[0] if "-r" in question.flags else answer
-    inventory = "--inventory" in question.flags
-    found = counts_by_size(answer, inventory) if question.verb == "count" else stats_by_size(answer)
-    own, sizes = question.family().fixed_size(), question.sizes()
+    found = stats_by_size(answer) if question.is_stats else counts_by_size(answer, question.inventory)
+    own = question.fixed_size
     if own is not None and found.keys() <= {own}:
         return found.get(own, {})
-    first, last = sizes or (0, 10)
-    results = [found.get(size, {}) for size in range(first, last + 1)]
-    return results if ".." in (question.flags.get("--size") or "..") else results[0]
+    if question.size is not None:
+        return found.get(question.size, {})
+    first, last = question.sizes or (0, 10)
+    return [found.get(size, {}) for size in range(first, last + 1)]

@@ -12,12 +12,13 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 from . import _native
-from ._arguments import Path, consecutive, optional, whole
+from ._arguments import Path, optional, whole
 from ._errors import InputError, NotRegularError
 from ._family import Family, as_family, read_text, sheet
 from ._groups import Group, GroupLike, is_foreign_group
-from ._jobs import LongOptions, Options, Question, job
+from ._jobs import LongOptions, Options, answer, job
 from ._listing import Listing
+from ._native import Question
 from ._results import Estimate, Picture
 
 if TYPE_CHECKING:
@@ -48,10 +49,8 @@ def count(
     >>> count(4)
     [1, 24, 255, 640, 255, 24, 1]
     """
-    flags = {"-r": None if r is None else str(whole(r, "r"))}
-    question = _family(group)._question("regular count", consecutive(optional(n, "n")), None, flags)
-    counts = question.answer(options)
-    return counts if r is None else counts[0]
+    question = Question.regular_count(_family(group)._compiled(), optional(n, "n"), optional(r, "r"))
+    return answer(question, options)
 
 
 def bound(
@@ -67,11 +66,11 @@ def bound(
     5112
     """
 
-    def joined(values: Iterable[SupportsIndex]) -> str:
-        return ",".join(str(whole(value, "a number")) for value in values)
+    def checked(values: Iterable[SupportsIndex]) -> builtins.list[int]:
+        return [whole(value, "a number") for value in values]
 
-    flags = {"--set": joined(numbers), "--weights": None if weights is None else joined(weights)}
-    result: int = Question("regular bound", flags).answer(options)
+    question = Question.regular_bound(checked(numbers), None if weights is None else checked(weights))
+    result: int = answer(question, options)
     return result
 
 

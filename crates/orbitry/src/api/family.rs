@@ -1,16 +1,18 @@
 //! A checked program, which every verb starts from.
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::coloring::Coloring;
 use crate::error::{Error, Result, Span};
 use crate::group::Group;
 use crate::job::Job;
+use crate::job::record::Writer;
 use crate::species::Species;
 use crate::species::system::{Node, NodeId, System};
-use crate::syntax::ast::Program;
+use crate::syntax::ast::{Expr, ExprKind, Program};
 use crate::syntax::lower::{Lowered, lower};
 use crate::syntax::{combstruct, parser};
 
@@ -25,14 +27,43 @@ use crate::syntax::{combstruct, parser};
 /// # Ok::<(), orbitry::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Family(Arc<Inner>);
+pub struct Family(pub(super) Arc<Inner>);
 
-struct Inner {
-    text: String,
-    program: Program,
-    labeled: bool,
+pub(super) struct Inner {
+    pub source: Source,
+    pub program: Program,
     /// None where the program uses `n`, and so means something else at each size.
     instance: Option<Instance>,
+    files_checksum: OnceLock<Option<u32>>,
+}
+
+/// The text that a program's spans point into, and how it was read.
+#[derive(Default)]
+pub(super) struct Source {
+    pub text: String,
+    pub is_combstruct: bool,
+    /// The start symbol that was asked for.
+    pub start: Option<String>,
+    pub labeled: bool,
+    /// For a program of a session, where each part of the text was typed.
+    pub origins: Vec<Origin>,
+}
+
+/// The part `copy` of a program's text was typed in `line`, from byte `from` on.
+pub(super) struct Origin {
+    pub copy: Span,
+    pub line: Arc<str>,
+    pub from: usize,
+}
+
+impl Source {
+    /// Lets an error underline what was typed.
+    pub fn locate(&self, mut error: Error) -> Error {
+        for Origin { copy, line, from } in &self.origins {
+            error = error.in_original(*copy, line, *from);
+        }
+        error.in_source(&self.text)
+    }
 }
 
 /// What a program stands for, once `n` has a value.
@@ -64,8 +95,8 @@ impl Instance {
 impl Family {
     /// Reads a program of the language. Files that it names are read now, unless it uses `n`.
     pub fn parse(text: &str) -> Result<Family> {
-        let family = parser::parse(text).and_then(|program| Family::new(text, program, false));
-        family.map_err(|error| error.in_source(text))
+        let program = parser::parse(text).map_err(|error| error.in_source(text))?;
+        Family::new(Source { text: text.into(), ..Source::default() }, program)
     }
 
     /// Reads a grammar of Maple's combstruct. Its start symbol is `start`, else the one that the text
@@ -79,9 +110,12 @@ impl Family {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn parse_combstruct(text: &str, start: Option<&str>) -> Result<Family> {
-        let family =
-            combstruct::parse(text, start).and_then(|(program, labeled)| Family::new(text, program, labeled));
-        family.map_err(|error| error.in_source(text))
+        let (program, labeled) = combstruct::parse(text, start).map_err(|error| error.in_source(text))?;
+        let start = start.map(String::from);
+        Family::new(
+            Source { text: text.into(), is_combstruct: true, start, labeled, origins: Vec::new() },
+            program,
+        )
     }
 
     /// The text of a program file, whatever its encoding: UTF-8, UTF-16 or a legacy code page.
@@ -90,18 +124,35 @@ impl Family {
     }
 
     /// The text of a file of up to 1 GiB, gzipped or not, as [`Family::decode`] gives it.
-    pub fn read_text(path: impl AsRef<std::path::Path>) -> Result<String> {
+    pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
         crate::files::read_text(path.as_ref())
     }
 
-    fn new(text: &str, program: Program, labeled: bool) -> Result<Family> {
-        let instance = Instance::of(&program, None)?;
-        Ok(Family(Arc::new(Inner { text: text.to_string(), program, labeled, instance })))
+    pub(super) fn new(source: Source, program: Program) -> Result<Family> {
+        let instance = Instance::of(&program, None).map_err(|error| source.locate(error))?;
+        Ok(Family(Arc::new(Inner { source, program, instance, files_checksum: OnceLock::new() })))
     }
 
-    /// The text that this was read from.
+    /// The text that this was read from. That of a [`super::Session`] begins with the definitions that it uses.
     pub fn text(&self) -> &str {
-        &self.0.text
+        &self.0.source.text
+    }
+
+    /// A checksum of the files that the program names, if there are any, as they are at the first call. With
+    /// the program's own text, it belongs in the name of a shard or a checkpoint.
+    ///
+    /// ```
+    /// assert_eq!(orbitry::Family::parse("Cyclic(6)")?.files_checksum(), None);
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn files_checksum(&self) -> Option<u32> {
+        *self.0.files_checksum.get_or_init(|| {
+            let (paths, mut digest) = (named_files(self.0.program.clone()), Writer::digest());
+            for path in paths.iter().map(Path::new).filter(|path| path.is_file()) {
+                digest.bytes(crate::files::read_text(path).unwrap_or_default().as_bytes()).ok()?;
+            }
+            (!paths.is_empty()).then(|| digest.checksum())
+        })
     }
 
     /// The number of points of a group or a coloring that does not use `n`. Such a family needs no size.
@@ -115,7 +166,7 @@ impl Family {
 
     /// Whether the text itself asks for labeled structures, as a combstruct specification can.
     pub(crate) fn asks_labeled(&self) -> bool {
-        self.0.labeled
+        self.0.source.labeled
     }
 
     pub(crate) fn uses_size(&self) -> bool {
@@ -138,8 +189,26 @@ impl Family {
 
     /// Runs a verb on the job's threads, and lets its errors underline the program.
     pub(crate) fn run<T: Send>(&self, job: &Job, verb: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        job.run(verb).map_err(|error| error.in_source(self.text()))
+        job.run(verb).map_err(|error| self.0.source.locate(error))
     }
+}
+
+/// The values of `file=`. A path that comes by way of a name may be any of the program's texts.
+fn named_files(mut program: Program) -> Vec<String> {
+    let (mut paths, mut texts, mut is_indirect) = (Vec::new(), Vec::new(), false);
+    program.rewrite(&mut |expr: &mut Expr| match &expr.kind {
+        ExprKind::Text(text) => texts.push(text.clone()),
+        ExprKind::Call(_, arguments) => {
+            for file in arguments.iter().filter(|a| a.keyword.as_ref().is_some_and(|k| k.text == "file")) {
+                match &file.value.kind {
+                    ExprKind::Text(path) => paths.push(path.clone()),
+                    _ => is_indirect = true,
+                }
+            }
+        }
+        _ => {}
+    });
+    if is_indirect { texts } else { paths }
 }
 
 impl FromStr for Family {

@@ -9,7 +9,9 @@ mod listing;
 mod lookup;
 mod number;
 mod query;
+mod question;
 mod regular;
+mod session;
 mod shard;
 mod stats;
 
@@ -22,9 +24,13 @@ pub use listing::*;
 pub use lookup::*;
 pub use number::*;
 pub use query::*;
+pub use question::*;
 pub use regular::*;
+pub use session::*;
 pub use shard::*;
 pub use stats::*;
+
+pub use crate::syntax::lower::Builtin;
 
 /// The exponent of each marker. One that has saturated is refused here, before users see it.
 fn exponents(monomial: &crate::arith::weight::Monomial, markers: usize) -> crate::Result<Vec<u64>> {

@@ -18,9 +18,9 @@ const BYTES_PER_SIZE: f64 = 160.0;
 /// isomorphism classes of sizes 0 to 10, or of the one size that a group or a coloring has.
 #[derive(Debug, Clone, Default)]
 pub struct Query {
-    sizes: Option<RangeInclusive<u64>>,
-    labeled: Option<bool>,
-    modulus: Option<Integer>,
+    pub(super) sizes: Option<RangeInclusive<u64>>,
+    pub(super) labeled: Option<bool>,
+    pub(super) modulus: Option<Integer>,
 }
 
 impl Query {

@@ -15,6 +15,7 @@ use crate::regular::check::{Flaw, regularity};
 use crate::regular::estimate::Settings;
 use crate::regular::list::Lister;
 use crate::regular::{self, bound};
+use crate::syntax::ast::{Expr, ExprKind, Program};
 
 /// The regular families in a permutation group. A set of permutations is *r-regular* if, for all points x
 /// and y, exactly r of them map x to y.
@@ -133,11 +134,13 @@ impl Regular {
     /// The families in the group that a program stands for, with `size` for its `n`. A program that is just
     /// a number k stands for `Symmetric(k)`.
     pub fn new(group: &Family, size: Option<u64>) -> Result<Regular> {
-        let text = group.text().trim();
-        if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Regular::symmetric(text.parse().unwrap_or(u64::MAX));
+        if let Program { definitions, result: Some(Expr { kind: ExprKind::Number(k), .. }) } =
+            &group.0.program
+            && definitions.is_empty()
+        {
+            return Regular::symmetric(k.try_into().unwrap_or(u64::MAX));
         }
-        match group.instance(size).map_err(|error| error.in_source(group.text()))? {
+        match group.instance(size).map_err(|error| group.0.source.locate(error))? {
             Instance::Group(group) => Regular::of(group),
             _ => Err(Error::input("regular families lie in a group, and this program is not one")
                 .help("give a group such as Alternating(5), or a number n for Symmetric(n)")),

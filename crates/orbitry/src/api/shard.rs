@@ -7,12 +7,9 @@ use std::io::{self, BufReader, Cursor, Read, Seek, Write};
 use std::path::Path;
 
 pub use self::listing::ListingShard;
-use super::Family;
 use crate::error::{Error, Result};
 use crate::job::record::{self, Format, Reader, Writer, damaged, unreadable, unwritable};
 use crate::job::{Job, Tally, excerpt};
-use crate::syntax::ast::{Expr, ExprKind};
-use crate::syntax::parser;
 
 /// The most shards of one job.
 const MAX_SHARDS: u64 = 1_000_000;
@@ -188,45 +185,5 @@ impl Shard {
         let mut input = Reader::open(input, Format::Shard)?;
         let (id, tallies) = (ShardId::read(&mut input)?, input.list(Tally::read)?);
         input.end().map(|()| Shard::new(id, tallies))
-    }
-}
-
-impl Family {
-    /// A checksum of the text of the files that the program names, if there are any. With the program's own
-    /// text, it belongs in the name of a shard or a checkpoint.
-    ///
-    /// ```
-    /// assert_eq!(orbitry::Family::parse("Cyclic(6)")?.files_checksum(), None);
-    /// # Ok::<(), orbitry::Error>(())
-    /// ```
-    pub fn files_checksum(&self) -> Option<u32> {
-        let mut program = self.text().contains("file").then(|| parser::parse(self.text()).ok())??;
-        let (mut paths, mut texts, mut is_indirect) = (Vec::new(), Vec::new(), false);
-        let mut visit = |expr: &mut Expr| match &expr.kind {
-            ExprKind::Text(text) => texts.push(text.clone()),
-            ExprKind::Call(_, arguments) => {
-                for argument in
-                    arguments.iter().filter(|a| a.keyword.as_ref().is_some_and(|k| k.text == "file"))
-                {
-                    match &argument.value.kind {
-                        ExprKind::Text(path) => paths.push(path.clone()),
-                        _ => is_indirect = true,
-                    }
-                }
-            }
-            _ => {}
-        };
-        for definition in &mut program.definitions {
-            definition.parameters.iter_mut().for_each(|(_, default)| default.rewrite(&mut visit));
-            definition.body.rewrite(&mut visit);
-        }
-        program.result.iter_mut().for_each(|result| result.rewrite(&mut visit));
-        // A path that comes by way of a name may be any of the program's texts.
-        let paths = if is_indirect { texts } else { paths };
-        let mut digest = Writer::digest();
-        for path in paths.iter().map(Path::new).filter(|path| path.is_file()) {
-            digest.bytes(crate::files::read_text(path).unwrap_or_default().as_bytes()).ok()?;
-        }
-        (!paths.is_empty()).then(|| digest.checksum())
     }
 }

@@ -8,6 +8,7 @@ use super::{beads, solid::Flat};
 use crate::coloring::Coloring;
 use crate::coloring::listing::{self, Word};
 use crate::error::{Error, Result};
+use crate::group::named::solid::Platonic;
 use crate::group::{Group, GroupKind};
 use crate::job::Job;
 use crate::listing::Request;
@@ -27,8 +28,9 @@ impl Layout {
             GroupKind::Grid { columns, .. } | GroupKind::Torus { columns, .. } => {
                 Layout::Board(columns as usize)
             }
-            GroupKind::Solid { solid, part, .. } => Layout::Solid(Flat::new(solid, part)),
-            _ => Layout::Row,
+            _ => group
+                .as_named()
+                .map_or(Layout::Row, |&Platonic { solid, part, .. }| Layout::Solid(Flat::new(solid, part))),
         }
     }
 

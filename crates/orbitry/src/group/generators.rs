@@ -75,7 +75,7 @@ impl Group {
                 let flip = on_masks(&Perm::identity(d as usize), 1);
                 symmetric(d as usize).iter().map(|axes| on_masks(axes, 0)).chain([flip]).collect()
             }
-            &GroupKind::Solid { solid, part, reflections } => solid.generators(part, reflections),
+            GroupKind::Named(named) => named.generators(job)?,
             GroupKind::Sum(g, h) => {
                 let mut generators = induced(g, &|a| a.beside(&identity(h)))?;
                 generators.extend(induced(h, &|b| identity(g).beside(b))?);

@@ -5,13 +5,13 @@ mod census;
 mod chain;
 mod generators;
 mod index;
+pub mod named;
 mod orbits;
 mod order;
 mod perm;
 mod random;
 mod recognize;
 mod sampler;
-mod solid;
 mod subgroup;
 #[cfg(test)]
 pub mod tests;
@@ -22,11 +22,13 @@ pub use census::{Census, Detail, split_by_tag};
 pub use chain::{Level, StabChain};
 pub use index::{Classes, CycleIndex, symmetric_classes};
 use malachite::Natural;
+use named::NamedGroup;
+pub use named::solid::{Mesh, Part, Solid};
 pub use orbits::orbits;
 pub use perm::Perm;
 pub use sampler::TypeSampler;
-pub use solid::{Mesh, Part, Solid};
 
+use crate::combinat::binomials::checked_binomial;
 use crate::error::{Error, Result};
 use crate::job::Job;
 
@@ -63,12 +65,7 @@ pub enum GroupKind {
     },
     /// A vertex's coordinates are the bits of its number.
     Hypercube(u64),
-    /// Numbered as in [`Solid::mesh`].
-    Solid {
-        solid: Solid,
-        part: Part,
-        reflections: bool,
-    },
+    Named(Arc<dyn NamedGroup>),
     /// The first group's points, then the second's.
     Sum(Arc<Group>, Arc<Group>),
     /// Pairs in lexicographic order.
@@ -96,13 +93,13 @@ impl GroupKind {
                 rows.checked_mul(columns)
             }
             GroupKind::Hypercube(d) => power(2, d),
-            GroupKind::Solid { solid, part, .. } => Some(solid.count(part)),
+            GroupKind::Named(ref named) => named.degree(),
             GroupKind::Sum(ref g, ref h) => g.degree.checked_add(h.degree),
             GroupKind::Product(ref g, ref h) | GroupKind::Wreath(ref g, ref h) => {
                 g.degree.checked_mul(h.degree)
             }
             GroupKind::OnSubsets(ref g, None) => power(2, g.degree),
-            GroupKind::OnSubsets(ref g, Some(k)) => binomial(g.degree, k),
+            GroupKind::OnSubsets(ref g, Some(k)) => checked_binomial(g.degree, k),
             GroupKind::OnTuples(ref g, k) => power(g.degree, k),
         }
     }
@@ -115,14 +112,6 @@ impl GroupKind {
             _ => Vec::new(),
         }
     }
-}
-
-/// n choose k, if it fits.
-fn binomial(n: u64, k: u64) -> Option<u64> {
-    let Some(rest) = n.checked_sub(k) else { return Some(0) };
-    let step =
-        |value: u64, i: u64| u64::try_from(u128::from(value) * u128::from(n - i) / u128::from(i + 1)).ok();
-    (0..k.min(rest)).try_fold(1, step)
 }
 
 /// A permutation group. Making one costs nothing: each fact about it is computed when first asked for.

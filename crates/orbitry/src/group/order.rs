@@ -6,7 +6,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{Factorial, Pow};
 use malachite::base::num::basic::traits::One;
 
-use super::{Group, GroupKind, Part, cached};
+use super::{Group, GroupKind, cached};
 use crate::arith::number::log2_factorial;
 use crate::error::Result;
 use crate::job::{Cost, Job};
@@ -37,9 +37,7 @@ impl Group {
                     (turns << u32::from(reflections && rows.min(columns) > 1)).into()
                 }
                 &GroupKind::Hypercube(d) => Natural::factorial(d) << d,
-                &GroupKind::Solid { solid, reflections, .. } => {
-                    ((2 * solid.count(Part::Edges)) << u32::from(reflections)).into()
-                }
+                GroupKind::Named(named) => named.order(),
                 GroupKind::Sum(g, h) | GroupKind::Product(g, h) => g.order(job)? * h.order(job)?,
                 GroupKind::Wreath(g, h) => g.order(job)?.pow(h.degree) * h.order(job)?,
                 GroupKind::OnSubsets(g, _) | GroupKind::OnTuples(g, _) => g.order(job)?.clone(),

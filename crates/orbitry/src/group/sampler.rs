@@ -73,7 +73,7 @@ impl TypeSampler {
             GroupKind::OnSubsets(g, _) | GroupKind::OnTuples(g, _) => built(&group.kind, &[g], job)?,
             GroupKind::Generated { .. }
             | GroupKind::Hypercube(_)
-            | GroupKind::Solid { .. }
+            | GroupKind::Named(_)
             | GroupKind::Wreath(..) => Method::Census(Census::new(
                 group.shared_chain(job)?.clone(),
                 Detail { for_drawing: true, ..Detail::default() },

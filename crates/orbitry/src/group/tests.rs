@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::GroupKind::*;
+use super::named::solid::Platonic;
 use super::*;
 
 pub fn group(kind: GroupKind) -> Arc<Group> {
@@ -47,7 +48,7 @@ pub fn small_groups() -> Vec<Arc<Group>> {
     for solid in [Tetrahedron, Cube, Octahedron, Dodecahedron, Icosahedron] {
         for part in [Part::Vertices, Part::Edges, Part::Faces] {
             groups.extend(
-                [false, true].map(|reflections| group(GroupKind::Solid { solid, part, reflections })),
+                [false, true].map(|reflections| Group::named(Platonic { solid, part, reflections }).unwrap()),
             );
         }
     }

@@ -18,6 +18,24 @@ pub struct Definition {
     pub name: Word,
     pub parameters: Vec<(Word, Expr)>,
     pub body: Expr,
+    /// The whole statement.
+    pub span: Span,
+}
+
+impl Definition {
+    /// Calls `change` on every part of the defaults and of the body.
+    pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
+        self.parameters.iter_mut().for_each(|(_, default)| default.rewrite(change));
+        self.body.rewrite(change);
+    }
+}
+
+impl Program {
+    /// Calls `change` on every part of every statement.
+    pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
+        self.definitions.iter_mut().for_each(|definition| definition.rewrite(change));
+        self.result.iter_mut().for_each(|result| result.rewrite(change));
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -89,6 +107,11 @@ impl Expr {
             ExprKind::Builtin(name) => Some(name),
             _ => None,
         }
+    }
+
+    /// Whether this is a list, a text or a permutation, which can only be an argument.
+    pub fn is_data(&self) -> bool {
+        matches!(self.kind, ExprKind::List(_) | ExprKind::Cycles(_) | ExprKind::Text(_))
     }
 
     /// Calls `change` on every part, inner ones first.

@@ -124,7 +124,7 @@ fn grammar(cursor: &mut Cursor) -> Result<Vec<Definition>> {
 fn rule(cursor: &mut Cursor) -> Result<Definition> {
     let name = name(cursor)?;
     cursor.expect("=")?;
-    Ok(Definition { name, parameters: Vec::new(), body: class(cursor)? })
+    Ok(Definition { parameters: Vec::new(), body: class(cursor)?, span: cursor.since(name.span), name })
 }
 
 fn name(cursor: &mut Cursor) -> Result<Word> {

@@ -18,19 +18,29 @@
 use super::ast::{Argument, Definition, Expr, ExprKind, Program, Restriction, Word};
 use super::cursor::{Cursor, bracketed, nested, scoped};
 use super::lexer::{Kind, Token, tokenize};
+use super::lower::{Builtin, Form};
 use crate::error::{Error, Result, Span};
 
 /// Symbols that cannot begin or end a statement, so that a line end beside one is only space.
 const JOINING: &[&str] = &["+", "-", "*", "^", "><", "@", "∘", "=", ","];
 
 pub fn parse(text: &str) -> Result<Program> {
+    parse_after(text, |_| false)
+}
+
+/// Parses a text that follows other definitions.
+pub fn parse_after(text: &str, is_defined: impl Fn(&str) -> bool) -> Result<Program> {
     let tokens = join_lines(tokenize(text)?);
     let defines = |name: &str| {
         tokens.windows(2).any(|pair| {
             matches!((&pair[0].kind, &pair[1].kind), (Kind::Name(word), Kind::Symbol("=")) if word == name)
         })
     };
-    let takers_of_cycles = ["Group", "Joint"].into_iter().filter(|name| !defines(name)).collect();
+    let takers_of_cycles = Builtin::lowered()
+        .filter(|builtin| matches!(builtin.form, Form::Generators | Form::Joint))
+        .map(|builtin| builtin.names[0])
+        .filter(|name| !defines(name) && !is_defined(name))
+        .collect();
     Parser { cursor: Cursor::new(tokens), takers_of_cycles, in_cycles: false }.program()
 }
 
@@ -140,7 +150,7 @@ impl Parser {
             })?;
         }
         self.cursor.expect("=")?;
-        Ok(Definition { name, parameters, body: self.sum()? })
+        Ok(Definition { parameters, body: self.sum()?, span: self.cursor.since(name.span), name })
     }
 
     fn node(&self, kind: ExprKind, start: Span) -> Expr {

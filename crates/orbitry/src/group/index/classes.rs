@@ -150,7 +150,7 @@ impl Group {
                 })
             }
             &GroupKind::Hypercube(d) => hypercube(d, job)?,
-            GroupKind::Generated { .. } | GroupKind::Solid { .. } => group.census_classes(0, job)?,
+            GroupKind::Generated { .. } | GroupKind::Named(_) => group.census_classes(0, job)?,
             GroupKind::Sum(g, h) | GroupKind::Product(g, h) => {
                 let (many, few) =
                     if g.type_estimate(job)? >= h.type_estimate(job)? { (g, h) } else { (h, g) };

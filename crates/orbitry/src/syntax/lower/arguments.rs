@@ -1,13 +1,14 @@
 //! The arguments of a call of a built-in name.
 
-use super::Lowering;
 use super::names::{Meaning, nearest};
+use super::{Builtin, Lowering};
 use crate::error::{Error, Result, Span};
 use crate::syntax::ast::{Argument, Expr, ExprKind, Word};
 
 pub struct Call {
     /// The built-in name, in its own spelling.
     pub name: &'static str,
+    pub builtin: &'static Builtin,
     pub span: Span,
     pub positional: Vec<Expr>,
     keywords: Vec<(Word, Expr)>,
@@ -22,12 +23,13 @@ impl Lowering<'_> {
             ExprKind::Call(callee, arguments) => (*callee, Some(arguments)),
             _ => (resolved, None),
         };
-        let (name, arguments) = match (self.scope.meaning(&callee), callee.word(), arguments) {
-            (Meaning::Builtin(name), _, Some(arguments)) => (name, arguments),
+        let (builtin, arguments) = match (self.scope.meaning(&callee), callee.word(), arguments) {
+            (Meaning::Builtin(builtin), _, Some(arguments)) => (builtin, arguments),
             (Meaning::Unknown, Some(name), _) => return Err(self.scope.unknown(name).at(callee.span)),
             _ => return Err(wrong),
         };
-        let mut call = Call { name, span: expr.span, positional: Vec::new(), keywords: Vec::new() };
+        let (name, span) = (builtin.names[0], expr.span);
+        let mut call = Call { name, builtin, span, positional: Vec::new(), keywords: Vec::new() };
         for Argument { keyword, value } in arguments {
             let Some(mut keyword) = keyword else {
                 call.positional.push(value);
@@ -64,14 +66,16 @@ impl Call {
         })
     }
 
-    /// The N positional arguments, where the only keywords are `allowed`. `usage` is as in `G, k`.
-    pub fn exactly<const N: usize>(&self, usage: &str, allowed: &[&str]) -> Result<&[Expr; N]> {
-        self.allow_keywords(allowed)?;
+    /// The N positional arguments, where the only keywords are those of the table.
+    pub fn exactly<const N: usize>(&self) -> Result<&[Expr; N]> {
+        self.allow_keywords(self.builtin.keywords)?;
         self.positional.as_slice().try_into().map_err(|_| {
             let plural = if N == 1 { "" } else { "s" };
             let message =
                 format!("`{}` takes {N} argument{plural}, not {}", self.name, self.positional.len());
-            Error::input(message).at(self.span).help(format!("write `{}({usage})`", self.name))
+            Error::input(message)
+                .at(self.span)
+                .help(format!("write `{}({})`", self.name, self.builtin.arguments))
         })
     }
 }

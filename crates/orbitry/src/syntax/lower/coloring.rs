@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
 use super::group::{Palette, Written, label};
+use super::{Form, Lowering};
 use crate::coloring::Coloring;
 use crate::error::{Error, Result};
 use crate::job::Job;
@@ -13,19 +13,19 @@ impl Lowering<'_> {
     pub(super) fn coloring(&mut self, expr: &Expr) -> Result<Coloring> {
         self.nested(expr, |this| {
             let call = this.call(expr, "a coloring")?;
-            call.allow_keywords(&["content", "recolor"])?;
+            call.allow_keywords(call.builtin.keywords)?;
             let content =
                 call.keyword("content").map(|list| Ok((this.content(list)?, list.span))).transpose()?;
             let (group, (count, names)) = match (&call.positional[..], &content) {
                 ([group], Some((content, _))) => (group, (content.len() as u64, None)),
                 _ => {
-                    let [group, colors] = call.exactly("G, colors", &["content", "recolor"])?;
+                    let [group, colors] = call.exactly()?;
                     (group, this.colors(colors)?)
                 }
             };
             let palette = Palette { count, numbers: names.iter().flatten().cloned().zip(0..).collect() };
-            let mut coloring = match this.head(group) {
-                Some("Joint") => this.nested(group, |this| this.joint(group, &palette))?,
+            let mut coloring = match this.head(group).map(|head| head.form) {
+                Some(Form::Joint) => this.nested(group, |this| this.joint(group, &palette))?,
                 _ => Coloring::new(this.group(group)?, count)?,
             };
             if let Some(names) = names {

@@ -5,34 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowering;
 use super::arguments::Call;
 use super::names::nearest;
+use super::{Form, Lowering};
 use crate::error::{Error, Result, Span};
 use crate::files::{ReadOptions, read_generators};
+use crate::group::named::solid::Platonic;
 use crate::group::{Group, GroupKind, Part, Perm, Solid};
 use crate::syntax::ast::{Expr, ExprKind};
-
-/// The built-in names whose calls are groups.
-pub const NAMES: &[&str] = &[
-    "Group",
-    "Trivial",
-    "Cyclic",
-    "Dihedral",
-    "Alternating",
-    "Symmetric",
-    "Grid",
-    "Torus",
-    "Hypercube",
-    "Faces",
-    "Edges",
-    "Vertices",
-    "Sum",
-    "Product",
-    "Wreath",
-    "OnSubsets",
-    "OnTuples",
-];
 
 const SOLIDS: [(&str, Solid); 5] = [
     ("Tetrahedron", Solid::Tetrahedron),
@@ -100,63 +80,56 @@ impl Lowering<'_> {
     pub(super) fn group_on(&mut self, expr: &Expr, palette: Option<&Palette>) -> Result<Arc<Group>> {
         self.nested(expr, |this| {
             let call = this.call(expr, "a group, such as `Cyclic(6)` or `Group((1,2,3))`")?;
-            Group::new(match call.name {
-                "Group" if call.keyword("file").is_some() => this.generators_from_file(&call)?,
-                "Group" => this.generators(&call, palette)?,
-                "Trivial" => GroupKind::Trivial(this.size_argument(&call)?),
-                "Cyclic" => GroupKind::Cyclic(this.size_argument(&call)?),
-                "Dihedral" => GroupKind::Dihedral(this.size_argument(&call)?),
-                "Alternating" => GroupKind::Alternating(this.size_argument(&call)?),
-                "Symmetric" => GroupKind::Symmetric(this.size_argument(&call)?),
-                "Hypercube" => GroupKind::Hypercube(this.size_argument(&call)?),
-                "Grid" => {
-                    let [rows, columns] = call.exactly("rows, columns", &["reflections"])?;
-                    let (rows, columns) = (this.integer(rows)?, this.integer(columns)?);
-                    GroupKind::Grid { rows, columns, reflections: this.reflections(&call, true)? }
+            match call.builtin.form {
+                Form::Group(lower) => lower(this, &call),
+                Form::Generators if call.keyword("file").is_some() => {
+                    Group::new(this.generators_from_file(&call)?)
                 }
-                "Torus" => {
-                    let [rows, columns] = call.exactly("rows, columns", &[])?;
-                    GroupKind::Torus { rows: this.integer(rows)?, columns: this.integer(columns)? }
-                }
-                "Faces" => this.solid(&call, Part::Faces)?,
-                "Edges" => this.solid(&call, Part::Edges)?,
-                "Vertices" => this.solid(&call, Part::Vertices)?,
-                "Sum" => return Group::sum_of(&this.factors(&call)?),
-                "Product" => {
-                    let factors = this.factors(&call)?;
-                    let times = |product, factor: &Arc<Group>| {
-                        Group::new(GroupKind::Product(product, factor.clone()))
-                    };
-                    return factors[1..].iter().try_fold(factors[0].clone(), times);
-                }
-                "Wreath" => {
-                    let [block, top] = call.exactly("G, H", &[])?;
-                    GroupKind::Wreath(this.group(block)?, this.group(top)?)
-                }
-                "OnSubsets" if call.positional.len() == 1 => {
-                    let [group] = call.exactly("G", &[])?;
-                    GroupKind::OnSubsets(this.group(group)?, None)
-                }
-                "OnSubsets" => {
-                    let [group, k] = call.exactly("G, k", &[])?;
-                    GroupKind::OnSubsets(this.group(group)?, Some(this.integer(k)?))
-                }
-                "OnTuples" => {
-                    let [group, k] = call.exactly("G, k", &[])?;
-                    GroupKind::OnTuples(this.group(group)?, this.integer(k)?)
-                }
-                "Joint" => {
-                    let error = Error::input("a joint group acts on colors too, so it cannot stand here");
-                    return Err(error.help("write `Colorings(Joint(…), colors)`"));
-                }
-                name => return Err(Error::input(format!("expected a group, and `{name}(…)` is not one"))),
-            })
+                Form::Generators => Group::new(this.generators(&call, palette)?),
+                Form::Joint => Err(Error::input("a joint group acts on colors too, so it cannot stand here")
+                    .help("write `Colorings(Joint(…), colors)`")),
+                _ => Err(Error::input(format!("expected a group, and `{}(…)` is not one", call.name))),
+            }
         })
     }
 
-    fn size_argument(&mut self, call: &Call) -> Result<u64> {
-        let [size] = call.exactly("n", &[])?;
-        self.integer(size)
+    pub(super) fn of_size(&mut self, call: &Call, kind: fn(u64) -> GroupKind) -> Result<Arc<Group>> {
+        Group::new(kind(self.integer(&call.exactly::<1>()?[0])?))
+    }
+
+    pub(super) fn grid(&mut self, call: &Call) -> Result<Arc<Group>> {
+        let [rows, columns] = call.exactly()?;
+        let (rows, columns) = (self.integer(rows)?, self.integer(columns)?);
+        Group::new(GroupKind::Grid { rows, columns, reflections: self.reflections(call, true)? })
+    }
+
+    pub(super) fn torus(&mut self, call: &Call) -> Result<Arc<Group>> {
+        let [rows, columns] = call.exactly()?;
+        Group::new(GroupKind::Torus { rows: self.integer(rows)?, columns: self.integer(columns)? })
+    }
+
+    pub(super) fn product(&mut self, call: &Call) -> Result<Arc<Group>> {
+        let factors = self.factors(call)?;
+        let times = |product, factor: &Arc<Group>| Group::new(GroupKind::Product(product, factor.clone()));
+        factors[1..].iter().try_fold(factors[0].clone(), times)
+    }
+
+    pub(super) fn wreath(&mut self, call: &Call) -> Result<Arc<Group>> {
+        let [block, top] = call.exactly()?;
+        Group::new(GroupKind::Wreath(self.group(block)?, self.group(top)?))
+    }
+
+    pub(super) fn on_subsets(&mut self, call: &Call) -> Result<Arc<Group>> {
+        if let Ok([group]) = call.exactly() {
+            return Group::new(GroupKind::OnSubsets(self.group(group)?, None));
+        }
+        let [group, k] = call.exactly()?;
+        Group::new(GroupKind::OnSubsets(self.group(group)?, Some(self.integer(k)?)))
+    }
+
+    pub(super) fn on_tuples(&mut self, call: &Call) -> Result<Arc<Group>> {
+        let [group, k] = call.exactly()?;
+        Group::new(GroupKind::OnTuples(self.group(group)?, self.integer(k)?))
     }
 
     pub(super) fn integer_option(&mut self, call: &Call, keyword: &str) -> Result<Option<u64>> {
@@ -167,8 +140,8 @@ impl Lowering<'_> {
         call.keyword("reflections").map_or(Ok(default), |value| self.boolean(value))
     }
 
-    fn solid(&mut self, call: &Call, part: Part) -> Result<GroupKind> {
-        let [solid] = call.exactly("Cube", &["reflections"])?;
+    pub(super) fn solid(&mut self, call: &Call, part: Part) -> Result<Arc<Group>> {
+        let [solid] = call.exactly()?;
         let resolved = self.resolve(solid)?;
         let word = resolved.word().unwrap_or_default();
         let Some(&(_, solid)) = SOLIDS.iter().find(|(name, _)| *name == word) else {
@@ -179,14 +152,14 @@ impl Lowering<'_> {
             };
             return Err(Error::input("expected a Platonic solid").at(solid.span).help(help));
         };
-        Ok(GroupKind::Solid { solid, part, reflections: self.reflections(call, false)? })
+        Group::named(Platonic { solid, part, reflections: self.reflections(call, false)? })
     }
 
     /// Two or more groups.
-    fn factors(&mut self, call: &Call) -> Result<Vec<Arc<Group>>> {
+    pub(super) fn factors(&mut self, call: &Call) -> Result<Vec<Arc<Group>>> {
         call.allow_keywords(&[])?;
         if call.positional.len() < 2 {
-            call.exactly::<2>("G, H", &[])?;
+            call.exactly::<2>()?;
         }
         call.positional.iter().map(|factor| self.group(factor)).collect()
     }

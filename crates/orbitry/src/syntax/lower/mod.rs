@@ -1,6 +1,7 @@
 //! The meaning of expressions: names are resolved, and each form becomes what an engine takes.
 
 mod arguments;
+mod builtins;
 mod coloring;
 mod group;
 mod names;
@@ -12,8 +13,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::builtins::Builtin;
+pub(crate) use self::builtins::Form;
 use self::names::Scope;
-use super::ast::{Expr, ExprKind, Program};
+use super::ast::{Expr, Program};
 use super::cursor::MAX_NESTING;
 use crate::coloring::Coloring;
 use crate::error::{Error, Result, Span};
@@ -54,7 +57,7 @@ pub fn lower(program: &Program, size: Option<u64>) -> Result<Lowered> {
     Ok(lowered)
 }
 
-struct Lowering<'a> {
+pub(crate) struct Lowering<'a> {
     scope: &'a Scope<'a>,
     size: Option<u64>,
     missed_size: bool,
@@ -89,8 +92,10 @@ impl<'a> Lowering<'a> {
 
     fn result(&mut self, expr: &Expr) -> Result<Lowered> {
         match self.head(expr) {
-            Some("Colorings") => Ok(Lowered::Coloring(Arc::new(self.coloring(expr)?))),
-            Some(name) if group::NAMES.contains(&name) => Ok(Lowered::Group(self.group(expr)?)),
+            Some(Builtin { form: Form::Coloring, .. }) => {
+                Ok(Lowered::Coloring(Arc::new(self.coloring(expr)?)))
+            }
+            Some(builtin) if builtin.is_group() => Ok(Lowered::Group(self.group(expr)?)),
             _ => {
                 let root = self.species_with_definitions(expr)?;
                 self.system.markers = self.markers.iter().map(|marker| marker.0.clone()).collect();
@@ -99,13 +104,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Finds the slips in species that the result does not use.
+    /// Reports the mistakes in species that the result does not use.
     fn check_unused(&mut self, program: &Program) -> Result<()> {
         for definition in &program.definitions {
             let body = &definition.body;
-            let data = body.word().is_some()
-                || matches!(body.kind, ExprKind::List(_) | ExprKind::Cycles(_) | ExprKind::Text(_));
-            let other = || self.head(body).is_some_and(|head| !species::FUNCTIONS.contains(&head));
+            let data = body.word().is_some() || body.is_data();
+            let other = || self.head(body).is_some_and(|head| !matches!(head.form, Form::Species(_)));
             if !self.scope.was_used(&definition.name.text)
                 && definition.parameters.is_empty()
                 && !data

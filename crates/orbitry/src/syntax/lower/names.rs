@@ -5,23 +5,10 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Lowering, group, species};
+use super::{Builtin, Lowering};
 use crate::error::{Error, Result};
 use crate::syntax::ast::{Argument, Definition, Expr, ExprKind, Program};
 use crate::syntax::prelude;
-
-/// The spellings of other systems and of papers, with the built-in name of each.
-const ALIASES: &[(&str, &[&str])] = &[
-    ("X", &["Z", "Atom"]),
-    ("Set", &["E", "MSet", "MSET", "SET", "Multiset"]),
-    ("Seq", &["L", "SEQ", "Sequence"]),
-    ("Cyc", &["C", "CYC", "Cycle"]),
-    ("PowerSet", &["PSet", "PSET"]),
-    ("Colorings", &["Colourings"]),
-];
-
-/// Built-in names that are not species or groups themselves.
-const OTHER_NAMES: &[&str] = &["Colorings", "Joint", "Op", "Rel"];
 
 /// Definitions that only rename each other are followed this far.
 const MAX_RENAMINGS: usize = 10_000;
@@ -33,13 +20,8 @@ pub struct Scope<'a> {
 
 pub enum Meaning<'a> {
     Defined { definition: &'a Definition, in_prelude: bool },
-    Builtin(&'static str),
+    Builtin(&'static Builtin),
     Unknown,
-}
-
-fn builtin_names() -> impl Iterator<Item = &'static str> {
-    let primitives = species::PRIMITIVES.iter().map(|(name, _)| name);
-    ["X"].iter().chain(primitives).chain(species::FUNCTIONS).chain(group::NAMES).chain(OTHER_NAMES).copied()
 }
 
 impl<'a> Scope<'a> {
@@ -70,22 +52,20 @@ impl<'a> Scope<'a> {
         {
             return Meaning::Defined { definition, in_prelude: true };
         }
-        let alias = || ALIASES.iter().find(|(_, others)| others.contains(&name)).map(|(builtin, _)| *builtin);
-        builtin_names()
-            .find(|builtin| *builtin == name)
-            .or_else(alias)
+        Builtin::lowered()
+            .find(|builtin| builtin.names.contains(&name))
             .map_or(Meaning::Unknown, Meaning::Builtin)
     }
 
     /// The error for a name that means nothing, with the nearest one that does.
     pub fn unknown(&self, name: &str) -> Error {
-        let error = Error::input(format!("unknown name `{name}`"));
+        let error = Error::unknown_name(name);
         if name == "n" {
             return error.help("`n` stands for the size only where a number is expected, as in `Cyclic(n)`");
         }
         let defined = prelude::DEFINITIONS.iter().map(|definition| definition.name.text.as_str());
         let known =
-            self.own.keys().copied().chain(defined).chain(builtin_names().map(|name| -> &str { name }));
+            self.own.keys().copied().chain(defined).chain(Builtin::lowered().map(|builtin| builtin.names[0]));
         match nearest(name, known) {
             Some(nearest) => error.help(format!("did you mean `{nearest}`?")),
             None => error.help(format!(
@@ -179,11 +159,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// The built-in name that `expr` resolves to a call of, as `Cyclic` for `Cyclic(5)`.
-    pub(super) fn head(&self, expr: &Expr) -> Option<&'static str> {
+    pub(super) fn head(&self, expr: &Expr) -> Option<&'static Builtin> {
         let resolved = self.resolve(expr).ok()?;
         let ExprKind::Call(callee, _) = &resolved.kind else { return None };
         match self.scope.meaning(callee) {
-            Meaning::Builtin(name) => Some(name),
+            Meaning::Builtin(builtin) => Some(builtin),
             _ => None,
         }
     }

@@ -1,26 +1,12 @@
 //! Expressions as species.
 
-use std::sync::Arc;
-
+use super::arguments::Call;
 use super::names::Meaning;
-use super::{Lowering, group};
+use super::{Builtin, Form, Lowering};
 use crate::error::{Error, Result, Span};
 use crate::species::sizes::{Sizes, UNBOUNDED};
-use crate::species::system::{Node, NodeId, Primitive};
+use crate::species::system::{Node, NodeId};
 use crate::syntax::ast::{Argument, Definition, Expr, ExprKind, Restriction};
-
-pub const PRIMITIVES: &[(&str, Primitive)] = &[
-    ("Set", Primitive::Set),
-    ("Seq", Primitive::Seq),
-    ("Cyc", Primitive::Cyc),
-    ("Bracelet", Primitive::Bracelet),
-    ("Chain", Primitive::Chain),
-    ("PowerSet", Primitive::PowerSet),
-];
-
-/// The built-in names whose calls are species, and which mean nothing without arguments.
-pub const FUNCTIONS: &[&str] =
-    &["Derivative", "Pointed", "Connected", "Inverse", "ArithmeticProduct", "Mark", "Structure"];
 
 impl<'a> Lowering<'a> {
     /// The node of `expr`, with every definition that it reaches.
@@ -111,16 +97,16 @@ impl<'a> Lowering<'a> {
             Meaning::Defined { definition, in_prelude } => {
                 return Ok(self.definition(definition, in_prelude, expr.span));
             }
-            Meaning::Builtin("X") => Node::Atom,
-            Meaning::Builtin(builtin) => match PRIMITIVES.iter().find(|(name, _)| *name == builtin) {
-                Some(&(_, primitive)) => Node::Primitive(primitive, Sizes::ALL),
-                None => {
+            Meaning::Builtin(builtin) => match builtin.form {
+                Form::Atom => Node::Atom,
+                Form::Empty => Node::Number(1u32.into()),
+                Form::Primitive(primitive) => Node::Primitive(primitive, Sizes::ALL),
+                _ => {
                     return Err(
                         Error::input(format!("`{name}` needs arguments")).help(format!("write `{name}(…)`"))
                     );
                 }
             },
-            Meaning::Unknown if name == "Epsilon" || name == "ε" => Node::Number(1u32.into()),
             Meaning::Unknown if name == "n" && self.depth > 1 => Node::Number(self.integer(expr)?.into()),
             Meaning::Unknown => return Err(self.scope.unknown(name)),
         };
@@ -158,18 +144,22 @@ impl<'a> Lowering<'a> {
             return self.instance(definition, arguments, expr.span);
         }
         let node = match self.scope.meaning(callee) {
-            Meaning::Builtin(name) if group::NAMES.contains(&name) => Node::Group(self.group(expr)?),
-            Meaning::Builtin("Structure") => Node::Structure(Arc::new(self.structure(expr)?)),
-            Meaning::Builtin(name) if FUNCTIONS.contains(&name) => self.function(expr)?,
-            Meaning::Builtin("Colorings") => {
+            Meaning::Builtin(builtin) if builtin.is_group() => Node::Group(self.group(expr)?),
+            Meaning::Builtin(Builtin { form: Form::Species(lower), .. }) => {
+                let call = self.call(expr, "a species")?;
+                lower(self, &call)?
+            }
+            Meaning::Builtin(Builtin { form: Form::Coloring, .. }) => {
                 let help = "the colorings of a group G with k colors are the species `G(k*X)`";
                 return Err(
                     Error::input("a coloring is not a species, so it cannot be part of one").help(help)
                 );
             }
-            Meaning::Builtin("Joint") => return Err(Error::input("`Joint(…)` belongs in `Colorings(…)`")),
-            Meaning::Builtin(name @ ("Op" | "Rel")) => {
-                return Err(Error::input(format!("`{name}(…)` belongs in `Structure(…)`")));
+            Meaning::Builtin(Builtin { form: Form::Joint, .. }) => {
+                return Err(Error::input("`Joint(…)` belongs in `Colorings(…)`"));
+            }
+            Meaning::Builtin(Builtin { names, form: Form::Within(outer), .. }) => {
+                return Err(Error::input(format!("`{}(…)` belongs in `{outer}(…)`", names[0])));
             }
             meaning => {
                 let outer = self.species(callee)?;
@@ -191,20 +181,13 @@ impl<'a> Lowering<'a> {
         Ok(self.add(node, expr.span))
     }
 
-    fn function(&mut self, expr: &Expr) -> Result<Node> {
-        let call = self.call(expr, "a species")?;
-        let operation = match call.name {
-            "Mark" => return Ok(Node::Mark(self.marker(&call.exactly::<1>("u", &[])?[0])?)),
-            "ArithmeticProduct" => {
-                let [rows, columns] = call.exactly("F, G", &[])?;
-                return Ok(Node::ArithmeticProduct(self.species(rows)?, self.species(columns)?));
-            }
-            "Derivative" => Node::Derivative,
-            "Pointed" => Node::Pointed,
-            "Connected" => Node::Connected,
-            _ => Node::Inverse,
-        };
-        let [inner] = call.exactly("F", &[])?;
-        Ok(operation(self.species(inner)?))
+    /// The one argument of an operation on species.
+    pub(super) fn operand(&mut self, call: &Call) -> Result<NodeId> {
+        self.species(&call.exactly::<1>()?[0])
+    }
+
+    pub(super) fn arithmetic_product(&mut self, call: &Call) -> Result<Node> {
+        let [rows, columns] = call.exactly()?;
+        Ok(Node::ArithmeticProduct(self.species(rows)?, self.species(columns)?))
     }
 }

@@ -10,8 +10,7 @@ use crate::syntax::ast::Expr;
 const A_PART: &str = "a part of a structure, such as `Op(2)` or `Rel(2, symmetric)`";
 
 impl Lowering<'_> {
-    pub(super) fn structure(&mut self, expr: &Expr) -> Result<Signature> {
-        let call = self.call(expr, "a structure")?;
+    pub(super) fn structure(&mut self, call: &Call) -> Result<Signature> {
         call.allow_keywords(&["opposite"])?;
         let mut opposite = call.keyword("opposite").map_or(Ok(false), |value| self.boolean(value))?;
         let mut parts = Vec::new();

@@ -2,7 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use super::Perm;
+use malachite::Natural;
+
+use super::NamedGroup;
+use crate::error::Result;
+use crate::group::Perm;
+use crate::job::Job;
 
 /// Coordinates that differ by less than this are equal; different ones differ by over 0.1.
 const TOLERANCE: f64 = 1e-6;
@@ -103,12 +108,30 @@ impl Solid {
             Part::Faces => faces,
         }
     }
+}
+
+/// The symmetries of a solid on one kind of its parts, which are numbered as in [`Solid::mesh`].
+#[derive(Debug, Clone, Copy)]
+pub struct Platonic {
+    pub solid: Solid,
+    pub part: Part,
+    pub reflections: bool,
+}
+
+impl NamedGroup for Platonic {
+    fn degree(&self) -> Option<u64> {
+        Some(self.solid.count(self.part))
+    }
+
+    fn order(&self) -> Natural {
+        ((2 * self.solid.count(Part::Edges)) << u32::from(self.reflections)).into()
+    }
 
     /// The turns about a face and about one of its vertices, and the mirror that halves an edge.
-    pub(super) fn generators(self, part: Part, reflections: bool) -> Vec<Perm> {
-        let Mesh { vertices, edges, faces } = self.mesh();
+    fn generators(&self, _: &Job) -> Result<Vec<Perm>> {
+        let Mesh { vertices, edges, faces } = self.solid.mesh();
         let center = |cell: &[usize]| [0, 1, 2].map(|i| cell.iter().map(|&v| vertices[v][i]).sum::<f64>());
-        let points: Vec<Vector> = match part {
+        let points: Vec<Vector> = match self.part {
             Part::Vertices => vertices.clone(),
             Part::Edges => edges.iter().map(|edge| center(edge)).collect(),
             Part::Faces => faces.iter().map(|face| center(face)).collect(),
@@ -125,12 +148,12 @@ impl Solid {
             permutation(&|v| rotate(v, center(&faces[0]), TAU / faces[0].len() as f64)),
             permutation(&|v| rotate(v, vertices[0], TAU / valence as f64)),
         ];
-        if reflections {
+        if self.reflections {
             let normal = minus(vertices[edges[0][0]], vertices[edges[0][1]]);
             let mirror = |v| minus(v, normal.map(|x| x * 2.0 * dot(v, normal) / dot(normal, normal)));
             generators.push(permutation(&mirror));
         }
-        generators
+        Ok(generators)
     }
 }
 

@@ -1,0 +1,212 @@
+//! The one table of built-in names: their spellings, arguments, help and lowering.
+
+use std::sync::Arc;
+
+use super::Lowering;
+use super::arguments::Call;
+use crate::error::Result;
+use crate::group::{Group, GroupKind, Part};
+use crate::species::system::{Node, Primitive};
+
+/// A name or an operator of the language, as `orbitry help` explains it.
+///
+/// ```
+/// let mut all = orbitry::Builtin::sections().iter().flat_map(|(_, builtins)| *builtins);
+/// assert!(all.any(|builtin| builtin.names == ["Dihedral"] && builtin.is_group()));
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Builtin {
+    /// The name, and then its other spellings.
+    pub names: &'static [&'static str],
+    /// The other words that this entry explains, such as its options.
+    pub topics: &'static [&'static str],
+    /// How it is written, as in `Cyclic(n)`.
+    pub usage: &'static str,
+    /// What it stands for. Details follow a semicolon.
+    pub meaning: &'static str,
+    /// A verb of the command line, a program, and the options that follow them.
+    pub example: [&'static str; 3],
+    /// The positional arguments, as an error shows them.
+    pub(super) arguments: &'static str,
+    pub(super) keywords: &'static [&'static str],
+    pub(crate) form: Form,
+}
+
+type Lower<T> = fn(&mut Lowering<'_>, &Call) -> Result<T>;
+
+/// What a built-in name is lowered to.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Form {
+    /// An operator, `n` or a name of the prelude, for which the table has only the help.
+    Described,
+    Atom,
+    Empty,
+    Primitive(Primitive),
+    /// A species that means nothing without arguments.
+    Species(Lower<Node>),
+    Group(Lower<Arc<Group>>),
+    /// `Group`, whose cycles may name colors.
+    Generators,
+    Joint,
+    Coloring,
+    /// An argument of the built-in name that is given.
+    Within(&'static str),
+}
+
+impl Builtin {
+    /// Every entry, under the title of its section of `orbitry catalog`.
+    pub fn sections() -> &'static [(&'static str, &'static [Builtin])] {
+        SECTIONS
+    }
+
+    /// Whether its calls are permutation groups.
+    pub fn is_group(&self) -> bool {
+        matches!(self.form, Form::Group(_) | Form::Generators)
+    }
+
+    /// The entries that a name can resolve to.
+    pub(crate) fn lowered() -> impl Iterator<Item = &'static Builtin> {
+        SECTIONS.iter().flat_map(|section| section.1).filter(|entry| !matches!(entry.form, Form::Described))
+    }
+
+    const fn explains(self, topics: &'static [&'static str]) -> Builtin {
+        Builtin { topics, ..self }
+    }
+
+    const fn takes(self, arguments: &'static str, keywords: &'static [&'static str]) -> Builtin {
+        Builtin { arguments, keywords, ..self }
+    }
+
+    const fn is(self, form: Form) -> Builtin {
+        Builtin { form, ..self }
+    }
+}
+
+const fn entry(
+    names: &'static [&'static str],
+    usage: &'static str,
+    meaning: &'static str,
+    example: [&'static str; 3],
+) -> Builtin {
+    Builtin {
+        names,
+        topics: &[],
+        usage,
+        meaning,
+        example,
+        arguments: "",
+        keywords: &[],
+        form: Form::Described,
+    }
+}
+
+const TERMS: &str = "--format terms";
+const LABELED: &str = "--labeled --format terms";
+const FEW: &str = "-n 0..4 --format terms";
+
+#[rustfmt::skip]
+static SECTIONS: &[(&str, &[Builtin])] = &[
+    ("Primitive species", &[
+        entry(&["X", "Z", "Atom"], "X", "one atom", ["count", "B = X + B*B", TERMS]).is(Form::Atom),
+        entry(&["Epsilon", "ε"], "Epsilon", "the empty structure, which is also written 1", ["count", "B = Epsilon + X*B*B", TERMS]).is(Form::Empty),
+        entry(&["Set", "E", "MSet", "MSET", "SET", "Multiset"], "Set", "sets; Set(F) is a multiset of F-structures", ["count", "Set(Set[1..])", TERMS])
+            .is(Form::Primitive(Primitive::Set)),
+        entry(&["Seq", "L", "SEQ", "Sequence"], "Seq", "sequences", ["count", "Seq(X + X^2)", TERMS]).is(Form::Primitive(Primitive::Seq)),
+        entry(&["Cyc", "C", "CYC", "Cycle"], "Cyc", "nonempty cycles", ["count", "Cyc(2*X)", TERMS]).is(Form::Primitive(Primitive::Cyc)),
+        entry(&["Bracelet"], "Bracelet", "nonempty cycles up to reversal", ["count", "Bracelet(2*X)", TERMS])
+            .is(Form::Primitive(Primitive::Bracelet)),
+        entry(&["Chain"], "Chain", "sequences up to reversal", ["count", "Chain(2*X)", TERMS]).is(Form::Primitive(Primitive::Chain)),
+        entry(&["PowerSet", "PSet", "PSET"], "PowerSet(F)", "sets of pairwise non-isomorphic F-structures", ["count", "A = X*PowerSet(A)", TERMS])
+            .is(Form::Primitive(Primitive::PowerSet)),
+        entry(&["Mark"], "Mark(u)", "an empty structure of weight u, to count by", ["count", "Set(Mark(u)*Cyc)", "-n 4 --labeled"])
+            .takes("u", &[]).is(Form::Species(|this, call| Ok(Node::Mark(this.marker(&call.exactly::<1>()?[0])?)))),
+    ]),
+    ("Operations on species", &[
+        entry(&["+"], "F + G", "an F-structure or a G-structure", ["count", "Seq(X + X^2)", TERMS]),
+        entry(&["-"], "F - G", "the difference of the counts, which may be negative", ["count", "Forest - Tree", TERMS]),
+        entry(&["*"], "F * G", "an F-structure and a G-structure that share out the atoms", ["count", "Set*Set", LABELED]),
+        entry(&["^"], "F^k", "the product of k copies of F", ["count", "RootedTree^2", TERMS]),
+        entry(&["()"], "F(G)", "an F-structure whose atoms are G-structures", ["count", "Cyc(RootedTree)", TERMS]).explains(&["∘"]),
+        entry(&["><"], "F >< G", "an F-structure and a G-structure on the same atoms", ["count", "Bracelet >< Subset", TERMS]),
+        entry(&["@"], "F @ G", "an F-structure on the set of all G-structures", ["count", "Subset @ (Set[2]*Set)", TERMS]),
+        entry(&["[]"], "F[2..5], F[odd]", "the structures of these sizes only", ["count", "Set(Cyc[2..])", LABELED]).explains(&["odd", "even"]),
+        entry(&["Derivative"], "Derivative(F), F'", "an F-structure with one more atom, which does not count", ["count", "Tree'", TERMS])
+            .explains(&["'"]).takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Derivative))),
+        entry(&["Pointed"], "Pointed(F)", "an F-structure with one atom singled out", ["count", "Pointed(Tree)", TERMS])
+            .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Pointed))),
+        entry(&["Connected"], "Connected(F)", "the G with F = Set(G)", ["count", "Connected(Graph)", TERMS])
+            .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Connected))),
+        entry(&["Inverse"], "Inverse(F)", "the G with F(G) = X", ["count", "Inverse(X - X^2)", TERMS])
+            .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Inverse))),
+        entry(&["ArithmeticProduct"], "ArithmeticProduct(F, G)", "a rectangle with an F-structure on its rows and a G-structure on its columns", ["count", "ArithmeticProduct(Cyc, Cyc)", TERMS])
+            .takes("F, G", &[]).is(Form::Species(|this, call| this.arithmetic_product(call))),
+    ]),
+    ("Structures", &[
+        entry(&["Structure"], "Structure(part, …)", "a set with operations and relations; opposite=true identifies it with its opposite", ["count", "Structure(Op(2), Op(0))", FEW])
+            .explains(&["opposite"]).is(Form::Species(|this, call| Ok(Node::Structure(this.structure(call)?.into())))),
+        entry(&["Op"], "Op(k, …)", "a k-ary operation: commutative, idempotent, partial, unital", ["count", "Structure(Op(2, commutative))", FEW])
+            .explains(&["commutative", "idempotent", "partial", "unital"]).is(Form::Within("Structure")),
+        entry(&["Rel"], "Rel(k, …)", "a k-ary relation: symmetric, irreflexive, reflexive, antisymmetric, tournament, mark=u", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
+            .explains(&["symmetric", "irreflexive", "reflexive", "antisymmetric", "tournament", "mark"]).is(Form::Within("Structure")),
+    ]),
+    ("The prelude", &[
+        entry(&["Subset"], "Subset", "a subset of the atoms", ["count", "Subset", LABELED]),
+        entry(&["Permutation"], "Permutation", "permutations, as sets of cycles", ["count", "Permutation", LABELED]),
+        entry(&["Partition"], "Partition", "set partitions; unlabeled, integer partitions", ["count", "Partition", LABELED]),
+        entry(&["RootedTree"], "RootedTree", "rooted trees", ["count", "RootedTree", TERMS]),
+        entry(&["Tree"], "Tree", "trees without a root", ["count", "Tree", TERMS]),
+        entry(&["Forest"], "Forest", "sets of trees", ["count", "Forest", TERMS]),
+        entry(&["Mapping"], "Mapping", "functions from a set to itself", ["count", "Mapping", TERMS]),
+        entry(&["ConnectedMapping"], "ConnectedMapping", "mappings with one cycle", ["count", "ConnectedMapping", TERMS]),
+        entry(&["Magma"], "Magma(arity=2)", "a set with one operation", ["count", "Magma", FEW]).explains(&["arity"]),
+        entry(&["Relation"], "Relation(arity=2)", "a set with one relation", ["count", "Relation", FEW]),
+        entry(&["Graph"], "Graph", "simple graphs", ["count", "Graph", TERMS]),
+        entry(&["Digraph"], "Digraph", "directed graphs without loops", ["count", "Digraph", FEW]),
+        entry(&["Tournament"], "Tournament", "complete graphs with directed edges", ["count", "Tournament", TERMS]),
+        entry(&["Hypergraph"], "Hypergraph(arity=3)", "hypergraphs whose edges have one size", ["count", "Hypergraph(arity=3)", "-n 0..7 --format terms"]),
+    ]),
+    ("Groups", &[
+        entry(&["Group"], "Group((1,2,3), (1 2), degree=4)", "the group of these permutations, or of those in file=\"…\"", ["index", "Group((1,2,3), (1,2), degree=4)", ""])
+            .explains(&["degree", "file"]).is(Form::Generators),
+        entry(&["Trivial"], "Trivial(n)", "the identity alone", ["index", "Trivial(3)", ""])
+            .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Trivial))),
+        entry(&["Cyclic"], "Cyclic(n)", "the rotations of an n-gon", ["index", "Cyclic(6)", ""])
+            .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Cyclic))),
+        entry(&["Dihedral"], "Dihedral(n)", "the rotations and reflections of an n-gon", ["index", "Dihedral(6)", ""])
+            .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Dihedral))),
+        entry(&["Alternating"], "Alternating(n)", "the even permutations", ["index", "Alternating(4)", ""])
+            .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Alternating))),
+        entry(&["Symmetric"], "Symmetric(n)", "all permutations", ["index", "Symmetric(3)", ""])
+            .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Symmetric))),
+        entry(&["Grid"], "Grid(r, c)", "a board's cells, turned and flipped; reflections=false only turns it", ["count", "Colorings(Grid(2, 2), 3)", ""])
+            .explains(&["reflections"]).takes("rows, columns", &["reflections"]).is(Form::Group(|this, call| this.grid(call))),
+        entry(&["Torus"], "Torus(r, c)", "the translations of a wrapped board", ["count", "Colorings(Torus(3, 3), 2)", ""])
+            .takes("rows, columns", &[]).is(Form::Group(|this, call| this.torus(call))),
+        entry(&["Hypercube"], "Hypercube(d)", "all symmetries of the 2^d vertices", ["count", "Colorings(Hypercube(4), 2)", ""])
+            .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Hypercube))),
+        entry(&["Faces"], "Faces(S)", "the rotations of a Platonic solid on its faces; reflections=true adds mirror images", ["count", "Colorings(Faces(Cube), 3)", ""])
+            .explains(&["Tetrahedron", "Cube", "Octahedron", "Dodecahedron", "Icosahedron"]).takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Faces))),
+        entry(&["Edges"], "Edges(S)", "the same on its edges", ["count", "Colorings(Edges(Tetrahedron), 2)", ""])
+            .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Edges))),
+        entry(&["Vertices"], "Vertices(S)", "the same on its vertices", ["count", "Colorings(Vertices(Cube), 2)", ""])
+            .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Vertices))),
+        entry(&["Sum"], "Sum(G, H)", "G × H on the disjoint union of their points", ["index", "Sum(Cyclic(2), Cyclic(3))", ""])
+            .takes("G, H", &[]).is(Form::Group(|this, call| Group::sum_of(&this.factors(call)?))),
+        entry(&["Product"], "Product(G, H)", "G × H on pairs of points", ["count", "Colorings(Product(Symmetric(3), Symmetric(3)), 2)", ""])
+            .takes("G, H", &[]).is(Form::Group(|this, call| this.product(call))),
+        entry(&["Wreath"], "Wreath(G, H)", "copies of G, permuted by H", ["index", "Wreath(Symmetric(2), Symmetric(2))", ""])
+            .takes("G, H", &[]).is(Form::Group(|this, call| this.wreath(call))),
+        entry(&["OnSubsets"], "OnSubsets(G, k), OnSubsets(G)", "G on the subsets of k points, or on all subsets", ["index", "OnSubsets(Symmetric(4), 2)", ""])
+            .takes("G, k", &[]).is(Form::Group(|this, call| this.on_subsets(call))),
+        entry(&["OnTuples"], "OnTuples(G, k)", "G on the tuples of k points", ["index", "OnTuples(Symmetric(3), 2)", ""])
+            .takes("G, k", &[]).is(Form::Group(|this, call| this.on_tuples(call))),
+    ]),
+    ("Colorings", &[
+        entry(&["Colorings", "Colourings"], "Colorings(G, colors)", "colorings of G's points up to G; content=[…] fixes how often each color is used, and recolor=H permutes the colors", ["list", "Colorings(Dihedral(6), content=[3, 3])", ""])
+            .explains(&["content", "recolor"]).takes("G, colors", &["content", "recolor"]).is(Form::Coloring),
+        entry(&["Joint"], "Joint([points, colors], …)", "a group whose generators each move points and colors together", ["count", "Colorings(Joint([(1 2 3), (G O B)]), [G, O, B])", ""])
+            .is(Form::Joint),
+        entry(&["n"], "n", "the value of -n, wherever a number can stand", ["count", "Colorings(Dihedral(n), 2)", "-n 1..10 --format terms"]),
+    ]),
+];
