@@ -26,8 +26,12 @@ impl Automorphisms {
         Some(&self.moves[if number == 0 { 0 } else { self.ends[number - 1] }..end])
     }
 
+    pub fn moves(&self) -> impl Iterator<Item = &[(u32, u32)]> {
+        (0..).map_while(|number| self.get(number))
+    }
+
     pub fn perms(&self, degree: usize) -> impl Iterator<Item = Perm> {
-        (0..).map_while(|number| self.get(number)).map(move |moves| {
+        self.moves().map(move |moves| {
             let mut images: Vec<u32> = (0..degree as u32).collect();
             moves.iter().for_each(|&(point, image)| images[point as usize] = image);
             Perm::from_fn(degree, |point| images[point] as usize)

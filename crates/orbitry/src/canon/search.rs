@@ -128,6 +128,10 @@ impl<I: Ord> Search<I> {
     }
 
     /// The object with its canonical labels.
+    pub fn image(&self) -> &I {
+        self.best().image.as_ref().expect("the first path ends in a leaf")
+    }
+
     pub fn into_image(self) -> I {
         let best = if self.has_better { self.better } else { self.first };
         best.image.expect("the first path ends in a leaf")

@@ -1,0 +1,103 @@
+//! Labelings against brute force, and on graphs that refinement cannot see into.
+
+use malachite::base::num::arithmetic::traits::{Factorial, Pow};
+
+use super::*;
+use crate::arith::random::Random;
+use crate::combinat::arrangements::arrangements;
+use crate::group::StabChain;
+
+/// The colors and the arcs, with the vertices in this order.
+fn form(graph: &LinkGraph, order: &[u32]) -> (Vec<u32>, Vec<[u32; 4]>) {
+    let labels = Perm::from_images(order.to_vec()).unwrap().inverse();
+    let arc = |link: &Link| {
+        let ([x, y], [a, b]) = (link.ends.map(|end| labels.image(end)), link.labels);
+        [x, y, a, b].min([y, x, b, a])
+    };
+    let mut arcs: Vec<_> = graph.links.iter().map(arc).collect();
+    arcs.sort_unstable();
+    (order.iter().map(|&vertex| graph.colors[vertex as usize]).collect(), arcs)
+}
+
+/// The form survives relabeling, and the generators are automorphisms that make up a group of this order.
+fn check(graph: &LinkGraph, group_order: &Natural, random: &mut Random) {
+    let (job, n, mut canonizer) = (Job::new(), graph.colors.len(), Canonizer::default());
+    let expected = form(graph, &canonizer.label(graph, &job).unwrap().order);
+    let searched = form(graph, canonizer.search(graph, &job).unwrap().order());
+    for _ in 0..2 {
+        let mut order = Vec::from_iter(0..n as u32);
+        random.shuffle(&mut order);
+        let (colors, mut arcs) = form(graph, &order);
+        random.shuffle(&mut arcs);
+        let links = arcs.iter().map(|&[x, y, a, b]| Link { ends: [x, y], labels: [a, b] }).collect();
+        let shuffled = LinkGraph { colors, links };
+        let search = canonizer.search(&shuffled, &job).unwrap();
+        assert_eq!((&form(&shuffled, search.order()), &search.group_order()), (&searched, group_order));
+        let found = canonizer.label(&shuffled, &job).unwrap();
+        assert_eq!((&form(&shuffled, &found.order), &found.group_order), (&expected, group_order));
+        let generators: Vec<_> = found.generators.perms(n).collect();
+        let own = form(&shuffled, Perm::identity(n).images());
+        assert!(generators.iter().all(|generator| form(&shuffled, generator.images()) == own));
+        assert!(n > 40 || StabChain::new(n, &generators, &[], &job).unwrap().order() == *group_order);
+    }
+}
+
+#[test]
+fn small_graphs_match_brute_force() {
+    let mut random = Random::new(14, 0);
+    for round in 0..600 {
+        let (n, kinds) = (random.index(7), 1 + round % 3);
+        let mut graph =
+            LinkGraph { colors: (0..n).map(|_| u32::from(random.below(8) == 0)).collect(), links: vec![] };
+        let rarity = 2 + random.below(8);
+        for (x, y) in (0..n as u32).flat_map(|x| (0..n as u32).map(move |y| (x, y))) {
+            let wanted = [(x < y, [0, 0]), (kinds > 1, [1, 2]), (kinds > 2 && x == y, [3, 3])];
+            let wanted =
+                wanted.into_iter().filter(|&(is_allowed, _)| is_allowed && random.below(rarity * kinds) < 2);
+            graph.links.extend(wanted.map(|(_, labels)| Link { ends: [x, y], labels }));
+        }
+        let forms: Vec<_> = arrangements(n)
+            .iter()
+            .map(|order| form(&graph, &Vec::from_iter(order.iter().map(|&x| x.into()))))
+            .collect();
+        check(&graph, &forms.iter().filter(|form| **form == forms[0]).count().into(), &mut random);
+    }
+}
+
+#[test]
+fn regular_graphs() {
+    let mut random = Random::new(14, 1);
+    let mut graph = |n: u32, is_edge: &dyn Fn(u32, u32) -> bool, group_order: Natural| {
+        let edges =
+            (0..n).flat_map(|y| (0..y).map(move |x| [x, y])).filter(|&[x, y]| is_edge(x, y)).collect();
+        let mut links = LinkGraph::default();
+        links.load(&Graph { kind: GraphKind::Simple, vertices: n as usize, edges });
+        check(&links, &group_order, &mut random);
+    };
+    let (factorial, number) = (Natural::factorial, |value: u64| Natural::from(value));
+    graph(100, &|_, _| true, factorial(100));
+    graph(50, &|x, y| x / 2 != y / 2, factorial(25) << 25u32);
+    graph(128, &|x, y| (x ^ y).is_power_of_two(), factorial(7) << 7u32);
+    graph(49, &|x, y| x / 7 == y / 7 || x % 7 == y % 7, factorial(7).pow(2) << 1u32);
+    graph(101, &|x, y| (1..101).any(|r| r * r % 101 == y - x), number(101 * 50));
+    // Shrikhande's graph, beside the rook's graph, which is strongly regular with the same parameters.
+    let step = |x: u32, y: u32| ((y / 4 + 4 - x / 4) % 4, (y + 4 - x % 4) % 4);
+    let shrikhande = |x, y| matches!(step(x, y), (0, 1 | 3) | (1 | 3, 0) | (1, 1) | (3, 3));
+    let rook = |x, y| matches!(step(x, y), (0, _) | (_, 0));
+    graph(
+        32,
+        &|x, y| x / 16 == y / 16 && if x < 16 { shrikhande(x, y) } else { rook(x, y) },
+        number(192 * 1152),
+    );
+    // The points and lines of the projective plane of order 5, from a difference set.
+    graph(62, &|x, y| x < 31 && y >= 31 && [0, 1, 3, 8, 12, 18].contains(&((y - x) % 31)), number(744_000));
+    // Three cycles of each length from 5 to 10, and their complement, which is connected.
+    let starts: Vec<u32> = (0..=18).map(|cycles| (0..cycles).map(|i| 5 + i % 6).sum()).collect();
+    let cycles = |x: u32, y: u32| {
+        let next = starts.partition_point(|&start| start <= x);
+        y < starts[next] && [1, starts[next] - starts[next - 1] - 1].contains(&(y - x))
+    };
+    let symmetries: Natural = (5..=10).map(|length| number(6 * (2 * length as u64).pow(3))).product();
+    graph(135, &cycles, symmetries.clone());
+    graph(135, &|x, y| !cycles(x, y), symmetries);
+}
