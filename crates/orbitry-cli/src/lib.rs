@@ -2,6 +2,7 @@
 
 mod context;
 mod failure;
+mod input;
 mod long;
 mod options;
 mod progress;

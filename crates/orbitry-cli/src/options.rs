@@ -187,6 +187,13 @@ impl SelectArgs {
     }
 }
 
+#[derive(Args)]
+pub struct MethodArgs {
+    /// Take the fastest method; its order and its members of the classes may differ between releases
+    #[arg(long)]
+    pub quick: bool,
+}
+
 /// Takes the name of a format as it is typed, which is how the name of a job has it.
 pub fn format_names() -> PossibleValuesParser {
     PossibleValuesParser::new(Format::value_variants().iter().filter_map(Format::to_possible_value))

@@ -30,6 +30,7 @@
 
 mod api;
 mod arith;
+mod augment;
 mod canon;
 mod coloring;
 mod combinat;

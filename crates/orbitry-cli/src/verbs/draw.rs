@@ -9,7 +9,7 @@ use orbitry::{Picture, Question, Regular, Sheet};
 use super::listing::new_seed;
 use crate::context::Context;
 use crate::failure::{FAILED, Failure, Outcome, note};
-use crate::options::SelectArgs;
+use crate::options::{MethodArgs, SelectArgs};
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -21,6 +21,8 @@ pub enum Verb {
 pub struct Draw {
     #[command(flatten)]
     select: SelectArgs,
+    #[command(flatten)]
+    method: MethodArgs,
     /// The SVG file to write [default: standard output, unless it is a terminal]
     #[arg(short, long, value_name = "FILE", value_parser = parse_svg_path)]
     output: Option<PathBuf>,
@@ -66,7 +68,7 @@ impl Draw {
     }
 
     fn sheet(&self, question: &Question, context: &Context) -> Outcome<Sheet> {
-        let mut sheet = question.sheet();
+        let mut sheet = question.sheet().quick(self.method.quick);
         if let Some(limit) = self.limit {
             sheet = sheet.limit(limit);
         }

@@ -1,16 +1,17 @@
 //! The verbs `list`, `sample`, `canon`, `rank` and `unrank`.
 
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, BufRead, BufReader, BufWriter, Cursor, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Subcommand};
-use orbitry::{ErrorKind, Family, ListingShard, Notation, Printing, Question, Structures};
+use orbitry::{ListingShard, Notation, Printing, Question, Structures};
 
 use crate::context::Context;
-use crate::failure::{BAD_INPUT, Failure, Outcome, note};
+use crate::failure::{Failure, Outcome, note};
+use crate::input::{Answers, answer_each};
 use crate::long::{ShardArgs, Wanted};
-use crate::options::{SelectArgs, Sizes, has_own_size, unless_text};
+use crate::options::{MethodArgs, SelectArgs, Sizes, has_own_size, unless_text};
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -23,6 +24,8 @@ pub enum Verb {
         limit: Option<u64>,
         #[command(flatten)]
         print: PrintArgs,
+        #[command(flatten)]
+        method: MethodArgs,
         #[command(flatten)]
         shard: ShardArgs,
     },
@@ -38,6 +41,8 @@ pub enum Verb {
         seed: Option<u64>,
         #[command(flatten)]
         print: PrintArgs,
+        #[command(flatten)]
+        method: MethodArgs,
     },
     /// For each structure on standard input, print the line that `list` has for its class
     Canon {
@@ -45,6 +50,8 @@ pub enum Verb {
         select: SelectArgs,
         #[command(flatten)]
         print: PrintArgs,
+        #[command(flatten)]
+        method: MethodArgs,
     },
     /// For each structure on standard input, print its position in `list`, from 0
     Rank {
@@ -88,9 +95,9 @@ fn for_each_size(
 /// Prints an answer for each line of standard input.
 fn answer_lines(
     select: &SelectArgs,
-    print: Option<&PrintArgs>,
+    question: impl FnOnce() -> Outcome<Question>,
     context: &Context,
-    answer: impl Fn(&Structures, &str, &Printing) -> orbitry::Result<String>,
+    answer: impl Fn(&Structures, &[&str], &Printing) -> orbitry::Result<Answers>,
 ) -> Outcome {
     if matches!(select.sizes.sizes, Some(Sizes::Range(first, last)) if first < last) {
         return Err(Failure::Usage("this verb takes one size, not a range".into()));
@@ -98,69 +105,11 @@ fn answer_lines(
     if select.program.takes_standard_input() {
         return Err(Failure::Usage("this verb reads structures from standard input, so -f cannot".into()));
     }
-    let question = print.map_or_else(|| select.question(context), |print| print.question(select, context))?;
+    let question = question()?;
     let printing = question.printing();
-    for_each_size(&question, context, |structures| {
-        let mut out = BufWriter::new(io::stdout().lock());
-        let answered =
-            answer_each(&structures, &mut out, |structures, line| answer(structures, line, &printing));
-        out.flush().map_err(Failure::from).and(answered).map(|()| true)
+    for_each_size(&question, context, |all| {
+        answer_each(all.size() == 0, |lines| answer(&all, lines, &printing)).map(|()| true)
     })
-}
-
-fn answer_each(
-    structures: &Structures,
-    out: &mut impl Write,
-    answer: impl Fn(&Structures, &str) -> orbitry::Result<String>,
-) -> Outcome {
-    let mut input = BufReader::with_capacity(1 << 16, standard_input()?);
-    let mut bytes = Vec::new();
-    for number in 1u64.. {
-        // Whoever is typing, or waiting at the other end of a pipe, gets each answer at once.
-        if input.buffer().is_empty() {
-            out.flush()?;
-        }
-        bytes.clear();
-        if input.read_until(b'\n', &mut bytes).map_err(cannot_read)? == 0 {
-            break;
-        }
-        let text = String::from_utf8(bytes.clone()).or_else(|_| Family::decode(&bytes));
-        let answered = text.and_then(|text| match text.trim_start_matches('\u{feff}').trim() {
-            // Only a structure of size 0 can have an empty line.
-            "" => Ok((structures.size() == 0).then(|| answer(structures, "").ok()).flatten()),
-            // A comment, unless it is a coloring that begins with a color such as #f00.
-            line if line.starts_with('#') => Ok(answer(structures, line).ok()),
-            line => answer(structures, line).map(Some),
-        });
-        match answered {
-            Ok(Some(line)) => writeln!(out, "{line}")?,
-            Ok(None) => {}
-            Err(error) if matches!(error.kind(), ErrorKind::Input | ErrorKind::Refused) => {
-                return Err(Failure::Status(BAD_INPUT, format!("error: line {number}: {error}")));
-            }
-            Err(error) => return Err(error.into()),
-        }
-    }
-    Ok(())
-}
-
-/// Standard input as it comes. UTF-16, which has zero bytes or a mark, is read whole and decoded.
-fn standard_input() -> Outcome<Box<dyn Read>> {
-    let mut input = io::stdin().lock();
-    let start = input.fill_buf().map_err(cannot_read)?;
-    if start.is_empty() {
-        return Ok(Box::new(io::empty()));
-    }
-    if !matches!(start, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]) {
-        return Ok(Box::new(input));
-    }
-    let mut bytes = Vec::new();
-    input.read_to_end(&mut bytes).map_err(cannot_read)?;
-    Ok(Box::new(Cursor::new(Family::decode(&bytes)?)))
-}
-
-fn cannot_read(error: io::Error) -> Failure {
-    Failure::Usage(format!("cannot read standard input: {error}"))
 }
 
 /// The library's notations, and JSON.
@@ -183,8 +132,9 @@ pub struct PrintArgs {
 }
 
 impl PrintArgs {
-    fn question(&self, select: &SelectArgs, context: &Context) -> Outcome<Question> {
+    fn question(&self, select: &SelectArgs, quick: bool, context: &Context) -> Outcome<Question> {
         let mut question = select.question(context)?;
+        question.quick = quick;
         question.orbit_size = self.orbit_size;
         question.format = unless_text(&self.format);
         Ok(question)
@@ -233,8 +183,8 @@ impl Verb {
     pub fn run(self, context: &Context) -> Outcome {
         let job = &context.job;
         match self {
-            Verb::List { select, limit, print, shard } => {
-                let question = print.question(&select, context)?;
+            Verb::List { select, limit, print, method, shard } => {
+                let question = print.question(&select, method.quick, context)?;
                 let printing = question.printing();
                 if let Some(Wanted { id, path, .. }) = shard.wanted(&question)? {
                     if limit.is_some() {
@@ -249,8 +199,8 @@ impl Verb {
                     out.outcome(written).map(|()| out.room != Some(0))
                 })
             }
-            Verb::Sample { select, count, mut seed, print } => {
-                let question = print.question(&select, context)?;
+            Verb::Sample { select, count, mut seed, print, method } => {
+                let question = print.question(&select, method.quick, context)?;
                 let printing = question.printing();
                 for_each_size(&question, context, |structures| {
                     let (seed, mut out) = (*seed.get_or_insert_with(new_seed), Output::default());
@@ -258,19 +208,29 @@ impl Verb {
                     out.outcome(written).map(|()| true)
                 })
             }
-            Verb::Canon { select, print } => {
-                answer_lines(&select, Some(&print), context, |all, line, printing| {
-                    all.canon(line, job)?.printed(printing, job)
+            Verb::Canon { select, print, method } => {
+                let question = || print.question(&select, method.quick, context);
+                answer_lines(&select, question, context, |all, lines, printing| {
+                    all.canon_lines(lines, printing, job)
                 })
             }
-            Verb::Rank { select } => {
-                answer_lines(&select, None, context, |all, line, _| Ok(all.rank(line, job)?.to_string()))
-            }
-            Verb::Unrank { select, print } => {
-                answer_lines(&select, Some(&print), context, |all, line, printing| {
-                    all.unrank(&line.parse()?, job)?.printed(printing, job)
-                })
-            }
+            Verb::Rank { select } => answer_lines(
+                &select,
+                || select.question(context),
+                context,
+                |all, lines, _| Ok(lines.iter().map(|line| Ok(all.rank(line, job)?.to_string())).collect()),
+            ),
+            Verb::Unrank { select, print } => answer_lines(
+                &select,
+                || print.question(&select, false, context),
+                context,
+                |all, lines, printing| {
+                    Ok(lines
+                        .iter()
+                        .map(|line| all.unrank(&line.parse()?, job)?.printed(printing, job))
+                        .collect())
+                },
+            ),
         }
     }
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::{Engine, Family, Instance, Item, Regular, Selection};
 use crate::coloring::Coloring;
+use crate::combinat::graph::Graph;
 use crate::draw::colorings::Words;
 pub use crate::draw::fit::{Fit, FitModel};
 use crate::draw::sheet::{self, Card, Section};
@@ -17,6 +18,7 @@ use crate::job::Job;
 use crate::listing::Value;
 use crate::species::Species;
 use crate::species::system::NodeId;
+use crate::structure::{Frame, Table};
 
 /// The most structures on a sheet, and the most sizes.
 const MAX_CARDS: u64 = 10_000;
@@ -63,6 +65,11 @@ impl Sheet {
     /// Keeps the structures in which a marker has this exponent.
     pub fn marker(self, name: impl Into<String>, exponent: u64) -> Sheet {
         Sheet { selection: self.selection.marker(name, exponent), ..self }
+    }
+
+    /// Draws what [`Selection::quick`] lists.
+    pub fn quick(self, quick: bool) -> Sheet {
+        Sheet { selection: self.selection.quick(quick), ..self }
     }
 
     /// Draws this many structures at most, over all the sizes.
@@ -191,6 +198,13 @@ impl Family {
                 let values: Vec<Value> = items.iter().map(Item::value).collect::<Result<_>>()?;
                 Ok(section("", species::figures(species.system(), root, labeled, &values), None))
             };
+            let mut of_tables = |frame: &Frame, tables: Vec<Table>| {
+                let drawn: Vec<_> = tables.iter().map(|table| Tables::new(frame, table, labeled)).collect();
+                if let Some(first) = drawn.first() {
+                    key = first.key();
+                }
+                section("", drawn.iter().map(Tables::draw).collect(), None)
+            };
             match (self.instance(size)?, structures.engine()) {
                 (Instance::Coloring(coloring), _) => {
                     let words =
@@ -210,10 +224,14 @@ impl Family {
                     return Err(Error::input("only colorings can be grouped")
                         .help("write the family as Colorings(G, k)"));
                 }
-                (_, Engine::Tables(catalog)) => {
-                    let drawn = items.iter().map(|item| Tables::new(catalog.frame(), item.object(), labeled));
-                    key = drawn.clone().next().map_or(key, |tables| tables.key());
-                    sections.push(section("", drawn.map(|tables| tables.draw()).collect(), None));
+                (_, Engine::Tables(catalog)) => sections.push(of_tables(
+                    catalog.frame(),
+                    items.iter().map(|item| item.object::<Table>().clone()).collect(),
+                )),
+                (_, Engine::Graphs(catalog)) => {
+                    let frame = catalog.tables(job)?.frame();
+                    let tables = items.iter().map(|item| frame.table_of_edges(&item.object::<Graph>().edges));
+                    sections.push(of_tables(frame, tables.collect::<Result<_>>()?));
                 }
                 (Instance::Species(species, root), _) => sections.push(of_species((species, root))?),
                 (Instance::Group(group), _) => sections.push(of_species(Instance::species_of(&group)?)?),

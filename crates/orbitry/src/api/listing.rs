@@ -12,6 +12,10 @@ macro_rules! with_catalog {
                 let $catalog: &dyn Catalog<Object = _> = &**boxed;
                 $body
             }
+            Engine::Graphs(boxed) => {
+                let $catalog: &dyn Catalog<Object = _> = &**boxed;
+                $body
+            }
             Engine::Terms(boxed) => {
                 let $catalog = &**boxed;
                 $body
@@ -36,7 +40,7 @@ use crate::coloring;
 use crate::coloring::listing::Word;
 use crate::error::{Error, Result};
 use crate::group::cached;
-use crate::job::Job;
+use crate::job::{Job, parallel};
 use crate::listing::background::Background;
 use crate::listing::format::{OrbitSizes, Printer};
 use crate::listing::sources::Wanted;
@@ -46,7 +50,7 @@ pub use crate::listing::{Notation, Value};
 use crate::species::listing::{SpeciesCatalog, Term};
 use crate::species::system::NodeId;
 use crate::species::{self, Species};
-use crate::structure::StructureCatalog;
+use crate::structure::{GraphCatalog, StructureCatalog};
 
 /// The largest size of a listing.
 const MAX_SIZE: u64 = u32::MAX as u64 - 1;
@@ -81,19 +85,20 @@ impl Family {
             let request = |markers: &[String]| -> Result<Request> {
                 let (labeled, fixed) =
                     (selection.labeled.unwrap_or(self.asks_labeled()), selection.fixed_among(markers)?);
-                Ok(Request { size, labeled, fixed, notation: selection.notation, quick: false })
+                Ok(Request { size, labeled, fixed, notation: selection.notation, quick: selection.quick })
             };
             let of_species = |(species, root): (Arc<Species>, NodeId)| -> Result<(Engine, Request)> {
                 let request = request(&species.system().markers)?;
                 Ok(match species::listing::catalog(&species, root, &request, job)? {
                     SpeciesCatalog::Tables(tables) => (Engine::Tables(tables), request),
+                    SpeciesCatalog::Graphs(graphs) => (Engine::Graphs(graphs), request),
                     SpeciesCatalog::Terms(terms) => (Engine::Terms(terms), request),
                 })
             };
             let (engine, request) = match instance {
                 Instance::Coloring(coloring) => {
                     let request = request(&[])?;
-                    (Engine::Words(coloring::listing::catalog(&coloring, &request)?), request)
+                    (Engine::Words(coloring::listing::catalog(&coloring, &request, job)?), request)
                 }
                 Instance::Species(species, root) => of_species((species, root))?,
                 Instance::Group(group) => of_species(Instance::species_of(&group)?)?,
@@ -121,6 +126,7 @@ struct Selected {
 pub(super) enum Engine {
     Words(Box<dyn Catalog<Object = Word>>),
     Tables(Box<StructureCatalog>),
+    Graphs(Box<GraphCatalog>),
     Terms(Box<dyn Catalog<Object = Term>>),
 }
 
@@ -219,6 +225,33 @@ impl Structures {
         })
     }
 
+    /// For each structure, the line that [`Item::printed`] gives for its [`Structures::canon`]. This uses all
+    /// the job's threads, and is quicker even on one.
+    ///
+    /// ```
+    /// use orbitry::{Family, Job, Printing, Selection};
+    ///
+    /// let job = Job::new();
+    /// let bracelets = Family::parse("Colorings(Dihedral(4), 2)")?.structures(&Selection::new(), &job)?;
+    /// let lines = bracelets.canon_lines(&["1100", "12"], &Printing::new(), &job)?;
+    /// assert!(lines[0].as_ref().is_ok_and(|line| line == "0011") && lines[1].is_err());
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn canon_lines(
+        &self,
+        structures: &[&str],
+        printing: &Printing,
+        job: &Job,
+    ) -> Result<Vec<Result<String>>> {
+        self.run(job, || with_catalog!(self, catalog => {
+                let printer = self.printer(catalog, printing, job)?;
+                parallel::map(structures.len(), |number| {
+                    let found = catalog.read(structures[number].trim(), job).and_then(|read| catalog.canon(read, job));
+                    job.check().map(|()| found.and_then(|found| printer.line(&found.object, found.stabilizer)))
+                })
+            }))
+    }
+
     /// The position in the list, from 0, of the class of any structure.
     ///
     /// ```
@@ -230,6 +263,7 @@ impl Structures {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn rank(&self, structure: &str, job: &Job) -> Result<Integer> {
+        self.require_positions()?;
         self.run(
             job,
             || with_catalog!(self, catalog => catalog.rank(catalog.read(structure.trim(), job)?, job)),
@@ -248,6 +282,7 @@ impl Structures {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn unrank(&self, rank: &Integer, job: &Job) -> Result<Item> {
+        self.require_positions()?;
         if rank.is_negative() {
             return Err(Error::input(format!("there is no position {rank}: positions start at 0")));
         }
@@ -257,6 +292,14 @@ impl Structures {
                 Ok(Itemizer { among: self, catalog }.item(object.into()))
             })
         })
+    }
+
+    fn require_positions(&self) -> Result<()> {
+        match self.0.request.quick {
+            true => Err(Error::input("a quick listing has no lasting positions")
+                .help("rank and unrank without `quick`")),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn engine(&self) -> &Engine {

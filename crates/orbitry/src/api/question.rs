@@ -212,7 +212,7 @@ impl Question {
     pub fn selections(&self) -> impl Iterator<Item = Selection> + use<> {
         let format = self.format.as_deref().map(|name| if name == "digraph6" { "graph6" } else { name });
         let notation = Notation::ALL.iter().find(|notation| Some(notation.name()) == format);
-        let mut all = Selection::new().notation(notation.copied().unwrap_or_default());
+        let mut all = Selection::new().notation(notation.copied().unwrap_or_default()).quick(self.quick);
         if let Some(labeled) = self.labeled {
             all = all.labeled(labeled);
         }
@@ -232,7 +232,8 @@ impl Question {
 
     /// The sheet of the structures that it picks.
     pub fn sheet(&self) -> Sheet {
-        let mut sheet = self.query().sizes.map_or_else(Sheet::new, |sizes| Sheet::new().sizes(sizes));
+        let mut sheet =
+            self.query().sizes.map_or_else(Sheet::new, |sizes| Sheet::new().sizes(sizes)).quick(self.quick);
         if let Some(labeled) = self.labeled {
             sheet = sheet.labeled(labeled);
         }

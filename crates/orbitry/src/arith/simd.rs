@@ -25,7 +25,11 @@ impl Simd {
         #[cfg(target_arch = "x86_64")]
         let has = [
             true,
-            is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+            is_x86_feature_detected!("avx2")
+                && is_x86_feature_detected!("fma")
+                && is_x86_feature_detected!("popcnt")
+                && is_x86_feature_detected!("bmi1")
+                && is_x86_feature_detected!("bmi2"),
             is_x86_feature_detected!("avx512f"),
             is_x86_feature_detected!("avx512ifma"),
         ];
@@ -54,7 +58,7 @@ impl Simd {
     pub fn enter<T>(self, work: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         if self.0 >= Level::Avx512 {
-            #[target_feature(enable = "avx512f")]
+            #[target_feature(enable = "avx512f,popcnt,bmi1,bmi2")]
             fn enabled<T>(work: impl FnOnce() -> T) -> T {
                 work()
             }
@@ -98,5 +102,5 @@ macro_rules! proof {
     };
 }
 
-proof!(Avx2, avx2, "avx2,fma");
+proof!(Avx2, avx2, "avx2,fma,popcnt,bmi1,bmi2");
 proof!(Ifma, ifma, "avx512f,avx512ifma");

@@ -16,6 +16,11 @@ impl Automorphisms {
         self.ends.clear();
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
     pub fn add(&mut self, images: impl Iterator<Item = (u32, u32)>) {
         self.moves.extend(images.filter(|(point, image)| point != image));
         self.ends.push(self.moves.len());

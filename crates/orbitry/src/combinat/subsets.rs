@@ -6,6 +6,16 @@ use malachite::base::num::basic::traits::{One, Zero};
 
 use super::binomials::{binomial, choices};
 
+/// The members of a bit set, in increasing order.
+#[inline(always)]
+pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let least = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        least
+    })
+}
+
 /// Steps to the next choice of numbers below n in lexicographic order, unless this is the last.
 #[inline]
 pub fn next_choice(chosen: &mut [u32], n: u32, repeats: bool) -> bool {

@@ -104,7 +104,8 @@ impl Words<'_> {
                 .help("give a larger group, or draw every coloring with --labeled"));
             }
         }
-        let catalog = listing::catalog(larger, &Request { size: larger.degree(), ..Request::default() })?;
+        let catalog =
+            listing::catalog(larger, &Request { size: larger.degree(), ..Request::default() }, job)?;
         let (mut classes, mut numbers) = (Vec::<Vec<usize>>::new(), FxHashMap::default());
         for (position, &word) in self.words.iter().enumerate() {
             let number = *numbers.entry(catalog.canon(word.clone(), job)?.object).or_insert(classes.len());

@@ -122,6 +122,16 @@ impl OrbitSizes {
     }
 }
 
+impl<O: Clone + Send + Sync + 'static> Printer<'_, O> {
+    /// One structure's line, without its end.
+    pub fn line(&self, object: &O, stabilizer: Option<Natural>) -> Result<String> {
+        let mut line = Vec::with_capacity(128);
+        self.encode(object, stabilizer, &mut line)?;
+        line.pop();
+        Ok(String::from_utf8(line).expect("catalogs write UTF-8"))
+    }
+}
+
 impl<O: Clone + Send + Sync + 'static> Encoder<O, Vec<u8>> for Printer<'_, O> {
     fn encode(&self, object: &O, stabilizer: Option<Natural>, out: &mut Vec<u8>) -> Result<()> {
         let orbit_size =

@@ -66,6 +66,11 @@ pub trait Catalog: Send + Sync {
     /// for a listing, before [`Catalog::list`], so it is the place to admit the work and build tables.
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()>;
 
+    /// The cut that shards are made by, which no release may change, where [`Catalog::pieces`] has a quicker one.
+    fn stored_pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        self.pieces(job, emit)
+    }
+
     /// Yields the structures of one piece. Several threads call this at once, and none of them is one of
     /// rayon's. An error from `out` must be passed on: it is how a listing is stopped.
     fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Self::Object>) -> Result<()>;

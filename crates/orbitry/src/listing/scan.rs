@@ -36,19 +36,27 @@ impl<O, F: FnMut(&O, Option<Natural>) -> Result<()>> Sink<O> for Visitor<'_, F> 
     }
 }
 
-/// Visits the listing's structures in order, until `visit` breaks off with a result.
+/// Visits the listing's structures in order, until `visitor` breaks off with a result.
 pub fn for_each<C: Catalog + ?Sized, T>(
     catalog: &C,
     job: &Job,
-    mut visit: impl FnMut(&C::Object, Option<Natural>) -> Result<ControlFlow<T>>,
+    visitor: impl FnMut(&C::Object, Option<Natural>) -> Result<ControlFlow<T>>,
+) -> Result<Option<T>> {
+    visit(job, visitor, |out| catalog.pieces(job, &mut |piece| catalog.list(&piece, job, out)))
+}
+
+/// The same for the structures that `list` yields.
+pub fn visit<O, T>(
+    job: &Job,
+    mut visit: impl FnMut(&O, Option<Natural>) -> Result<ControlFlow<T>>,
+    list: impl FnOnce(&mut dyn Sink<O>) -> Result<()>,
 ) -> Result<Option<T>> {
     let mut found = None;
-    let visit = |object: &C::Object, stabilizer| {
+    let visit = |object: &O, stabilizer| {
         found = visit(object, stabilizer)?.break_value();
         if found.is_some() { Err(Error::cancelled()) } else { Ok(()) }
     };
-    let mut out = Visitor { visit, job };
-    let listed = catalog.pieces(job, &mut |piece| catalog.list(&piece, job, &mut out));
+    let listed = list(&mut Visitor { visit, job });
     if found.is_some() { Ok(found) } else { listed.map(|()| None) }
 }
 

@@ -76,13 +76,11 @@ impl Wanted<'_> {
     ) -> Result<()> {
         let job = stream.job;
         let Wanted::Samples { count, seed } = self else {
-            let cut = |emit: &mut Emit<'_>| {
-                catalog.pieces(job, &mut |piece| match self {
-                    Wanted::Share(filter) => {
-                        filter.number(&piece).map_or_else(|| job.check(), |number| emit(number, piece))
-                    }
-                    _ => emit(0, piece),
-                })
+            let cut = |emit: &mut Emit<'_>| match self {
+                Wanted::Share(filter) => catalog.stored_pieces(job, &mut |piece| {
+                    filter.number(&piece).map_or_else(|| job.check(), |number| emit(number, piece))
+                }),
+                _ => catalog.pieces(job, &mut |piece| emit(0, piece)),
             };
             return stream.run(
                 &cut,

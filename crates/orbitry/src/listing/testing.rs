@@ -68,11 +68,20 @@ pub trait Lines: Catalog {
 
     /// Asserts by a seeded chi-squared test that samples are spread evenly over the listing's classes.
     fn assert_uniform(&self, draws_per_line: usize) {
+        self.assert_even(draws_per_line, |line| line)
+    }
+
+    /// The same where any member may stand for a class.
+    fn assert_uniform_classes(&self, draws_per_line: usize) {
+        self.assert_even(draws_per_line, |line| self.canon_line(&line).unwrap())
+    }
+
+    fn assert_even(&self, draws_per_line: usize, form: impl Fn(String) -> String) {
         let (job, lines) = (Job::new(), self.all_lines().unwrap());
-        let mut seen: HashMap<_, _> = lines.iter().map(|line| (line.clone(), 0.0)).collect();
+        let mut seen: HashMap<_, _> = lines.iter().map(|line| (form(line.clone()), 0.0)).collect();
         let sampler = self.sampler(&job).unwrap();
         for index in 0..lines.len() * draws_per_line {
-            let line = self.line(&sampler(&mut Random::new(1, index as u64), &job).unwrap());
+            let line = form(self.line(&sampler(&mut Random::new(1, index as u64), &job).unwrap()));
             *seen.get_mut(&line).unwrap_or_else(|| panic!("`{line}` was drawn but is not listed")) += 1.0;
         }
         let (mean, freedom) = (draws_per_line as f64, lines.len() as f64 - 1.0);

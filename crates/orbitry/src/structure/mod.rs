@@ -19,5 +19,5 @@ mod sweep;
 mod tests;
 
 pub use labeled::{Bracket, Frame, PartTable, Table, Token};
-pub use listing::StructureCatalog;
+pub use listing::{GraphCatalog, StructureCatalog};
 pub use signature::{Flag, Part, Signature};

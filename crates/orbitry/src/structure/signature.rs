@@ -127,6 +127,10 @@ impl Part {
         Cells { arity: self.arity, ordered: !self.symmetric, distinct }
     }
 
+    pub(super) fn is_relation(&self) -> bool {
+        matches!(self.kind, Kind::Relation { .. })
+    }
+
     pub(super) fn mark(&self) -> Option<usize> {
         match self.kind {
             Kind::Relation { mark, .. } => mark,
@@ -200,7 +204,7 @@ impl Signature {
     }
 
     pub(super) fn is_relational(&self) -> bool {
-        self.parts.iter().all(|part| matches!(part.kind, Kind::Relation { .. }))
+        self.parts.iter().all(Part::is_relation)
     }
 
     /// This signature with every marker but these set to 1.

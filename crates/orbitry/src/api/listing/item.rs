@@ -120,10 +120,8 @@ impl Item {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn printed(&self, printing: &Printing, job: &Job) -> Result<String> {
-        let (among, stabilizer, mut line) = (&self.among, self.stabilizer.clone(), Vec::new());
-        among.run(job, || with_catalog!(among, catalog => among.printer(catalog, printing, job)?.encode(self.object(), stabilizer, &mut line)))?;
-        line.pop();
-        Ok(String::from_utf8(line).expect("catalogs write UTF-8"))
+        let (among, stabilizer) = (&self.among, self.stabilizer.clone());
+        among.run(job, || with_catalog!(among, catalog => among.printer(catalog, printing, job)?.line(self.object(), stabilizer)))
     }
 }
 

@@ -11,6 +11,7 @@ pub struct Selection {
     pub(super) labeled: Option<bool>,
     fixed: Vec<(String, u64)>,
     pub(super) notation: Notation,
+    pub(super) quick: bool,
 }
 
 impl Selection {
@@ -43,6 +44,13 @@ impl Selection {
     /// Writes each structure's line in this notation.
     pub fn notation(self, notation: Notation) -> Selection {
         Selection { notation, ..self }
+    }
+
+    /// Takes the fastest methods. The list then has any member of each class, in any order, and so have the
+    /// samples. Canonical forms are still one for each class. These choices are the same on every run of one
+    /// release, but may differ in the next, and there are no positions to rank by.
+    pub fn quick(self, quick: bool) -> Selection {
+        Selection { quick, ..self }
     }
 
     /// The fixed markers, by their positions among those of the family.

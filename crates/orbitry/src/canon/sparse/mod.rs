@@ -6,6 +6,8 @@ mod refiner;
 #[cfg(test)]
 mod tests;
 
+use std::cell::RefCell;
+
 use malachite::Natural;
 use malachite::base::num::basic::traits::One;
 
@@ -132,6 +134,25 @@ impl Canonizer {
             }
         }
         Ok(&self.labeling)
+    }
+
+    /// Canonical labels for the first `points` vertices of the graph that `load` sets, and the number of its
+    /// automorphisms. Labels go by color, and those vertices' colors must be sorted.
+    pub fn canonical_labels(
+        points: usize,
+        load: impl FnOnce(&mut LinkGraph),
+        job: &Job,
+    ) -> Result<(Vec<u32>, Natural)> {
+        thread_local!(static STORAGE: RefCell<(Canonizer, LinkGraph)> = RefCell::default());
+        STORAGE.with_borrow_mut(|(canonizer, graph)| {
+            load(graph);
+            let (found, mut labels) = (canonizer.label(graph, job)?, vec![0; points]);
+            let mut order: Vec<_> =
+                found.order.iter().map(|&vertex| vertex as usize).filter(|&vertex| vertex < points).collect();
+            order.sort_by_key(|&vertex| graph.colors[vertex]);
+            order.into_iter().zip(0..).for_each(|(vertex, label)| labels[vertex] = label);
+            Ok((labels, found.group_order.clone()))
+        })
     }
 
     /// Takes in the automorphisms of the refiner's graph, whose vertices stand for these, and gives their order.

@@ -9,7 +9,7 @@ use crate::canon::{Refiner, Trace};
 use crate::error::Result;
 
 /// Short cycles are counted where the root has a cell this large, if that takes at most so many steps for
-/// each arc. Branching on such a cell costs more, in random regular graphs of degree 3 to 20.
+/// each arc. That is about what one leaf costs, and in a rigid graph spares one for each vertex.
 const LARGE_CELL: usize = 12;
 const STEPS_PER_ARC: usize = 24;
 

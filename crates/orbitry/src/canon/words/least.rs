@@ -34,6 +34,8 @@ pub enum LeastImage {
     /// Blocks of this length, and their arrangement.
     Wreath(usize, Box<LeastImage>, Box<LeastImage>),
     Recolored(Vec<Perm>, Box<LeastImage>),
+    /// Under all permutations of the positions, and this group on so many colors.
+    ByContent(usize, Box<LeastImage>),
     Backtrack(Box<dyn Action>),
 }
 
@@ -45,6 +47,14 @@ impl LeastImage {
         };
         match &words.recolor {
             Recolor::None => LeastImage::of_group(group, job),
+            Recolor::Group(recolor)
+                if matches!(group.kind(), GroupKind::Symmetric(_)) && recolor.degree() <= 16 * len as u64 =>
+            {
+                Ok(LeastImage::ByContent(
+                    recolor.degree() as usize,
+                    LeastImage::of_group(recolor, job)?.into(),
+                ))
+            }
             Recolor::Group(recolor) => {
                 let is_full = is_symmetric(recolor, job)?;
                 if *recolor.order(job)? <= if is_full { TRIED_RENAMINGS } else { TRIED_RECOLORINGS } {
@@ -134,6 +144,20 @@ impl LeastImage {
                     inner.minimize(word, Some(order), job)?;
                 }
             }
+            LeastImage::ByContent(colors, on_colors) => {
+                sort(word, false, stabilizer.as_deref_mut());
+                // The least word has the most of the first color, and so the fewest positions without it.
+                let mut lacking = vec![word.len() as u32; *colors];
+                word.iter()
+                    .take_while(|&&letter| letter < *colors as u32)
+                    .for_each(|&letter| lacking[letter as usize] -= 1);
+                on_colors.minimize(&mut lacking, stabilizer, job)?;
+                let len = word.len();
+                let letters = (0..)
+                    .zip(lacking)
+                    .flat_map(|(color, lacking)| std::iter::repeat_n(color, len - lacking as usize));
+                word.iter_mut().zip(letters).for_each(|(letter, color)| *letter = color);
+            }
             LeastImage::Backtrack(action) => backtrack::minimize(&**action, word, stabilizer, job)?,
         }
         Ok(())
@@ -171,7 +195,7 @@ impl LeastImage {
         match self {
             LeastImage::Unmoved => vec![NO_PARENT; len],
             LeastImage::Rotations { .. } => tree(&|_| 0),
-            LeastImage::Sorted { only_even: false } => tree(&|previous| previous),
+            LeastImage::Sorted { only_even: false } | LeastImage::ByContent(..) => tree(&|previous| previous),
             LeastImage::Sorted { only_even: true } => tree(&|previous| previous.min(len as u32 - 3)),
             LeastImage::Sum(split, first, second) => {
                 let later = second.parents(len - split).into_iter().map(|p| moved(p, &|p| p + *split as u32));

@@ -28,6 +28,7 @@ use malachite::base::num::basic::traits::One;
 pub use self::branching::Branching;
 pub use self::contents::Contents;
 use self::least::LeastImage;
+pub use self::least::is_symmetric;
 pub use self::plan::{LeastWords, Method, Plan};
 pub use self::tails::Sieve;
 pub use self::walk::{EMPTY_PIECE, Step, Walker};

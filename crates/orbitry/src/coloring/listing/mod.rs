@@ -4,6 +4,7 @@
 mod alphabet;
 mod arrangements;
 mod fixed_word;
+mod quick;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -29,8 +30,13 @@ const MAX_COLORS: u64 = 1_000_000_000;
 pub type Word = Vec<u32>;
 
 /// The classes of a coloring, or its words if the request is labeled.
-pub fn catalog(coloring: &Coloring, request: &Request) -> Result<Box<dyn Catalog<Object = Word>>> {
-    Ok(Box::new(Words::new(coloring, request.labeled)?))
+pub fn catalog(coloring: &Coloring, request: &Request, job: &Job) -> Result<Box<dyn Catalog<Object = Word>>> {
+    let words = Box::new(Words { quick: request.quick, ..Words::new(coloring, request.labeled)? });
+    if request.quick && !request.labeled {
+        quick::QuickWords::around(words, coloring, job)
+    } else {
+        Ok(words)
+    }
 }
 
 struct Words {
@@ -39,6 +45,8 @@ struct Words {
     /// The coloring whose classes are listed. For a labeled request, its group is trivial.
     coloring: Coloring,
     labeled: bool,
+    /// Whether a sample may be any word of its class.
+    quick: bool,
     group: WordGroup,
     len: usize,
     colors: u32,
@@ -70,6 +78,7 @@ impl Words {
             given: coloring.clone(),
             coloring: own,
             labeled,
+            quick: false,
             len,
             colors,
             contents: OnceLock::new(),
@@ -155,7 +164,10 @@ impl Catalog for Words {
         Ok(Box::new(move |random, job| {
             let mut word = Vec::with_capacity(self.len);
             sampler.sample(&mut word, random, job)?;
-            self.group.minimize(&mut word, job).map(|()| word)
+            if !self.quick {
+                self.group.minimize(&mut word, job)?;
+            }
+            Ok(word)
         }))
     }
 

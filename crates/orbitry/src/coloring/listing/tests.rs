@@ -285,3 +285,48 @@ fn threads_change_no_line() {
     });
     assert!(texts[0] == texts[1] && texts[0].len() == 22 * (50_964 + 500));
 }
+
+#[test]
+fn quick_listings_have_the_same_classes() {
+    let (job, mut rng) = (Job::new(), ChaCha8Rng::seed_from_u64(5));
+    for arguments in [
+        "Product(Symmetric(4), Symmetric(5)), 2",
+        "Product(Symmetric(4), Symmetric(2)), 3",
+        "Product(Symmetric(1), Symmetric(3)), 12",
+        "Product(Symmetric(2), Symmetric(17)), [dark, light]",
+        "OnSubsets(Symmetric(5), 2), 3",
+        "OnSubsets(Symmetric(6), 3), 2",
+        "OnSubsets(Symmetric(4), 3), 4",
+        "OnTuples(Symmetric(3), 2), 3",
+        "OnTuples(Symmetric(2), 3), 2",
+    ] {
+        let whole = coloring(&format!("Colorings({arguments})"));
+        for coloring in [with_random_content(&whole, &mut rng), whole] {
+            let (plain, request) = (words(&coloring), Request { quick: true, ..Request::default() });
+            let quick = catalog(&coloring, &request, &job).unwrap();
+            let (lines, members) = (plain.all_lines().unwrap(), quick.all_lines().unwrap());
+            let forms = |lines: &[String]| {
+                lines.iter().map(|line| quick.canon_line(line).unwrap()).collect::<BTreeSet<_>>()
+            };
+            assert_eq!((members.len(), forms(&members).len()), (lines.len(), lines.len()), "{coloring:?}");
+            assert_eq!(forms(&members), forms(&lines), "{coloring:?}");
+            for line in lines.iter().step_by(lines.len() / 20 + 1) {
+                assert_eq!(
+                    plain.canon_line(&quick.canon_line(line).unwrap()).unwrap(),
+                    *line,
+                    "{coloring:?}"
+                );
+                assert_eq!(quick.orbit_size(line).unwrap(), plain.orbit_size(line).unwrap(), "{coloring:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn recolored_multisets_match_brute_force() {
+    for arguments in
+        ["4, recolor=Symmetric(4)", "5, recolor=Cyclic(5)", "content=[3,1,1,0], recolor=Dihedral(4)"]
+    {
+        check(&coloring(&format!("Colorings(Symmetric(5), {arguments})")));
+    }
+}

@@ -19,7 +19,7 @@ use crate::listing::scan::past_the_end;
 use crate::listing::{Catalog, Found, Piece, Request, Sink, Value};
 use crate::species::Species;
 use crate::species::system::{Node, NodeId};
-use crate::structure::StructureCatalog;
+use crate::structure::{GraphCatalog, StructureCatalog};
 
 /// The largest size of a structure, and exponent of a fixed marker.
 const MAX_SIZE: u64 = 10_000_000;
@@ -40,6 +40,7 @@ pub(super) struct Terms {
 
 pub enum SpeciesCatalog {
     Tables(Box<StructureCatalog>),
+    Graphs(Box<GraphCatalog>),
     Terms(Box<dyn Catalog<Object = Term>>),
 }
 
@@ -47,6 +48,11 @@ pub enum SpeciesCatalog {
 pub fn catalog(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<SpeciesCatalog> {
     let mut grammar = Grammar::new(species, &FixedMarkers::default());
     if let (Skeleton::Structure(source), node) = grammar.skeleton(root) {
+        if !source.connected
+            && let Some(graphs) = GraphCatalog::new(&source.signature, request, job)?
+        {
+            return Ok(SpeciesCatalog::Graphs(graphs.into()));
+        }
         let catalog = StructureCatalog::new(&source.signature, source.connected, request, job);
         return Ok(SpeciesCatalog::Tables(
             catalog.map_err(|error| error.at(grammar.system.spans[node]))?.into(),

@@ -1,8 +1,11 @@
 //! The cells of a signature's tables on n points, in one sequence.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::text::TupleText;
 use crate::combinat::arrangements::next_arrangement;
 use crate::combinat::subsets::next_choice;
 use crate::error::{Error, Result};
@@ -43,6 +46,8 @@ pub(super) struct PartCells {
     /// The cells in lexicographic order of their arguments.
     pub in_order: Vec<u32>,
     index: Index,
+    /// For a small relation, the text of each cell in that order.
+    pub texts: OnceLock<Vec<TupleText>>,
 }
 
 #[derive(Debug)]
@@ -127,7 +132,7 @@ impl Frame {
             in_order.sort_unstable_by_key(|&cell| frame.arguments(cell as usize));
             let unit = if is_unital(&part) { unit_cells.next().map(|cell| cell as usize) } else { None };
             let index = frame.index(&part, &in_order);
-            frame.parts.push(PartCells { part, unit, in_order, index });
+            frame.parts.push(PartCells { part, unit, in_order, index, texts: OnceLock::new() });
         }
         for cell in (0..frame.len()).filter(|&cell| !frame.part(cell).symmetric).collect::<Vec<_>>() {
             let backwards = frame.arguments(cell).iter().rev().copied();
@@ -189,6 +194,11 @@ impl Frame {
     /// The number of points.
     pub fn size(&self) -> usize {
         self.n
+    }
+
+    /// The signature's parts, and then the units.
+    pub(in crate::structure) fn all_parts(&self) -> impl Iterator<Item = Part> {
+        self.parts.iter().map(|cells| cells.part)
     }
 
     /// The number of cells.

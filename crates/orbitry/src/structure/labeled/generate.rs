@@ -47,7 +47,7 @@ impl Frame {
 
     /// Whether a cell excludes its mirror image.
     #[inline]
-    pub(super) fn is_one_way(&self, cell: usize) -> bool {
+    pub(in crate::structure) fn is_one_way(&self, cell: usize) -> bool {
         let one_way =
             matches!(self.part(cell).kind, Kind::Relation { arrows: Arrows::AtMostOne | Arrows::One, .. });
         one_way && self.mirror(cell) != cell

@@ -10,6 +10,7 @@ mod view;
 pub use frame::Frame;
 pub(super) use generate::{Generation, Visitor};
 pub use text::{Bracket, Token};
+pub(super) use text::{parse_edges, write_edges};
 pub use view::PartTable;
 
 use super::signature::Kind;

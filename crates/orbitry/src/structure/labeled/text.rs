@@ -3,6 +3,8 @@
 //! An operation is its Cayley table, `[[1,2],[2,_]]`, and a relation the set of its tuples, `{(1,2),(2,2)}`,
 //! or of its sets, `{{1,2}}`. Parts are separated by `; `.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::frame::PartCells;
 use super::{EMPTY, Frame, HOLDS, PartTable, Table};
 use crate::error::{Error, Result};
@@ -11,6 +13,9 @@ use crate::structure::signature::{Arrows, Kind};
 
 /// The line of a structure that has no parts.
 const NO_PARTS: &str = "()";
+/// A relation keeps the text of its tuples if it has at most so many cells, and each fits so many bytes.
+const MAX_TUPLE_TEXTS: usize = 512;
+const TUPLE_BYTES: usize = 16;
 
 /// A piece of a written table.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,6 +46,117 @@ fn list_text(points: &[u32]) -> String {
     format!("({}{})", shown.join(","), if points.len() > shown.len() { ",…" } else { "" })
 }
 
+/// A tuple and the comma after it.
+#[derive(Debug)]
+pub struct TupleText {
+    bytes: [u8; TUPLE_BYTES],
+    len: usize,
+}
+
+struct TokenWriter<'a> {
+    out: &'a mut Vec<u8>,
+    /// Whether the next item needs a comma.
+    follows: bool,
+}
+
+impl TokenWriter<'_> {
+    #[inline(always)]
+    fn put(&mut self, token: Token, bracket: Bracket) {
+        if std::mem::replace(&mut self.follows, token != Token::Open) && token != Token::Close {
+            self.out.push(b',');
+        }
+        match token {
+            Token::Open => self.out.push(bracket.symbols()[0]),
+            Token::Close => self.out.push(bracket.symbols()[1]),
+            Token::Point(point @ ..9) => self.out.push(b'1' + point as u8),
+            Token::Point(point) => write_number(u64::from(point) + 1, self.out),
+            Token::Undefined => self.out.push(b'_'),
+        }
+    }
+}
+
+#[inline]
+fn visit_tuple(tuple: &[u32], is_ordered: bool, visit: &mut impl FnMut(Token, Bracket)) {
+    let bracket = if is_ordered || tuple.is_empty() { Bracket::Tuple } else { Bracket::Set };
+    if let [point] = *tuple {
+        return visit(Token::Point(point), bracket);
+    }
+    visit(Token::Open, bracket);
+    tuple.iter().for_each(|&point| visit(Token::Point(point), bracket));
+    visit(Token::Close, bracket);
+}
+
+/// Appends the line of a binary relation.
+pub fn write_edges(edges: &[[u32; 2]], is_ordered: bool, out: &mut Vec<u8>) {
+    let mut writer = TokenWriter { out, follows: false };
+    writer.put(Token::Open, Bracket::Set);
+    edges
+        .iter()
+        .for_each(|edge| visit_tuple(edge, is_ordered, &mut |token, bracket| writer.put(token, bracket)));
+    writer.put(Token::Close, Bracket::Set);
+}
+
+/// The pairs on the line of a binary relation on n points.
+pub fn parse_edges(line: &str, n: usize) -> Result<Vec<[u32; 2]>> {
+    let mut edges = Vec::new();
+    for_each_tuple(&tokens(line, n)?, 2, |pair| {
+        edges.push([pair[0], pair[1]]);
+        Ok(())
+    })?;
+    Ok(edges)
+}
+
+fn tokens(text: &str, n: usize) -> Result<Vec<Token>> {
+    let (mut tokens, mut open, mut rest) = (Vec::new(), Vec::new(), text);
+    while let Some(symbol) = rest.chars().next() {
+        let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
+        let (piece, after) = rest.split_at(digits.max(symbol.len_utf8()));
+        rest = after;
+        tokens.push(match symbol {
+            '(' | '[' | '{' => {
+                open.push("([{".find(symbol));
+                Token::Open
+            }
+            ')' | ']' | '}' if open.pop() == Some(")]}".find(symbol)) => Token::Close,
+            '_' => Token::Undefined,
+            '0'..='9' => match piece.parse::<u32>() {
+                Ok(point) if (1..=n).contains(&(point as usize)) => Token::Point(point - 1),
+                _ => {
+                    let shown = &piece[..digits.min(20)];
+                    return Err(Error::input(format!("{shown} is not a point: the points are 1 to {n}")));
+                }
+            },
+            _ if symbol == ',' || symbol.is_whitespace() => continue,
+            _ => return Err(Error::input(format!("unexpected `{}`", symbol.escape_debug()))),
+        });
+    }
+    if open.is_empty() { Ok(tokens) } else { Err(Error::input("a bracket is not closed")) }
+}
+
+fn wrong_tuple(tuple: &[u32], reason: &str) -> Error {
+    Error::input(format!("the tuple {} {reason}", list_text(tuple)))
+}
+
+fn for_each_tuple(tokens: &[Token], arity: u64, mut visit: impl FnMut(&[u32]) -> Result<()>) -> Result<()> {
+    let malformed = || Error::input("expected a set of tuples, such as `{(1,2),(2,3)}`");
+    let [Token::Open, inside @ .., Token::Close] = tokens else { return Err(malformed()) };
+    let mut rest = inside.iter();
+    let point = |token: &Token| if let Token::Point(point) = *token { Ok(point) } else { Err(malformed()) };
+    while let Some(token) = rest.next() {
+        let tuple: SmallVec<[u32; 4]> = match token {
+            Token::Open => {
+                rest.by_ref().take_while(|t| **t != Token::Close).map(point).collect::<Result<_>>()?
+            }
+            single => smallvec![point(single)?],
+        };
+        if tuple.len() as u64 != arity {
+            return Err(wrong_tuple(&tuple, &format!("does not fit the arity {arity}")));
+        }
+        visit(&tuple)?;
+    }
+    Ok(())
+}
+
 impl PartTable<'_> {
     /// Visits the pieces in the order of print, each with the innermost brackets that it is or lies in.
     #[inline]
@@ -48,18 +164,41 @@ impl PartTable<'_> {
         if self.is_operation() {
             return self.for_each_table_token(|token| visit(token, Bracket::Row));
         }
-        let bracket = if self.is_ordered() || self.arity() == 0 { Bracket::Tuple } else { Bracket::Set };
         visit(Token::Open, Bracket::Set);
-        for tuple in self.tuples() {
-            if let [point] = *tuple {
-                visit(Token::Point(point), bracket);
-            } else {
-                visit(Token::Open, bracket);
-                tuple.iter().for_each(|&point| visit(Token::Point(point), bracket));
-                visit(Token::Close, bracket);
-            }
-        }
+        self.tuples().for_each(|tuple| visit_tuple(tuple, self.is_ordered(), &mut visit));
         visit(Token::Close, Bracket::Set);
+    }
+
+    fn tuple_texts(&self) -> Option<&[TupleText]> {
+        let PartCells { in_order, texts, .. } = self.cells;
+        let text = |&cell: &u32| {
+            let mut text = Vec::new();
+            let mut writer = TokenWriter { out: &mut text, follows: false };
+            visit_tuple(self.frame.arguments(cell as usize), self.is_ordered(), &mut |token, bracket| {
+                writer.put(token, bracket)
+            });
+            let len = text.len() + 1;
+            text.resize(TUPLE_BYTES, b',');
+            (len <= TUPLE_BYTES).then(|| TupleText { bytes: std::array::from_fn(|i| text[i]), len })
+        };
+        let is_small = !self.is_operation() && in_order.len() <= MAX_TUPLE_TEXTS;
+        let texts = texts.get_or_init(|| {
+            is_small.then(|| in_order.iter().map(text).collect()).flatten().unwrap_or_default()
+        });
+        (!texts.is_empty()).then_some(texts)
+    }
+
+    /// Writes every cell's text, and moves past those that are held. That needs no branch.
+    fn write_tuples(self, texts: &[TupleText], out: &mut Vec<u8>) {
+        out.push(b'{');
+        let (start, mut end) = (out.len(), out.len());
+        out.resize(start + TUPLE_BYTES * texts.len(), 0);
+        for (text, &cell) in texts.iter().zip(&self.cells.in_order) {
+            out[end..end + TUPLE_BYTES].copy_from_slice(&text.bytes);
+            end += text.len * usize::from(self.word[cell as usize] == HOLDS);
+        }
+        out.truncate(start.max(end - 1));
+        out.push(b'}');
     }
 
     #[inline]
@@ -92,23 +231,13 @@ impl Frame {
             if number > 0 {
                 out.extend_from_slice(b"; ");
             }
-            let mut follows = false;
-            part.for_each_token(
-                #[inline(always)]
-                |token, bracket| {
-                    if follows && token != Token::Close {
-                        out.push(b',');
-                    }
-                    follows = token != Token::Open;
-                    match token {
-                        Token::Open => out.push(bracket.symbols()[0]),
-                        Token::Close => out.push(bracket.symbols()[1]),
-                        Token::Point(point @ ..9) => out.push(b'1' + point as u8),
-                        Token::Point(point) => write_number(u64::from(point) + 1, out),
-                        Token::Undefined => out.push(b'_'),
-                    }
-                },
-            );
+            match part.tuple_texts() {
+                Some(texts) => part.write_tuples(texts, out),
+                None => {
+                    let mut writer = TokenWriter { out, follows: false };
+                    part.for_each_token(|token, bracket| writer.put(token, bracket));
+                }
+            }
         }
     }
 
@@ -119,7 +248,7 @@ impl Frame {
             (true, true) => self.table_of_tokens([].into_iter()),
             (true, false) => Err(Error::input(format!("a structure without parts is written `{NO_PARTS}`"))),
             _ => self.table_of_tokens(
-                line.split(';').map(|text| self.tokens(text)).collect::<Vec<_>>().into_iter(),
+                line.split(';').map(|text| tokens(text, self.n)).collect::<Vec<_>>().into_iter(),
             ),
         }
     }
@@ -140,33 +269,6 @@ impl Frame {
             read.map_err(|e| if wanted > 1 { e.within(format!("part {}", number + 1)) } else { e })?;
         }
         self.checked(word)
-    }
-
-    fn tokens(&self, text: &str) -> Result<Vec<Token>> {
-        let (mut tokens, mut open, mut rest) = (Vec::new(), Vec::new(), text);
-        while let Some(symbol) = rest.chars().next() {
-            let digits = rest.bytes().take_while(u8::is_ascii_digit).count();
-            let (piece, after) = rest.split_at(digits.max(symbol.len_utf8()));
-            rest = after;
-            tokens.push(match symbol {
-                '(' | '[' | '{' => {
-                    open.push("([{".find(symbol));
-                    Token::Open
-                }
-                ')' | ']' | '}' if open.pop() == Some(")]}".find(symbol)) => Token::Close,
-                '_' => Token::Undefined,
-                '0'..='9' => match piece.parse::<u32>() {
-                    Ok(point) if (1..=self.n).contains(&(point as usize)) => Token::Point(point - 1),
-                    _ => {
-                        let (shown, n) = (&piece[..digits.min(20)], self.n);
-                        return Err(Error::input(format!("{shown} is not a point: the points are 1 to {n}")));
-                    }
-                },
-                _ if symbol == ',' || symbol.is_whitespace() => continue,
-                _ => return Err(Error::input(format!("unexpected `{}`", symbol.escape_debug()))),
-            });
-        }
-        if open.is_empty() { Ok(tokens) } else { Err(Error::input("a bracket is not closed")) }
     }
 
     fn read_operation(&self, owner: &PartCells, tokens: &[Token], word: &mut [u32]) -> Result<()> {
@@ -203,28 +305,11 @@ impl Frame {
     }
 
     fn read_relation(&self, owner: &PartCells, tokens: &[Token], word: &mut [u32]) -> Result<()> {
-        let malformed = || Error::input("expected a set of tuples, such as `{(1,2),(2,3)}`");
-        let [Token::Open, inside @ .., Token::Close] = tokens else { return Err(malformed()) };
-        let mut rest = inside.iter();
-        let point = |token: &Token| match *token {
-            Token::Point(point) => Ok(point),
-            _ => Err(malformed()),
-        };
-        while let Some(token) = rest.next() {
-            let tuple = match token {
-                Token::Open => {
-                    rest.by_ref().take_while(|t| **t != Token::Close).map(point).collect::<Result<_>>()?
-                }
-                single => vec![point(single)?],
-            };
-            let wrong = |reason: &str| Error::input(format!("the tuple {} {reason}", list_text(&tuple)));
-            if tuple.len() as u64 != owner.part.arity {
-                return Err(wrong(&format!("does not fit the arity {}", owner.part.arity)));
-            }
-            let repeats = || wrong("repeats a point, but the relation is irreflexive");
-            word[self.find(owner, &tuple).ok_or_else(repeats)?] = HOLDS;
-        }
-        Ok(())
+        for_each_tuple(tokens, owner.part.arity, |tuple| {
+            let repeats = || wrong_tuple(tuple, "repeats a point, but the relation is irreflexive");
+            word[self.find(owner, tuple).ok_or_else(repeats)?] = HOLDS;
+            Ok(())
+        })
     }
 
     /// The structure of a word that came from outside, if it keeps to the options.

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::least::{Outcome, Relabeling, descend, filled_end};
+use super::least::{Outcome, Relabeling, descend, filled_end, permutations};
 use crate::canon::{Automorphisms, Orbits};
 use crate::job::Job;
 use crate::structure::labeled::Frame;
@@ -18,6 +18,7 @@ pub(super) struct PointSearch<'a> {
     /// The label of each point.
     labels: Vec<u32>,
     group: Automorphisms,
+    order: u64,
     /// The cells from here on are empty in the word to beat.
     end: usize,
 }
@@ -25,7 +26,15 @@ pub(super) struct PointSearch<'a> {
 impl<'a> PointSearch<'a> {
     pub fn new(frame: &'a Frame, job: &'a Job) -> PointSearch<'a> {
         let labels = vec![UNLABELED; frame.n];
-        PointSearch { frame, job, points: Vec::new(), labels, group: Automorphisms::default(), end: 0 }
+        PointSearch {
+            frame,
+            job,
+            points: Vec::new(),
+            labels,
+            group: Automorphisms::default(),
+            order: 1,
+            end: 0,
+        }
     }
 
     /// Compares the relabeled `source` with `target` from a level whose points have their labels.
@@ -51,7 +60,9 @@ impl<'a> PointSearch<'a> {
     fn extend(&mut self, source: &[u32], target: &[u32], next: usize, identity: bool) -> Outcome {
         // Both words have as many cells filled, so the rest is empty in both.
         if self.frame.level(next).end >= self.end {
-            if !identity {
+            if identity {
+                self.order = permutations([self.frame.n - self.points.len()].into_iter());
+            } else {
                 self.label_the_rest();
                 // A labeling of the opposite is no automorphism, but it ends the search.
                 self.group.add(self.points.iter().copied().zip(0..));
@@ -80,6 +91,12 @@ impl<'a> PointSearch<'a> {
                 outcome => return outcome,
             }
             self.keep_labels(next);
+        }
+        if identity && !self.group.is_empty() {
+            let (n, is_labeled) = (self.frame.n, |point: u32| self.labels[point as usize] != UNLABELED);
+            let orbit = (next..n)
+                .filter(|&point| orbits.least(point as u32, &self.group, n, is_labeled) == next as u32);
+            self.order = self.order.saturating_mul(orbit.count() as u64);
         }
         Outcome::NothingLess
     }
@@ -122,5 +139,9 @@ impl Relabeling for PointSearch<'_> {
     fn labels(&mut self) -> Vec<u32> {
         self.label_the_rest();
         self.labels.clone()
+    }
+
+    fn group_order(&self) -> u64 {
+        self.order
     }
 }

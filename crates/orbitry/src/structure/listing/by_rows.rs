@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::least::{Outcome, Relabeling, descend, filled_end};
+use super::least::{Outcome, Relabeling, descend, filled_end, permutations};
 use crate::canon::{Automorphisms, Orbits};
 use crate::job::Job;
 use crate::structure::labeled::{EMPTY, Frame};
@@ -42,6 +42,7 @@ pub(super) struct RowSearch<'a, K> {
     widths: Vec<usize>,
     keys: Vec<(K, u32)>,
     group: Automorphisms,
+    order: u64,
     /// The cells from here on are empty in the word to beat.
     end: usize,
 }
@@ -58,6 +59,7 @@ impl<'a, K: Key> RowSearch<'a, K> {
             widths: (0..n).map(|chosen| frame.level(chosen + 1).len() / (n - chosen)).collect(),
             keys: Vec::new(),
             group: Automorphisms::default(),
+            order: 1,
             end: 0,
         }
     }
@@ -107,7 +109,10 @@ impl<'a, K: Key> RowSearch<'a, K> {
         }
         // Both words have as many cells filled, so the rest is empty in both.
         if self.frame.level(chosen + 1).end >= self.end {
-            if !identity {
+            if identity {
+                let blocks = self.cuts[chosen..].chunk_by(|_, &cut| cut > chosen + 1);
+                self.order = permutations(blocks.map(<[usize]>::len));
+            } else {
                 // A labeling of the opposite is no automorphism, but it ends the search.
                 self.group.add(self.points.iter().copied().zip(0..));
             }
@@ -135,6 +140,13 @@ impl<'a, K: Key> RowSearch<'a, K> {
                 _ => return outcome,
             }
         }
+        if identity && !self.group.is_empty() {
+            let mut least = |point| {
+                orbits.least(point, &self.group, self.frame.n, |point| self.is_chosen[point as usize])
+            };
+            let orbit = candidates.iter().filter(|&&point| least(point) == chosen as u32);
+            self.order = self.order.saturating_mul(orbit.count() as u64);
+        }
         Outcome::NothingLess
     }
 }
@@ -154,5 +166,9 @@ impl<K: Key> Relabeling for RowSearch<'_, K> {
         let mut labels = vec![0; self.frame.n];
         self.points.iter().zip(0..).for_each(|(&point, label)| labels[point as usize] = label);
         labels
+    }
+
+    fn group_order(&self) -> u64 {
+        self.order
     }
 }

@@ -1,5 +1,6 @@
 //! Whether a word is the least of its class, by a search for a labeling that makes it less.
 
+use super::by_masks::MaskSearch;
 use super::by_points::PointSearch;
 use super::by_rows::RowSearch;
 use crate::error::Result;
@@ -26,6 +27,15 @@ pub(super) trait Relabeling {
 
     /// The label of each point, after a search has found a lesser word.
     fn labels(&mut self) -> Vec<u32>;
+
+    /// The number of automorphisms, after a search of a word against itself has found nothing less. It
+    /// saturates.
+    fn group_order(&self) -> u64;
+}
+
+/// The number of permutations that keep blocks of these lengths. It saturates.
+pub(super) fn permutations(blocks: impl Iterator<Item = usize>) -> u64 {
+    blocks.flat_map(|len| 2..=len as u64).fold(1, u64::saturating_mul)
 }
 
 /// The position from which a word is empty.
@@ -42,22 +52,32 @@ pub(super) struct LeastTable<'a> {
     frame: &'a Frame,
     job: &'a Job,
     relabeling: Box<dyn Relabeling + 'a>,
+    /// Whether the last word is isomorphic to its opposite, but not equal to it.
+    is_paired: bool,
 }
 
 impl<'a> LeastTable<'a> {
     pub fn new(frame: &'a Frame, job: &'a Job) -> LeastTable<'a> {
         let relabeling: Box<dyn Relabeling> = if !frame.signature.is_relational() {
             Box::new(PointSearch::new(frame, job))
+        } else if MaskSearch::suits(frame) {
+            Box::new(MaskSearch::new(frame, job))
         } else if (0..frame.n).all(|m| frame.level(m + 1).len() <= 64 * (frame.n - m)) {
             Box::new(RowSearch::<u64>::new(frame, job))
         } else {
             Box::new(RowSearch::<Vec<bool>>::new(frame, job))
         };
-        LeastTable { frame, job, relabeling }
+        LeastTable { frame, job, relabeling, is_paired: false }
     }
 
     pub fn is_least(&mut self, word: &[u32]) -> Result<bool> {
         Ok(self.beat(word)?.is_none())
+    }
+
+    /// The order of the stabilizer of the last word that was least, if it fits.
+    pub fn stabilizer(&self) -> Option<u64> {
+        Some(self.relabeling.group_order().saturating_mul(1 + u64::from(self.is_paired)))
+            .filter(|&order| order < u64::MAX)
     }
 
     /// The least word of the class.
@@ -75,7 +95,7 @@ impl<'a> LeastTable<'a> {
             match self.relabeling.search(source, word, !reversed) {
                 Outcome::Less => return Ok(Some(reversed)),
                 Outcome::Cancelled => self.job.check()?,
-                Outcome::Same | Outcome::NothingLess => {}
+                outcome => self.is_paired = reversed && matches!(outcome, Outcome::Same) && source != word,
             }
         }
         Ok(None)

@@ -1,22 +1,30 @@
 //! Listing, sampling and canonical forms for one signature and size.
 
+mod by_masks;
 mod by_points;
 mod by_rows;
+mod complements;
+mod graphs;
 mod least;
+mod quick;
 mod refine;
 mod sample;
 #[cfg(test)]
 mod tests;
 
+use std::sync::OnceLock;
+
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 
+pub use self::graphs::GraphCatalog;
 use self::least::LeastTable;
 use self::refine::canonical;
 use self::sample::Symmetries;
 use super::labeled::{EMPTY, Frame, Generation, HOLDS, Table, Visitor};
 use super::signature::{Arrows, Kind};
 use super::{Part, Signature};
+use crate::augment::Augmentation;
 use crate::combinat::graph::{Graph, GraphKind};
 use crate::combinat::union_find::UnionFind;
 use crate::error::{Error, Result};
@@ -33,6 +41,12 @@ const PIECE_WORDS: u64 = 1 << 14;
 /// Unless it is forced, the search for a connected sample gives up after drawing this many cells.
 const MAX_REJECTED_CELLS: usize = 200_000_000;
 
+/// Begins a piece of the dense words, and is no cell's value.
+const SORTED_PIECE: u32 = HOLDS - 1;
+
+/// Gives a canonical word under relabeling, and the number of automorphisms.
+type CanonicalSearch = fn(&Frame, &[u32], &Job) -> Result<(Vec<u32>, Natural)>;
+
 /// The structures of a signature that a [`Request`] selects.
 pub struct StructureCatalog {
     frame: Frame,
@@ -42,6 +56,8 @@ pub struct StructureCatalog {
     /// selection is empty.
     quotas: Option<Vec<(usize, u64)>>,
     memo: Memo,
+    augmentation: OnceLock<Option<Box<dyn Augmentation>>>,
+    dense_words: OnceLock<Option<Vec<Table>>>,
 }
 
 impl Signature {
@@ -94,8 +110,15 @@ impl StructureCatalog {
                 _ => quotas = None,
             }
         }
-        let mut catalog =
-            StructureCatalog { frame, request: request.clone(), connected, quotas, memo: Memo::default() };
+        let mut catalog = StructureCatalog {
+            frame,
+            request: request.clone(),
+            connected,
+            quotas,
+            memo: Memo::default(),
+            augmentation: OnceLock::new(),
+            dense_words: OnceLock::new(),
+        };
         if !catalog.can_connect(&vec![EMPTY; catalog.frame.len()]) {
             catalog.quotas = None;
         }
@@ -139,25 +162,48 @@ impl StructureCatalog {
     fn representative(&self, word: Vec<u32>, job: &Job) -> Result<Found<Table>> {
         let frame = &self.frame;
         if self.request.labeled {
-            return Ok(frame.table(word).into());
+            Ok(frame.table(word).into())
+        } else if self.request.quick {
+            self.canonical_by(Frame::sparse_canonical, &word, job)
         } else if frame.n <= MAX_SIZE_FOR_LEAST_WORDS {
-            return Ok(Table(LeastTable::new(frame, job).least(word)?).into());
+            let mut search = LeastTable::new(frame, job);
+            Ok(Found {
+                object: Table(search.least(word)?),
+                stabilizer: search.stabilizer().map(Natural::from),
+            })
+        } else {
+            self.canonical_by(canonical, &word, job)
         }
-        self.by_refinement(&word, job)
     }
 
-    /// The canonical word by refinement, with the order of the stabilizer.
-    fn by_refinement(&self, word: &[u32], job: &Job) -> Result<Found<Table>> {
-        let search = canonical(&self.frame, word, job)?;
-        let (mut stabilizer, mut least) = (search.group_order(), search.into_image());
+    /// The canonical word by a search that does not look at opposites, with the order of the stabilizer.
+    fn canonical_by(&self, search: CanonicalSearch, word: &[u32], job: &Job) -> Result<Found<Table>> {
+        let (mut least, mut stabilizer) = search(&self.frame, word, job)?;
         if self.frame.signature.opposite {
             let opposite = self.frame.opposite(word);
-            let other = canonical(&self.frame, &opposite, job)?.into_image();
+            let other = search(&self.frame, &opposite, job)?.0;
             // The labelings of a structure that is isomorphic to its opposite, but not equal to it, pair up.
             stabilizer <<= u8::from(other == least && opposite != word);
             least = least.min(other);
         }
         Ok(Found { object: Table(least), stabilizer: Some(stabilizer) })
+    }
+
+    /// Passes on a word that is the least of its class, or any word if the request is labeled.
+    #[inline]
+    fn yield_least(
+        &self,
+        table: &Table,
+        stabilizer: Option<u64>,
+        job: &Job,
+        out: &mut dyn Sink<Table>,
+    ) -> Result<()> {
+        let Request { labeled, quick, .. } = self.request;
+        if labeled || quick || self.frame.n <= MAX_SIZE_FOR_LEAST_WORDS {
+            return out.take(table, stabilizer.map(Natural::from));
+        }
+        let found = self.canonical_by(canonical, &table.0, job)?;
+        out.take(&found.object, found.stabilizer)
     }
 
     /// The number of cells that a piece settles.
@@ -173,8 +219,14 @@ impl StructureCatalog {
 
     fn generate(&self, prefix: &[u32], end: usize, job: &Job, target: Target<'_>) -> Result<()> {
         let Some(quotas) = &self.quotas else { return Ok(()) };
-        let mut visitor =
-            Orderly { catalog: self, least: LeastTable::new(&self.frame, job), tests: 0, target, job };
+        let mut visitor = Orderly {
+            catalog: self,
+            least: LeastTable::new(&self.frame, job),
+            tests: 0,
+            is_tested: false,
+            target,
+            job,
+        };
         Generation::new(&self.frame, quotas, prefix).run(end, &mut visitor)
     }
 }
@@ -191,6 +243,8 @@ struct Orderly<'a, 'b> {
     catalog: &'a StructureCatalog,
     least: LeastTable<'a>,
     tests: usize,
+    /// Whether the search has seen the word that is visited next. It is not shown the first few.
+    is_tested: bool,
     target: Target<'b>,
     job: &'a Job,
 }
@@ -206,7 +260,8 @@ impl Visitor for Orderly<'_, '_> {
         if self.catalog.request.labeled {
             return Ok(self.catalog.frame.precedes_its_opposite(word) && self.catalog.can_connect(word));
         }
-        Ok(self.catalog.can_connect(word) && self.least.is_least(word)?)
+        self.is_tested = self.catalog.can_connect(word) && self.least.is_least(word)?;
+        Ok(self.is_tested)
     }
 
     fn visit(&mut self, table: &Table) -> Result<()> {
@@ -214,12 +269,10 @@ impl Visitor for Orderly<'_, '_> {
         match &mut self.target {
             Target::Pieces(cells, emit) => emit(table.0[..*cells].to_vec()),
             Target::Tables(_) if !catalog.is_wanted(&table.0) => Ok(()),
-            Target::Tables(out) if catalog.request.labeled || catalog.frame.n <= MAX_SIZE_FOR_LEAST_WORDS => {
-                out.take(table, None)
-            }
             Target::Tables(out) => {
-                let found = catalog.by_refinement(&table.0, self.job)?;
-                out.take(&found.object, found.stabilizer)
+                let stabilizer =
+                    std::mem::take(&mut self.is_tested).then(|| self.least.stabilizer()).flatten();
+                catalog.yield_least(table, stabilizer, self.job, *out)
             }
         }
     }
@@ -229,18 +282,53 @@ impl Catalog for StructureCatalog {
     type Object = Table;
 
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        match if self.request.quick { None } else { self.sorted_dense_words(job)? } {
+            Some(words) => (0..words.len().div_ceil(complements::PIECE_WORDS))
+                .try_for_each(|number| emit(vec![SORTED_PIECE, number as u32])),
+            None => self.stored_pieces(job, emit),
+        }
+    }
+
+    fn stored_pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        if self.request.quick
+            && let Some(augmentation) = self.augmentation(job)?
+        {
+            return augmentation.pieces(job, emit);
+        }
         let cells = self.piece_cells();
         self.generate(&[], cells, job, Target::Pieces(cells, emit))
     }
 
     fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Table>) -> Result<()> {
-        self.generate(piece, self.frame.len(), job, Target::Tables(out))
+        if self.request.quick
+            && let Some(augmentation) = self.augmentation(job)?
+        {
+            return self.list_augmented(augmentation, piece, job, out);
+        }
+        let [SORTED_PIECE, number] = *piece else {
+            return self.generate(piece, self.frame.len(), job, Target::Tables(out));
+        };
+        let words = self
+            .sorted_dense_words(job)?
+            .unwrap_or_default()
+            .chunks(complements::PIECE_WORDS)
+            .nth(number as usize);
+        words.into_iter().flatten().try_for_each(|table| self.yield_least(table, None, job, out))
     }
 
     fn sampler(&self, job: &Job) -> Result<Box<Sampler<'_, Table>>> {
         let Request { size, labeled, .. } = self.request;
         let nothing = || Error::input(format!("there is no such structure of size {size} to draw"));
         let quotas = self.quotas.as_ref().ok_or_else(nothing)?;
+        let (frame, quick) = (&self.frame, self.request.quick);
+        if quick
+            && !labeled
+            && !self.connected
+            && quotas.is_empty()
+            && frame.all_parts().all(|part| part.is_relation() && part.arity < 2)
+        {
+            return Ok(Box::new(|random, _| Ok(Table(frame.random_unary(random)))));
+        }
         let symmetries = Symmetries::new(&self.frame.signature, size, quotas, labeled, job)?;
         if symmetries.bound == 0u32 {
             return Err(nothing());
@@ -251,7 +339,11 @@ impl Catalog for StructureCatalog {
                 let (perm, reversed) = symmetries.draw(random, job)?;
                 let word = self.frame.random_word(&perm, reversed, quotas, random, job)?;
                 if self.is_wanted(&word) {
-                    return Ok(self.representative(word, job)?.object);
+                    return Ok(if quick {
+                        frame.table(word)
+                    } else {
+                        self.representative(word, job)?.object
+                    });
                 }
                 patience = patience.saturating_sub(1);
                 // Only a forced job is admitted to work without end.
@@ -298,7 +390,7 @@ impl Catalog for StructureCatalog {
     }
 
     fn stabilizer(&self, table: &Table, job: &Job) -> Result<Natural> {
-        Ok(self.by_refinement(&table.0, job)?.stabilizer.unwrap_or_default())
+        Ok(self.canonical_by(Frame::sparse_canonical, &table.0, job)?.stabilizer.unwrap_or_default())
     }
 
     fn write(&self, table: &Table, out: &mut Vec<u8>) {

@@ -4,14 +4,17 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use malachite::Natural;
+
 use crate::canon::{Refiner, Search, Trace};
 use crate::error::Result;
 use crate::job::Job;
 use crate::structure::labeled::{EMPTY, Frame, HOLDS, renamed};
 
-/// The search for a word's canonical form under relabeling alone: opposites are not looked at.
-pub(super) fn canonical(frame: &Frame, word: &[u32], job: &Job) -> Result<Search<Vec<u32>>> {
-    Search::of(&mut TableRefiner { facts: Facts::new(frame, word), path: Vec::new() }, job)
+/// The canonical word under relabeling alone, and the number of automorphisms.
+pub(super) fn canonical(frame: &Frame, word: &[u32], job: &Job) -> Result<(Vec<u32>, Natural)> {
+    let search = Search::of(&mut TableRefiner { facts: Facts::new(frame, word), path: Vec::new() }, job)?;
+    Ok((search.image().clone(), search.group_order()))
 }
 
 struct TableRefiner<'a> {

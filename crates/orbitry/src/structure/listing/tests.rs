@@ -56,6 +56,35 @@ fn check_listing(signature: &Signature, request: Request, random: &mut Random) {
     }
     assert_eq!(labelings, labeled, "{context}");
     assert_eq!(catalog.sampler(&job).is_ok(), !lines.is_empty(), "{context}");
+    check_quick(&catalog, &lines, random);
+}
+
+/// A quick listing has the same classes, and quick canonical forms tell just these apart.
+fn check_quick(plain: &StructureCatalog, lines: &[String], random: &mut Random) {
+    let (job, frame, request) = (Job::new(), &plain.frame, Request { quick: true, ..plain.request.clone() });
+    let quick = StructureCatalog::new(&frame.signature, plain.connected, &request, &job).unwrap();
+    let (members, context) = (quick.all_lines().unwrap(), format!("{:?} {request:?}", frame.signature));
+    let forms =
+        |lines: &[String]| lines.iter().map(|line| quick.canon_line(line).unwrap()).collect::<BTreeSet<_>>();
+    assert_eq!((members.len(), forms(&members).len()), (lines.len(), lines.len()), "{context}");
+    assert_eq!(forms(&members), forms(lines), "{context}");
+    let Some(graphs) =
+        GraphCatalog::new(&frame.signature, &request, &job).unwrap().filter(|_| !plain.connected)
+    else {
+        return;
+    };
+    assert_eq!(
+        (graphs.all_lines().unwrap(), graphs.printed_lines()),
+        (members.clone(), members),
+        "{context}"
+    );
+    for line in lines.iter().take(200) {
+        let (table, form) = (frame.parse(line).unwrap(), graphs.canon_line(line).unwrap());
+        let moved = frame.relabel(&table, &random_perm(frame.n, random));
+        assert_eq!(graphs.canon_line(&plain.line(&moved)).unwrap(), form, "{context}");
+        assert_eq!(plain.canon_line(&form).unwrap(), *line, "{context}");
+        assert_eq!(graphs.value(&graphs.read(line, &job).unwrap()), plain.value(&table), "{context}");
+    }
 }
 
 /// The largest size up to 6 that has at most 2^bits labeled structures.
@@ -100,6 +129,8 @@ fn larger_sizes_list_what_they_count() {
     let by_edges = relation(2, &[Symmetric, Irreflexive], Some(0));
     check_listing(&by_edges, with(12, 7), &mut random);
     check_listing(&by_edges, with(11, 50), &mut random);
+    check_listing(&by_edges, with(20, 5), &mut random);
+    check_listing(&relation(1, &[], None), sized(70), &mut random);
     check_listing(
         &Signature::new(relation(2, &[Antisymmetric], Some(0)).parts, true),
         with(11, 4),
@@ -114,18 +145,49 @@ fn larger_sizes_list_what_they_count() {
 }
 
 #[test]
+fn complements_come_in_the_order_of_orderly_generation() {
+    let (job, by_arcs) = (Job::new(), relation(2, &[Reflexive], Some(0)));
+    for (signature, size, tuples) in [
+        (relation(2, &[Symmetric, Irreflexive], Some(0)), 11, 51),
+        (Signature::new(by_arcs.parts, true), 10, 98),
+    ] {
+        let request = Request { fixed: vec![(0, tuples)], ..sized(size) };
+        let (sorted, orderly) = (catalog(&signature, request.clone()), catalog(&signature, request));
+        orderly.dense_words.set(None).unwrap();
+        assert!(sorted.sorted_dense_words(&job).unwrap().is_some());
+        assert_eq!(sorted.all_lines().unwrap(), orderly.all_lines().unwrap());
+    }
+}
+
+#[test]
+fn quick_samples_are_uniform() {
+    let unary = [0, 1, 1].map(|arity| relation(arity, &[], None).parts[0]);
+    for (signature, size) in [(Signature::new(unary.into(), false), 3), (graphs(), 5)] {
+        catalog(&signature, Request { quick: true, ..sized(size) }).assert_uniform_classes(40);
+    }
+}
+
+#[test]
 fn connected_structures() {
     let connected =
         |signature: &Signature, request| StructureCatalog::new(signature, true, &request, &Job::new());
-    let length =
-        |signature: &Signature, request| connected(signature, request).unwrap().all_lines().unwrap().len();
+    let length = |signature: &Signature, request| {
+        let catalog = connected(signature, request).unwrap();
+        let lines = catalog.all_lines().unwrap();
+        check_quick(&catalog, &lines, &mut Random::new(5, 6));
+        lines.len()
+    };
     assert_eq!([0, 1, 2, 3, 7].map(|n| length(&graphs(), sized(n))), [0, 1, 1, 2, 853]);
     assert_eq!(length(&graphs(), Request { labeled: true, ..sized(5) }), 728);
     assert_eq!(length(&relation(2, &[Irreflexive], None), sized(4)), 199);
     assert_eq!(length(&operation(1, &[]), sized(6)), 51);
     let by_edges = relation(2, &[Symmetric, Irreflexive], Some(0));
     let with = |size, edges| Request { fixed: vec![(0, edges)], ..sized(size) };
-    assert_eq!(length(&by_edges, with(12, 11)), 551);
+    assert_eq!(
+        [(12, 11), (8, 9), (7, 15)].map(|(n, edges)| length(&by_edges, with(n, edges))),
+        [551, 236, 40]
+    );
+    assert_eq!(length(&relation(3, &[Symmetric, Irreflexive], Some(0)), with(9, 4)), 4);
     connected(&by_edges, with(6, 6)).unwrap().assert_uniform(60);
     assert!(connected(&by_edges, with(6, 4)).unwrap().sampler(&Job::new()).is_err());
     assert!(connected(&relation(1, &[], None), sized(2)).unwrap().sampler(&Job::new()).is_err());
@@ -192,12 +254,12 @@ fn check_symmetric(signature: &Signature, n: u32, value: impl Fn(u32, u32) -> u3
     let frame = Frame::new(signature, n.into(), &job).unwrap();
     let word: Vec<_> =
         (0..frame.len()).map(|c| value(frame.arguments(c)[0], frame.arguments(c)[1])).collect();
-    let expected = canonical(&frame, &word, &job).unwrap().into_image();
-    for _ in 0..3 {
-        let moved = frame.moved(&word, random_perm(frame.n, &mut random).images(), false);
-        let form = canonical(&frame, &moved, &job).unwrap();
-        assert_eq!(form.group_order(), automorphisms);
-        assert_eq!(form.into_image(), expected);
+    for search in [canonical, Frame::sparse_canonical] as [CanonicalSearch; 2] {
+        let expected = (search(&frame, &word, &job).unwrap().0, automorphisms.clone());
+        for _ in 0..2 {
+            let moved = frame.moved(&word, random_perm(frame.n, &mut random).images(), false);
+            assert_eq!(search(&frame, &moved, &job).unwrap(), expected);
+        }
     }
 }
 
