@@ -285,6 +285,15 @@ def Rel(
     return part
 
 
+def EnrichedTree(enrichment: Species | SupportsIndex) -> Species:
+    """Trees without a root, with a structure of ``enrichment`` on the neighbors of each vertex.
+
+    >>> EnrichedTree(Set[:5]).count(10)
+    75
+    """
+    return _species(POSTFIX, *call("EnrichedTree", _operand(enrichment)))
+
+
 def Structure(*parts: Part, opposite: bool = False) -> Species:
     """A set with these operations and relations. ``opposite`` also identifies a structure with its opposite.
 

@@ -116,9 +116,7 @@ impl Reader<'_> {
     fn resolve(&self, mut id: NodeId) -> NodeId {
         for _ in 0..self.system.nodes.len() {
             match self.system.nodes[id] {
-                Node::Named(_, body) | Node::Restrict(body, _) if Some(id) != self.system.free_trees => {
-                    id = body
-                }
+                Node::Named(_, body) | Node::Restrict(body, _) => id = body,
                 _ => break,
             }
         }
@@ -145,7 +143,7 @@ impl Reader<'_> {
                 };
                 pending.extend(parts.iter().filter(|&&part| !std::mem::replace(&mut seen[part], true)));
             }
-            seen[id] || Some(id) == self.system.free_trees
+            seen[id] || matches!(nodes[id], Node::EnrichedTree(_))
         })
     }
 
@@ -168,7 +166,7 @@ impl Reader<'_> {
         // A sum may hold itself, as in `F = X + F[3..]`, without the value getting any smaller.
         let inside = |id: NodeId, value| deeper(|| self.top((Some(id), value), depth.checked_sub(1)?));
         match &self.system.nodes[id] {
-            _ if Some(id) == self.system.free_trees => {
+            Node::EnrichedTree(_) => {
                 tagged(value, "Tree").or(tagged(value, "Edge")).map(|_| (Top::FreeTree(value), 0))
             }
             Node::Atom => as_atom(),
@@ -351,7 +349,7 @@ impl Reader<'_> {
         Some((atom(*label, color, self.labeled), children))
     }
 
-    /// `Tree(1, {…})` hangs from its center, and `Edge(…, …)` from one end of its central edge.
+    /// `Tree(1, {…})` hangs from its center, and `Edge(…, …)` from one end of its central edge. Branches keep their order.
     fn free_tree(&self, value: &Value) -> Option<Tree> {
         let mut tree = Tree::default();
         let mut pending = match tagged(value, "Edge") {
@@ -364,7 +362,11 @@ impl Reader<'_> {
                 return None;
             };
             let node = Some(tree.add(parent, atom(*label, 0, self.labeled)));
-            pending.extend(tagged(branches, "Set")?.iter().rev().map(|branch| (node, branch)));
+            let branches = tagged(branches, "Choice").map_or(branches, |choice| &choice[1]);
+            // A hole stands for the parent.
+            for branch in children(branches).iter().rev().filter(|branch| !matches!(branch, Value::Text(_))) {
+                pending.push((node, tagged(branch, "Component").map_or(branch, |component| &component[0])));
+            }
         }
         Some(tree)
     }

@@ -12,14 +12,14 @@ pub fn without_header(line: &str) -> &str {
     HEADERS.iter().find_map(|header| line.strip_prefix(header)).unwrap_or(line)
 }
 
-fn write_size(vertices: usize, out: &mut Vec<u8>) {
+fn write_size(vertices: usize, mut put: impl FnMut(u8)) {
     let (marks, digits) = match vertices {
-        ..63 => return out.push(BIAS + vertices as u8),
+        ..63 => return put(BIAS + vertices as u8),
         63..258_048 => (1, 3),
         _ => (2, 6),
     };
-    out.extend(std::iter::repeat_n(b'~', marks));
-    out.extend((0..digits).rev().map(|place| BIAS + (vertices as u64 >> (6 * place) & 63) as u8));
+    (0..marks).for_each(|_| put(b'~'));
+    (0..digits).rev().for_each(|place| put(BIAS + (vertices as u64 >> (6 * place) & 63) as u8));
 }
 
 /// The bit of an edge in graph6, or of an arc in digraph6.
@@ -38,7 +38,7 @@ fn matrix_bytes(kind: GraphKind, vertices: usize) -> u128 {
 pub fn write_graph6(graph: &Graph, out: &mut Vec<u8>) {
     let Graph { kind, vertices, .. } = *graph;
     out.extend((kind != GraphKind::Simple).then_some(b'&'));
-    write_size(vertices, out);
+    write_size(vertices, |byte| out.push(byte));
     let start = out.len();
     out.resize(start + matrix_bytes(kind, vertices) as usize, BIAS);
     let body = &mut out[start..];
@@ -62,32 +62,76 @@ fn vertex_bits(vertices: usize) -> u32 {
 /// Appends an undirected graph, whose edges this sorts.
 pub fn write_sparse6(graph: &mut Graph, out: &mut Vec<u8>) {
     graph.edges.sort_unstable_by_key(|&[x, y]| u64::from(x.max(y)) << 32 | u64::from(x.min(y)));
-    out.push(b':');
-    write_size(graph.vertices, out);
-    let (width, mut current) = (vertex_bits(graph.vertices), 0);
-    let (mut pending, mut held) = (0u64, 0);
-    let mut put = |bits: u64, count: u32| {
-        (pending, held) = (pending << count | bits, held + count);
-        while held >= 6 {
-            held -= 6;
-            out.push(BIAS + (pending >> held & 63) as u8);
-        }
-        held
-    };
-    let mut partial = 0;
-    for &[x, y] in &graph.edges {
-        let (low, high) = (u64::from(x.min(y)), u64::from(x.max(y)));
-        if high > current + 1 {
-            put(1 << width | high, width + 1);
-        }
-        partial = put(u64::from(high == current + 1) << width | low, width + 1);
-        current = high;
+    let start = out.len();
+    out.resize(start + Sparse6::most_bytes(graph.edges.len()), 0);
+    let line = &mut out[start..];
+    let mut encoder = Sparse6::start(graph.vertices, line);
+    graph.edges.iter().for_each(|&[x, y]| encoder.add([x.min(y), x.max(y)], line));
+    let end = start + encoder.finish(line);
+    out.truncate(end);
+}
+
+/// A line of sparse6 that is being written. A copy can go on from the same edges.
+#[derive(Clone, Copy)]
+pub struct Sparse6 {
+    vertices: usize,
+    width: u32,
+    current: u32,
+    /// The last `held` bits of this are still to be written, at `end`.
+    pending: u64,
+    held: u32,
+    end: usize,
+}
+
+impl Sparse6 {
+    /// The room that a line of so many edges may need.
+    pub fn most_bytes(edges: usize) -> usize {
+        10 + 11 * edges
     }
-    // Padding of all ones could read as a loop at the last vertex.
-    let padding = (6 - partial) % 6;
-    let is_ambiguous =
-        padding > width && graph.vertices == 1 << width && current + 2 == graph.vertices as u64;
-    put((1 << (padding - u32::from(is_ambiguous))) - 1, padding);
+
+    pub fn start(vertices: usize, line: &mut [u8]) -> Sparse6 {
+        line[0] = b':';
+        let mut end = 1;
+        write_size(vertices, |byte| {
+            line[end] = byte;
+            end += 1;
+        });
+        Sparse6 { vertices, width: vertex_bits(vertices), current: 0, pending: 0, held: 0, end }
+    }
+
+    #[inline]
+    fn put(&mut self, bits: u64, count: u32, line: &mut [u8]) {
+        (self.pending, self.held) = (self.pending << count | bits, self.held + count);
+        while self.held >= 6 {
+            self.held -= 6;
+            line[self.end] = BIAS + (self.pending >> self.held & 63) as u8;
+            self.end += 1;
+        }
+    }
+
+    /// Edges come in the order of their higher ends.
+    #[inline]
+    pub fn add(&mut self, [low, high]: [u32; 2], line: &mut [u8]) {
+        if high - self.current > 1 {
+            self.put(1 << self.width | u64::from(high), self.width + 1, line);
+        }
+        self.put(u64::from(high - self.current == 1) << self.width | u64::from(low), self.width + 1, line);
+        self.current = high;
+    }
+
+    /// Gives the line's length.
+    #[inline]
+    pub fn finish(mut self, line: &mut [u8]) -> usize {
+        if self.held > 0 {
+            // Padding of all ones could read as a loop at the last vertex.
+            let padding = 6 - self.held;
+            let is_ambiguous = padding > self.width
+                && self.vertices == 1 << self.width
+                && self.current as usize + 2 == self.vertices;
+            self.put((1 << (padding - u32::from(is_ambiguous))) - 1, padding, line);
+        }
+        self.end
+    }
 }
 
 /// The graph on a line, if that has the look of one of the formats. The edges of sparse6 may repeat.

@@ -26,6 +26,17 @@ pub enum Primitive {
     Chain,
 }
 
+impl Primitive {
+    /// What the other components form once the first is taken out.
+    pub fn without_first(self) -> Primitive {
+        match self {
+            Primitive::Cyc => Primitive::Seq,
+            Primitive::Bracelet => Primitive::Chain,
+            same => same,
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub enum Node {
     /// This many structures of size 0.
@@ -57,6 +68,8 @@ pub enum Node {
     Connected(NodeId),
     Inverse(NodeId),
     ArithmeticProduct(NodeId, NodeId),
+    /// Free trees with a structure of this species on the neighbors of each vertex.
+    EnrichedTree(NodeId),
 }
 
 /// A program's species with its names resolved, but neither simplified nor checked.
@@ -67,8 +80,6 @@ pub struct System {
     pub spans: Vec<Span>,
     /// The markers' names, in order of first appearance.
     pub markers: Vec<String>,
-    /// The prelude's `Tree`, if the program uses it. It is counted by a difference, but can be listed.
-    pub free_trees: Option<NodeId>,
 }
 
 impl System {

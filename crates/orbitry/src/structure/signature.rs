@@ -194,6 +194,11 @@ impl Signature {
         self.parts.iter().map(|part| part.bits(n)).sum()
     }
 
+    /// Whether a structure is identified with its opposite, from which it may differ.
+    pub fn is_up_to_opposite(&self) -> bool {
+        self.opposite
+    }
+
     /// Whether there are no parts.
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty()

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use malachite::Natural;
+use malachite::base::num::arithmetic::traits::Pow;
 
 use super::branching::{self, Branching};
 use super::contents::Contents;
@@ -91,7 +92,7 @@ impl WordGroup {
     }
 
     /// A method whose tables take no longer to make than listing the classes of so many words does.
-    pub fn method_for_few(&self, best: Method, words: &Natural, job: &Job) -> Result<Method> {
+    fn method_for_few(&self, best: Method, words: &Natural, job: &Job) -> Result<Method> {
         let order = self.acting.order(job)?;
         let classes = words / order + Natural::from(1u32);
         Ok(match best {
@@ -104,15 +105,21 @@ impl WordGroup {
 
     /// The least words that use letter i just `content[i]` times, in increasing order.
     pub fn least_words(&self, content: Vec<u32>, job: &Job) -> Result<LeastWords> {
-        let (colors, words) = (content.len() as u32, multinomial(&content));
-        let contents = Arc::new(Contents::Exactly(content));
+        self.walker(content.len() as u32, Some(content), job).map(LeastWords)
+    }
+
+    /// One walk through the least words in so many colors, which may be few. It never gives words in bulk.
+    pub fn walker(&self, colors: u32, content: Option<Vec<u32>>, job: &Job) -> Result<Box<dyn Walker>> {
+        let words =
+            content.as_deref().map_or_else(|| Natural::from(colors).pow(self.len() as u64), multinomial);
+        let contents = Arc::new(content.map_or(Contents::Any, Contents::Exactly));
         // One letter makes one word, which is not worth a group's tables.
         let method = if colors < 2 {
             Method::Sawada { reflect: false }
         } else {
             self.method_for_few(self.best_method(colors, &contents, job)?, &words, job)?
         };
-        self.walk(method, colors, contents, false, job).map(LeastWords)
+        self.walk(method, colors, contents, false, job)
     }
 
     /// Prepares a listing of the least words in so many colors, for all the job's threads.

@@ -82,6 +82,7 @@ impl Translator<'_> {
                 Term::Product(self.add(Term::Atom), self.add(Term::Derivative(inner, None)))
             }
             Node::ArithmeticProduct(a, b) => Term::Arithmetic(a, b),
+            Node::EnrichedTree(enrichment) => self.trees(enrichment, &system.nodes[enrichment]),
             // F = Set(G) = 1 + G + Set[2..](G), solved for G.
             Node::Connected(whole) => {
                 let several = self.add(Term::primitive(Primitive::Set, Sizes::at_least(2)));
@@ -99,6 +100,31 @@ impl Translator<'_> {
                 Term::Product(sign, self.add(rest))
             }
         }
+    }
+
+    /// The dissymmetry theorem (Bergeron, Labelle and Leroux, *Combinatorial Species and Tree-like Structures*,
+    /// 4.1): the trees rooted at a vertex, plus those at an edge, minus those at a directed edge. Either side of
+    /// an edge is a planted tree, A = X·R′(A).
+    fn trees(&mut self, enrichment: Id, node: &Node) -> Term {
+        let slope = match *node {
+            Node::Primitive(Primitive::Set, Sizes::ALL) => enrichment,
+            _ => self.add(Term::Derivative(enrichment, None)),
+        };
+        let (atom, planted) = (self.add(Term::Atom), self.add(Term::Atom));
+        let mut rooted_with = |outer| {
+            let branches = self.add(Term::Compose(outer, planted));
+            self.add(Term::Product(atom, branches))
+        };
+        let body = rooted_with(slope);
+        let rooted = if slope == enrichment { planted } else { rooted_with(enrichment) };
+        self.algebra.terms[planted] = Term::alias(body);
+        let two = self.add(Term::primitive(Primitive::Set, Sizes::exactly(2)));
+        let (edge, arrow) =
+            (self.add(Term::Compose(two, planted)), self.add(Term::Product(planted, planted)));
+        Term::Linear(
+            Weight::zero(),
+            vec![(Weight::one(), rooted), (Weight::one(), edge), (-Weight::one(), arrow)],
+        )
     }
 
     /// A balanced tree of products.

@@ -1,22 +1,27 @@
 //! A species at one size, as the listing verbs see it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 
 use super::counts::{Counts, Ground};
-use super::grammar::{FixedMarkers, Grammar, Rule, Skeleton};
+use super::generate::{Family, PartId, Plan, WordListing};
+use super::grammar::{FixedMarkers, Grammar, Skeleton};
+use super::graphs::{GraphSpecies, append_edges};
 use super::rank::Ranker;
 use super::read::{Reader, different_labels, vanishing};
 use super::sample::Sampler;
 use super::term::parse::parse;
-use super::term::{Arranger, Term, automorphisms, print, value};
+use super::term::{Arranger, Term, automorphisms, value, write_terms};
+use crate::combinat::graph::{Graph, GraphKind};
 use crate::combinat::ranking::{Degree, MAX_FIXED};
 use crate::error::{Error, Result};
+use crate::files::nauty;
+use crate::group::cached;
 use crate::job::Job;
 use crate::listing::scan::past_the_end;
-use crate::listing::{Catalog, Found, Piece, Request, Sink, Value};
+use crate::listing::{Catalog, Found, Notation, Piece, Request, Sink, Value};
 use crate::species::Species;
 use crate::species::system::{Node, NodeId};
 use crate::structure::{GraphCatalog, StructureCatalog};
@@ -28,14 +33,19 @@ const PIECE_ATOMS: u64 = 1 << 14;
 
 pub(super) struct Terms {
     root: NodeId,
-    labeled: bool,
+    request: Request,
     wanted: Degree,
+    graphs: Option<GraphSpecies>,
     markers: Arc<[String]>,
     /// The number of lines in a piece. A listing that searches goes on where it stopped, so it is one piece.
     piece_lines: Option<u64>,
     /// What each thread's sampler is copied from. It holds the ranker, the counts and the grammar.
     pub(super) prototype: Mutex<Sampler>,
     idle: Mutex<Vec<Sampler>>,
+    idle_plans: Mutex<Vec<Plan>>,
+    /// What each thread's is copied from, if the classes are listed as words.
+    words: OnceLock<Option<Mutex<WordListing>>>,
+    idle_words: Mutex<Vec<WordListing>>,
 }
 
 pub enum SpeciesCatalog {
@@ -67,20 +77,23 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Refuses a species that has counts but no structures.
 fn check_listable(grammar: &mut Grammar, root: NodeId, fixed: &FixedMarkers) -> Result<()> {
-    for id in grammar.reach(&[root], false) {
+    for id in grammar.reach(&[root]) {
         let error = match grammar.system.nodes[id].clone() {
             Node::Difference(..) => Error::input(
                 "a difference has counts but nothing to list: it does not say which structures are taken away",
             )
-            .help("restrict the sizes instead, as in `Set[2..]` for `Set - 1 - X`; the built-in `Tree` can be listed"),
+            .help("restrict the sizes instead, as in `Set[2..]` for `Set - 1 - X`; trees without a root are `EnrichedTree(R)`"),
             Node::Inverse(_) => Error::input(
                 "an inverse has counts but nothing to list: it is worked out by differences, and may be negative",
             )
             .help("write the species by an equation of its own, as in `T = X*Set(T)`"),
-            Node::Connected(_) if !has_components(grammar, id) => Error::input(
+            Node::Connected(_) if !grammar.has_components(id) => Error::input(
                 "this `Connected` has counts but nothing to list: they are a logarithm, worked out by differences",
             )
-            .help("`Connected` can be listed for a species `Set(F)`, and for relations such as `Graph`"),
+            .help("`Connected` can be listed for a species `Set(F)`, and for relations such as `Graph`, colored or not"),
+            Node::EnrichedTree(enrichment) if grammar.is_signed(enrichment) => {
+                Error::input("this has nothing to list: `PowerSet` counts with signs, so it cannot enrich a tree")
+            }
             Node::Functorial(_, inner) if grammar.is_signed(inner) => Error::input(
                 "this has nothing to list: `PowerSet` counts with signs, so it cannot be on the right of `@`",
             ),
@@ -101,14 +114,6 @@ fn is_marked(node: &Node, fixed: &FixedMarkers) -> bool {
     }
 }
 
-/// Whether the structures of a `Connected` node are those of one component.
-fn has_components(grammar: &mut Grammar, id: NodeId) -> bool {
-    match grammar.skeleton(id).0 {
-        Skeleton::Structure(source) => source.signature.has_components(),
-        _ => !matches!(grammar.rule(id), Rule::Assembly(assembly) if assembly.outer == id),
-    }
-}
-
 impl Terms {
     pub fn new(species: &Species, root: NodeId, request: &Request, job: &Job) -> Result<Terms> {
         let fixed = FixedMarkers(request.fixed.iter().map(|fixed| fixed.0).collect());
@@ -124,7 +129,9 @@ impl Terms {
         }
         let marks = request.fixed.iter().map(|&(marker, exponent)| fixed.degree(marker, exponent));
         let wanted = marks.fold(Degree::of_size(request.size as u32), |sum, marks| sum + marks);
-        let searches = grammar.uses(root, |node| match node {
+        // An enrichment has only as many atoms as a vertex has neighbors, so its searches are short.
+        let parts = grammar.reach_through(&[root], |node| !matches!(node, Node::EnrichedTree(_)));
+        let searches = parts.into_iter().any(|part| match &grammar.system.nodes[part] {
             Node::Group(_) | Node::Cartesian(..) | Node::Functorial(..) | Node::ArithmeticProduct(..) => {
                 !request.labeled
             }
@@ -132,12 +139,16 @@ impl Terms {
         });
         Ok(Terms {
             root,
-            labeled: request.labeled,
+            request: request.clone(),
             wanted,
+            graphs: GraphSpecies::of(&mut grammar, root),
             markers: grammar.markers.clone(),
             piece_lines: (!searches).then(|| PIECE_ATOMS.div_ceil(request.size + 1)),
             prototype: Sampler::new(Ranker::new(Counts::new(grammar, wanted, job)), root).into(),
             idle: Mutex::default(),
+            idle_plans: Mutex::default(),
+            words: OnceLock::new(),
+            idle_words: Mutex::default(),
         })
     }
 
@@ -155,6 +166,41 @@ impl Terms {
         self.with_sampler(job, |sampler| work(&mut sampler.ranker))
     }
 
+    /// A ranker for a listing, which takes as many steps as it needs.
+    fn listing_ranker(&self, job: &Job) -> Ranker {
+        let mut ranker = lock(&self.prototype).ranker.clone();
+        (ranker.counts.job, ranker.steps) = (job.clone(), None);
+        ranker
+    }
+
+    /// Lends out a plan, with the part that is the whole list.
+    fn with_plan<T>(&self, job: &Job, work: impl FnOnce(&mut Plan, PartId) -> Result<T>) -> Result<T> {
+        let idle = lock(&self.idle_plans).pop();
+        let mut plan = idle.unwrap_or_else(|| Plan::new(self.listing_ranker(job), self.root, &self.request));
+        plan.ranker.counts.job = job.clone();
+        let all = plan.part(Family::Rule(self.root), self.wanted)?;
+        let result = work(&mut plan, all)?;
+        lock(&self.idle_plans).push(plan);
+        Ok(result)
+    }
+
+    /// Lends out a listing of words, if the classes are listed so. Tells whether they are.
+    fn with_words(&self, job: &Job, work: impl FnOnce(&mut WordListing) -> Result<()>) -> Result<bool> {
+        if !self.request.quick || self.request.labeled {
+            return Ok(false);
+        }
+        let first = cached(&self.words, || {
+            Ok(WordListing::new(self.listing_ranker(job), self.root)?.map(Mutex::new))
+        })?;
+        let Some(first) = first else { return Ok(false) };
+        let idle = lock(&self.idle_words).pop();
+        let mut words = idle.unwrap_or_else(|| lock(first).duplicate());
+        words.ranker.counts.job = job.clone();
+        work(&mut words)?;
+        lock(&self.idle_words).push(words);
+        Ok(true)
+    }
+
     /// The length of the list. The tables that this builds are shared with all threads to come.
     fn count_for_all(&self, job: &Job) -> Result<Natural> {
         self.with_sampler(job, |sampler| {
@@ -165,17 +211,21 @@ impl Terms {
     }
 
     fn count(&self, ranker: &mut Ranker) -> Result<Natural> {
-        ranker.counts.count(self.root, self.labeled, self.wanted)
+        ranker.counts.count(self.root, self.request.labeled, self.wanted)
     }
 
     fn term_at(&self, ranker: &mut Ranker, rank: Natural) -> Result<Term> {
-        let ground = if self.labeled { Ground::numbered } else { Ground::unlabeled };
+        let ground = if self.request.labeled { Ground::numbered } else { Ground::unlabeled };
         ranker.unrank(self.root, ground(self.wanted), rank)
     }
 
     /// The normal form of the structure on a line, or of its class.
     fn normal_form(&self, ranker: &mut Ranker, line: &str) -> Result<Term> {
-        let term = Reader::new(&mut ranker.counts).read(self.root, &parse(line)?)?;
+        let value = match self.graphs.as_ref().and_then(|graphs| Some((graphs, nauty::parse(line)?))) {
+            Some((graphs, graph)) => graphs.value(graph?, self.wanted.size() as usize)?,
+            None => parse(line)?,
+        };
+        let term = Reader::new(&mut ranker.counts).read(self.root, &value)?;
         let (labels, size) = (different_labels(&term)?, self.wanted.size());
         if term.size() != size {
             return Err(Error::input(format!(
@@ -192,7 +242,7 @@ impl Terms {
                 )));
             }
         }
-        if self.labeled {
+        if self.request.labeled {
             return match labels.last().filter(|&&last| last >= size) {
                 Some(last) => {
                     Err(Error::input(format!("the labels must be 1 to {size}, but one is {}", last + 1)))
@@ -200,7 +250,7 @@ impl Terms {
                 None => Ok(term),
             };
         }
-        let mut arranger = Arranger::new(&ranker.counts.job);
+        let mut arranger = Arranger { quick: self.request.quick, ..Arranger::new(&ranker.counts.job) };
         let class = arranger.unlabel(&term)?;
         if arranger.vanishes { Err(vanishing()) } else { Ok(class) }
     }
@@ -209,9 +259,16 @@ impl Terms {
 impl Catalog for Terms {
     type Object = Term;
 
-    /// A piece is its number, in two halves.
+    /// A piece of a plan is its number, in two halves.
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        let count = self.count_for_all(job)?;
+        if self.with_words(job, |words| words.pieces(emit))? {
+            return Ok(());
+        }
+        // The tables that this builds are shared with all threads to come.
+        let count = self.with_plan(job, |plan, all| {
+            lock(&self.prototype).ranker.clone_from(&plan.ranker);
+            Ok(plan.parts[all].count)
+        })?;
         let Some(lines) = self.piece_lines else { return emit(vec![0, 0]) };
         (0..u64::MAX / lines)
             .take_while(|piece| count > piece * lines)
@@ -219,17 +276,17 @@ impl Catalog for Terms {
     }
 
     fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Term>) -> Result<()> {
+        if self.with_words(job, |words| words.list(piece, out))? {
+            return Ok(());
+        }
         let lines = self.piece_lines.unwrap_or(u64::MAX);
         let start = piece.iter().fold(0, |high, &low| high << 32 | u64::from(low)) * lines;
-        self.with_ranker(job, |ranker| {
-            ranker.steps = None;
-            let end =
-                u64::try_from(&self.count(ranker)?).unwrap_or(u64::MAX).min(start.saturating_add(lines));
-            for rank in start..end {
-                out.take(&self.term_at(ranker, rank.into())?, None)?;
-                out.check()?;
-            }
-            Ok(())
+        // A plan knows the edges of trees, but not those of relations.
+        let knows_edges = self.graphs.as_ref().is_some_and(GraphSpecies::is_of_trees);
+        let notation =
+            Some(self.request.notation).filter(|&notation| notation == Notation::Text || knows_edges);
+        self.with_plan(job, |plan, all| {
+            plan.list(all, start..plan.parts[all].count.min(start.saturating_add(lines)), notation, out)
         })
     }
 
@@ -243,7 +300,7 @@ impl Catalog for Terms {
             )));
         }
         Ok(Box::new(|random, job| {
-            self.with_sampler(job, |sampler| sampler.uniform(self.root, self.labeled, random))
+            self.with_sampler(job, |sampler| sampler.uniform(self.root, self.request.labeled, random))
         }))
     }
 
@@ -257,6 +314,9 @@ impl Catalog for Terms {
     }
 
     fn rank(&self, term: Term, job: &Job) -> Result<Natural> {
+        // Positions go by the released forms.
+        let is_quick = self.request.quick && !self.request.labeled;
+        let term = if is_quick { Arranger::new(job).unlabel(&term)? } else { term };
         self.with_ranker(job, |ranker| self.count(ranker).and_then(|_| ranker.rank(self.root, &term)))
     }
 
@@ -276,10 +336,18 @@ impl Catalog for Terms {
     }
 
     fn write(&self, term: &Term, out: &mut Vec<u8>) {
-        print(term, &self.markers, out)
+        write_terms(std::slice::from_ref(term), &self.markers, out)
     }
 
     fn value(&self, term: &Term) -> Value {
         value(term, &self.markers)
+    }
+
+    fn graph_kind(&self) -> Option<GraphKind> {
+        self.graphs.as_ref().map(GraphSpecies::kind)
+    }
+
+    fn edges(&self, term: &Term, graph: &mut Graph) {
+        append_edges(term, graph)
     }
 }

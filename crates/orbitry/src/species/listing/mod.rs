@@ -7,6 +7,7 @@
 //! | `counts` | how many structures each rule has |
 //! | `rank` | between structures and their positions |
 //! | `sample` | uniform structures |
+//! | `generate` | whole listings, by successors |
 //!
 //! The symbolic method builds terms straight from the counts. What it cannot take apart is an *assembly*: a
 //! labeled skeleton with fillers in its slots. Its classes come from automorphism groups, and its samples
@@ -14,7 +15,9 @@
 
 mod catalog;
 mod counts;
+mod generate;
 mod grammar;
+mod graphs;
 mod rank;
 mod read;
 mod sample;

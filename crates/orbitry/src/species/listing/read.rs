@@ -7,7 +7,7 @@ use malachite::Natural;
 use super::counts::Counts;
 use super::grammar::{Assembly, Collection, Rule, Skeleton, Source, Tree, Unary, factors, opening};
 use super::term::parse::{expected, form, from_letters, hole_number, letters, list_name};
-use super::term::{Arranger, Kind, Structure, Tag, Term, UNDEFINED, UNLABELED, inverse, rooted};
+use super::term::{Arranger, Kind, Structure, Tag, Term, UNDEFINED, UNLABELED, inverse};
 use crate::combinat::ranking::Degree;
 use crate::error::{Error, Result};
 use crate::group::Perm;
@@ -163,8 +163,17 @@ impl<'a> Reader<'a> {
         let tag = self.counts.grammar.tag(sum);
         let (index, term) = match tag {
             Tag::Hidden => {
-                let index =
-                    alternatives.iter().position(|&a| self.counts.grammar.openings(a) & opening(value) != 0);
+                // The collections of an enrichment may differ only in their lengths.
+                let (grammar, mut index) = (&mut self.counts.grammar, None);
+                for (i, &alternative) in alternatives.iter().enumerate().rev() {
+                    let is_excluded = matches!((grammar.rule(alternative), value),
+                        (Rule::Collection(c), Value::Node(_, parts)) if !c.lengths.contains(parts.len() as u64));
+                    if grammar.openings(alternative) & opening(value) != 0
+                        && (index.is_none() || !is_excluded)
+                    {
+                        index = Some(i);
+                    }
+                }
                 let index = index.ok_or_else(|| expected("one of the alternatives of a sum", value))?;
                 (index, self.read(alternatives[index], value)?)
             }
@@ -261,12 +270,14 @@ impl<'a> Reader<'a> {
 
     fn tree(&mut self, tree: Tree, value: &Value) -> Result<Term> {
         let halves = if parts(value, "Edge").is_ok() {
-            self.read_all(tree.rooted, exactly(value, "Edge", 2)?.iter())?
+            self.read_all(tree.planted, exactly(value, "Edge", 2)?.iter())?
         } else {
-            let root = exactly(value, "Tree", 2)?;
-            let branches = self.read_all(tree.rooted, parts(&root[1], "Set")?.iter())?;
-            vec![rooted(&self.read(tree.vertex, &root[0])?, branches)]
+            let (root, forests) = (exactly(value, "Tree", 2)?, self.counts.grammar.forests(tree));
+            let branches = self.read(forests, &root[1])?;
+            vec![Term::new(Kind::Product, vec![self.read(tree.vertex, &root[0])?, branches])]
         };
+        // The root moves to the least label, which it would never reach if there were two.
+        different_labels(&Term::new(Kind::Product, halves.clone()))?;
         self.arrange(Kind::Tree, halves)
     }
 

@@ -141,6 +141,8 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Inverse))),
         entry(&["ArithmeticProduct"], "ArithmeticProduct(F, G)", "a rectangle with an F-structure on its rows and a G-structure on its columns", ["count", "ArithmeticProduct(Cyc, Cyc)", TERMS])
             .takes("F, G", &[]).is(Form::Species(|this, call| this.arithmetic_product(call))),
+        entry(&["EnrichedTree"], "EnrichedTree(R)", "trees without a root, with an R-structure on each vertex's neighbors", ["count", "EnrichedTree(Set[..4])", TERMS])
+            .takes("R", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::EnrichedTree))),
     ]),
     ("Structures", &[
         entry(&["Structure"], "Structure(part, …)", "a set with operations and relations; opposite=true identifies it with its opposite", ["count", "Structure(Op(2), Op(0))", FEW])

@@ -122,9 +122,6 @@ impl<'a> Lowering<'a> {
         self.add(Node::Named(name.to_string(), id), if in_prelude { used_at } else { definition.name.span });
         self.named.insert((in_prelude, name), id);
         self.pending.push((id, &definition.body));
-        if in_prelude && name == "Tree" {
-            self.system.free_trees = Some(id);
-        }
         id
     }
 

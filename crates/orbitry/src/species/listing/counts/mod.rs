@@ -17,7 +17,7 @@ pub use self::assemblies::Stratum;
 pub use self::fillings::{Fillings, radices};
 pub use self::multisets::Run;
 pub use self::split::{Block, Ground, Split};
-pub use self::trees::{Centroid, half};
+pub use self::trees::{Centroid, SmallForests, half};
 use super::grammar::{Collection, Grammar, Rule, Unary};
 use crate::arith::weight::Weight;
 use crate::combinat::ranking::{Degree, Row};
@@ -163,7 +163,7 @@ impl Counts {
                     let takes_one = !matches!(primitive, Primitive::Bracelet | Primitive::Chain);
                     (vec![c.inner], takes_one.then(|| self.grammar.rest(primitive, c, 1)))
                 }
-                Rule::Tree(tree) => (vec![tree.vertex, tree.rooted], None),
+                Rule::Tree(tree) => (vec![tree.vertex, tree.planted], None),
                 Rule::Assembly(assembly) => (vec![assembly.inner], None),
                 _ => continue,
             };

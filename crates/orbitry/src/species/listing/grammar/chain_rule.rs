@@ -2,6 +2,7 @@
 
 use super::Grammar;
 use super::rule::{Assembly, Collection, Rule, Unary, factors};
+use crate::species::listing::term::Tag;
 use crate::species::sizes::Sizes;
 use crate::species::system::{Node, NodeId, Primitive};
 
@@ -20,22 +21,20 @@ impl Grammar {
             Rule::Unary(Unary::Restrict(sizes), inner) => {
                 Rule::Unary(Unary::Restrict(sizes.lowered((!pointing).into())), derive(self, inner))
             }
-            Rule::Sum { alternatives, .. } => Rule::Sum {
-                alternatives: alternatives.iter().map(|&a| derive(self, a)).collect(),
-                derived: false,
-            },
+            Rule::Sum { alternatives, .. } => {
+                Rule::Sum { alternatives: alternatives.iter().map(|&a| derive(self, a)).collect(), tag: None }
+            }
             Rule::Product(steps) => {
                 let alternatives = factors(&steps).enumerate().map(|(i, factor)| {
                     let mut factors: Vec<_> = factors(&steps).collect();
                     factors[i] = derive(self, factor);
                     self.add(Node::Product(factors), None)
                 });
-                Rule::Sum { alternatives: alternatives.collect(), derived: true }
+                Rule::Sum { alternatives: alternatives.collect(), tag: Some(Tag::Derived) }
             }
             Rule::Unary(Unary::Cut(_), body) => self.differentiate(body, pointing),
             Rule::Tree(tree) => {
-                let factors =
-                    [derive(self, tree.vertex), self.collection(Primitive::Set, Sizes::ALL, tree.rooted)];
+                let factors = [derive(self, tree.vertex), self.forests(tree)];
                 self.product(&factors)
             }
             Rule::Collection(collection) if collection.lengths.lowered(1).is_empty() => self.rule(self.zero),

@@ -5,8 +5,10 @@
 //! of `F = X + F(X^2)` never end, but each size needs only a few.
 
 mod chain_rule;
+mod connected;
 mod opening;
 mod rule;
+mod trees;
 
 use std::sync::Arc;
 
@@ -30,7 +32,7 @@ use crate::structure::Frame;
 
 /// What names a node that was added.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-enum Key {
+pub enum Key {
     Collection(Collection),
     Assembly(Assembly),
     Compose(NodeId, NodeId),
@@ -38,6 +40,9 @@ enum Key {
     Restrict(NodeId, Sizes),
     Derivative(NodeId),
     Pointed(NodeId),
+    Connected(NodeId),
+    /// An enrichment, its components, and whether one neighbor is left out.
+    Branches(NodeId, NodeId, bool),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -80,13 +85,6 @@ impl Grammar {
         }
         grammar.atom = grammar.add(Node::Atom, None);
         grammar.zero = grammar.add(Node::Number(0u32.into()), None);
-        if let Some(trees) = grammar.system.free_trees {
-            let rooted = grammar.add(Node::Atom, None);
-            let forest = grammar.collection(Primitive::Set, Sizes::ALL, rooted);
-            let body = grammar.add(Node::Product(vec![grammar.atom, forest]), None);
-            grammar.system.nodes[rooted] = Node::Named("RootedTree".into(), body);
-            grammar.rules[trees] = Some(Rule::Tree(Tree { vertex: grammar.atom, rooted }));
-        }
         grammar
     }
 
@@ -114,7 +112,7 @@ impl Grammar {
     pub fn resolve(&self, mut id: NodeId) -> NodeId {
         for _ in 0..self.system.nodes.len() {
             match self.system.nodes[id] {
-                Node::Named(_, body) if Some(id) != self.system.free_trees => id = body,
+                Node::Named(_, body) => id = body,
                 Node::Atom => return self.atom,
                 _ => return id,
             }
@@ -227,7 +225,7 @@ impl Grammar {
             Node::Named(_, body) => body,
             Node::Sum(terms) => {
                 let alternatives = terms.iter().map(|&term| self.resolve(term)).collect();
-                return Rule::Sum { alternatives, derived: false };
+                return Rule::Sum { alternatives, tag: None };
             }
             Node::Product(factors) => return self.product(&factors),
             Node::Power(_, 0) => return Rule::Number(1u32.into()),
@@ -241,12 +239,11 @@ impl Grammar {
             },
             Node::Derivative(inner) => return self.differentiate(self.resolve(inner), false),
             Node::Pointed(inner) => return self.differentiate(self.resolve(inner), true),
-            Node::Connected(whole) => match self.rule(whole) {
-                Rule::Collection(Collection { primitive: Primitive::Set, lengths: Sizes::ALL, inner }) => {
-                    inner
-                }
-                _ => return on_atoms,
+            Node::Connected(whole) => match self.components(whole) {
+                Some(components) => components,
+                None => return on_atoms,
             },
+            Node::EnrichedTree(enrichment) => return Rule::Tree(self.tree(id, self.resolve(enrichment))),
             Node::Structure(_) | Node::Cartesian(..) | Node::Functorial(..) | Node::ArithmeticProduct(..) => {
                 return on_atoms;
             }
@@ -266,9 +263,9 @@ impl Grammar {
             Rule::Atom => self.rule(inner),
             Rule::Unary(Unary::Restrict(_), _) => Rule::Assembly(Assembly { outer, holes: 0, inner }),
             Rule::Unary(unary, body) => Rule::Unary(unary, self.compose(body, inner)),
-            Rule::Sum { alternatives, derived } => Rule::Sum {
+            Rule::Sum { alternatives, tag } => Rule::Sum {
                 alternatives: alternatives.iter().map(|&a| self.compose(a, inner)).collect(),
-                derived,
+                tag,
             },
             Rule::Product(steps) => {
                 let factors: Vec<_> = factors(&steps).map(|factor| self.compose(factor, inner)).collect();
@@ -281,7 +278,8 @@ impl Grammar {
             }
             Rule::Tree(tree) => Rule::Tree(Tree {
                 vertex: self.compose(tree.vertex, inner),
-                rooted: self.compose(tree.rooted, inner),
+                planted: self.compose(tree.planted, inner),
+                ..tree
             }),
             Rule::Assembly(assembly) => {
                 Rule::Assembly(Assembly { inner: self.compose(assembly.inner, inner), ..assembly })
@@ -368,14 +366,14 @@ impl Grammar {
         Ok(self.frames.entry((source.node, size)).or_insert(frame.into()).clone())
     }
 
-    /// The nodes that these depend on, themselves included, each once. Free trees depend on nothing, unless
-    /// `counting`.
-    pub fn reach(&self, roots: &[NodeId], counting: bool) -> Vec<NodeId> {
+    /// The nodes that these depend on, themselves included, each once. It looks only into those that pass a
+    /// test.
+    pub fn reach_through(&self, roots: &[NodeId], is_open: impl Fn(&Node) -> bool) -> Vec<NodeId> {
         let mut seen = FxHashSet::default();
         let mut found: Vec<_> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
         let mut next = 0;
         while let Some(&id) = found.get(next) {
-            if counting || Some(id) != self.system.free_trees {
+            if is_open(&self.system.nodes[id]) {
                 with_children(&self.system.nodes[id], |child| {
                     found.extend(seen.insert(child).then_some(child));
                     child
@@ -386,9 +384,13 @@ impl Grammar {
         found
     }
 
+    pub fn reach(&self, roots: &[NodeId]) -> Vec<NodeId> {
+        self.reach_through(roots, |_| true)
+    }
+
     /// Whether a species is built from a node that passes the test.
     pub fn uses(&self, id: NodeId, test: impl Fn(&Node) -> bool) -> bool {
-        self.reach(&[id], false).into_iter().any(|part| test(&self.system.nodes[part]))
+        self.reach(&[id]).into_iter().any(|part| test(&self.system.nodes[part]))
     }
 
     /// Whether the cycle index has signs, so that some classes of structures do not count.
@@ -398,7 +400,7 @@ impl Grammar {
 
     /// The part of the system that these nodes need, and their positions in it.
     pub fn excerpt(&self, roots: &[NodeId]) -> (System, Vec<NodeId>) {
-        let mut kept = self.reach(roots, true);
+        let mut kept = self.reach(roots);
         kept.sort_unstable();
         let position = |id| kept.partition_point(|&other| other < id);
         let mut system = System { markers: self.system.markers.clone(), ..System::default() };
@@ -433,6 +435,7 @@ fn with_children(node: &Node, mut f: impl FnMut(NodeId) -> NodeId) -> Node {
         | Node::Derivative(a)
         | Node::Pointed(a)
         | Node::Connected(a)
+        | Node::EnrichedTree(a)
         | Node::Inverse(a) => *a = f(*a),
         Node::Difference(a, b)
         | Node::Compose(a, b)

@@ -47,7 +47,7 @@ impl Grammar {
             return tag;
         }
         let tag = match (self.rule(sum), self.openings_within(sum, DEPTH)) {
-            (Rule::Sum { derived: true, .. }, _) => Tag::Derived,
+            (Rule::Sum { tag: Some(tag), .. }, _) => tag,
             (_, None | Some(LETTER)) => Tag::Letter,
             _ => Tag::Hidden,
         };
@@ -68,8 +68,8 @@ impl Grammar {
             Rule::Atom | Rule::Hole => LABEL,
             Rule::Unary(Unary::Star, _) => STAR,
             Rule::Product(steps) => tuple(steps.len() + 1),
-            Rule::Sum { alternatives, derived: true } => tuple(alternatives.len()),
-            Rule::Sum { alternatives, derived: false } => {
+            Rule::Sum { alternatives, tag: Some(Tag::Derived) } => tuple(alternatives.len()),
+            Rule::Sum { alternatives, .. } => {
                 let mut all = 0;
                 for &alternative in alternatives.iter() {
                     let openings = self.openings_within(alternative, depth.checked_sub(1)?)?;

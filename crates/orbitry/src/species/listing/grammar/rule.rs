@@ -8,7 +8,7 @@ use malachite::Natural;
 use crate::arith::number::divisors;
 use crate::canon::words::WordGroup;
 use crate::combinat::ranking::Degree;
-use crate::species::listing::term::{Kind, Term};
+use crate::species::listing::term::{Kind, Tag, Term};
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
 use crate::structure::Signature;
@@ -22,10 +22,12 @@ pub enum Rule {
     Hole,
     /// The structures of one other rule.
     Unary(Unary, NodeId),
-    /// If `derived`, alternative i is a product whose factor i holds the hole or the star.
+    /// Without a `tag`, it depends on how the alternatives begin. If that is [`Tag::Derived`], alternative i
+    /// is a
+    /// product whose factor i holds the hole or the star.
     Sum {
         alternatives: Arc<[NodeId]>,
-        derived: bool,
+        tag: Option<Tag>,
     },
     /// Each factor but the last, with the product of the factors after it.
     Product(Arc<[(NodeId, NodeId)]>),
@@ -65,12 +67,7 @@ pub struct Collection {
 impl Collection {
     /// The components after the first, which in a labeled structure is the one with the least label.
     pub fn tail(self) -> Collection {
-        let primitive = match self.primitive {
-            Primitive::Cyc => Primitive::Seq,
-            Primitive::Bracelet => Primitive::Chain,
-            same => same,
-        };
-        Collection { primitive, ..self.lowered(1) }
+        Collection { primitive: self.primitive.without_first(), ..self.lowered(1) }
     }
 
     pub fn may_be_empty(self, degree: Degree) -> bool {
@@ -86,18 +83,15 @@ impl Collection {
     }
 }
 
-/// Free trees whose vertices are `vertex` structures.
+/// Free trees whose vertices are `vertex` structures, with an `enrichment` on the neighbors of each.
 #[derive(Debug, Clone, Copy)]
 pub struct Tree {
     pub vertex: NodeId,
-    /// The species R = vertex · Set(R).
-    pub rooted: NodeId,
-}
-
-impl Tree {
-    pub fn forests(self) -> Collection {
-        sets_of(Sizes::ALL, self.rooted)
-    }
+    pub enrichment: NodeId,
+    /// The species A = vertex · enrichment′(A), of what lies on one side of an edge.
+    pub planted: NodeId,
+    /// The same trees with atoms for vertices.
+    pub on_atoms: NodeId,
 }
 
 /// A composition that the symbolic method cannot take apart: an `outer`-assembly of `inner` structures, in

@@ -12,6 +12,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 use malachite::base::num::basic::traits::{One, Zero};
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::Ranker;
 use crate::canon::words::{LeastWords, Recolor, WordGroup};
@@ -21,7 +22,7 @@ use crate::group::{Group, GroupKind, Perm, orbits};
 use crate::job::Job;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Skeleton, Source, sides};
-use crate::species::listing::term::{Arranger, Kind, Term, functor, inverse, labelings};
+use crate::species::listing::term::{Arranger, Kind, Term, functor, labelings};
 use crate::species::system::{NodeId, Primitive};
 use crate::stack::deeper;
 
@@ -49,16 +50,22 @@ pub enum Classes {
     Functor(Box<Functor>),
 }
 
-/// The classes of a Cartesian or an arithmetic product.
+/// The pairs of a class of each side of a Cartesian or an arithmetic product.
 #[derive(Clone)]
-pub struct Pairs {
+pub struct ClassPairs {
     ids: [NodeId; 2],
-    is_grid: bool,
     /// The degrees still to come, the current one last.
     degrees: Vec<[Degree; 2]>,
     lefts: Option<Classes>,
     /// A left side, and the right sides still to come for it.
-    left: Option<(Arc<Side>, Classes)>,
+    left: Option<(Term, Classes)>,
+}
+
+/// The classes of such a product.
+#[derive(Clone)]
+pub struct Pairs {
+    sides: ClassPairs,
+    is_grid: bool,
     /// The side that stays, its position, and the ways to put the other beside it.
     cosets: Option<(Term, usize, Cosets)>,
 }
@@ -73,13 +80,13 @@ pub struct Functor {
 }
 
 /// A skeleton with its automorphisms.
-struct Side {
+pub struct Side {
     skeleton: Term,
-    group: Arc<Group>,
+    pub group: Arc<Group>,
     /// The classes of labels that can be exchanged on their own.
-    twins: Vec<Vec<u32>>,
+    pub twins: Vec<Vec<u32>>,
     /// The automorphisms as they permute those classes, and their number.
-    swaps: Recolor,
+    pub swaps: Recolor,
     swap_count: Natural,
 }
 
@@ -91,21 +98,35 @@ struct Cosets {
     words: LeastWords,
 }
 
+impl Side {
+    /// The size of each class of twins.
+    pub fn content(&self) -> Vec<u32> {
+        self.twins.iter().map(|class| class.len() as u32).collect()
+    }
+}
+
+/// The images of a side's labels that take each class of twins to the places of its letter in a word.
+pub fn place_twins(twins: &[Vec<u32>], word: &[u32], images: &mut Vec<u32>) {
+    let mut placed: SmallVec<[usize; 32]> = SmallVec::from_elem(0, twins.len());
+    images.resize(word.len(), 0);
+    for (&letter, place) in word.iter().zip(0..) {
+        images[twins[letter as usize][placed[letter as usize]] as usize] = place;
+        placed[letter as usize] += 1;
+    }
+}
+
 impl Cosets {
     fn new(side: Arc<Side>, group: Arc<Group>, job: &Job) -> Result<Cosets> {
-        let content = side.twins.iter().map(|class| class.len() as u32).collect();
         Ok(Cosets {
-            words: WordGroup::recoloring(group, side.swaps.clone())?.least_words(content, job)?,
+            words: WordGroup::recoloring(group, side.swaps.clone())?.least_words(side.content(), job)?,
             side,
         })
     }
 
     fn next(&mut self, ranker: &Ranker) -> Result<Option<Term>> {
         let Some(word) = self.words.next(&ranker.counts.job)? else { return Ok(None) };
-        let mut places: Vec<_> = (0..word.len() as u32).collect();
-        places.sort_by_key(|&place| word[place as usize]);
-        let images: Vec<_> =
-            inverse(&self.side.twins.concat()).iter().map(|&at| places[at as usize]).collect();
+        let mut images = Vec::new();
+        place_twins(&self.side.twins, word, &mut images);
         ranker.relabel(&self.side.skeleton, &images).map(Some)
     }
 }
@@ -152,31 +173,24 @@ impl Classes {
     }
 }
 
-impl Pairs {
-    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
+impl ClassPairs {
+    pub fn new(ids: [NodeId; 2], degree: Degree, is_grid: bool) -> ClassPairs {
+        ClassPairs {
+            ids,
+            degrees: sides(degree, is_grid).into_iter().rev().collect(),
+            lefts: None,
+            left: None,
+        }
+    }
+
+    pub fn next(&mut self, ranker: &mut Ranker) -> Result<Option<[Term; 2]>> {
         while let Some(&degrees) = self.degrees.last() {
-            if let Some((staying, position, cosets)) = &mut self.cosets
-                && let Some(moved) = cosets.next(ranker)?
-            {
-                let mut sides = vec![moved];
-                sides.insert(*position, staying.clone());
-                return Ok(Some(Term::new(Kind::Both, sides)));
-            }
             if let Some((left, rights)) = &mut self.left
                 && let Some(right) = rights.next(ranker)?
             {
-                if self.is_grid {
-                    return ranker.unrank_grid([left.skeleton.clone(), right], Natural::ZERO).map(Some);
-                }
-                // The side with fewer swaps moves. The released order of the classes depends on this choice.
-                let sides = [left.clone(), ranker.side(right)?];
-                let stays = usize::from(sides[1].swap_count > sides[0].swap_count);
-                let cosets =
-                    Cosets::new(sides[1 - stays].clone(), sides[stays].group.clone(), &ranker.counts.job)?;
-                self.cosets = Some((sides[stays].skeleton.clone(), stays, cosets));
-                continue;
+                return Ok(Some([left.clone(), right]));
             }
-            (self.left, self.cosets) = (None, None);
+            self.left = None;
             let mut lefts = match self.lefts.take() {
                 Some(lefts) => lefts,
                 None if ranker.classes(self.ids[1], degrees[1])?.next(ranker)?.is_none() => {
@@ -186,13 +200,38 @@ impl Pairs {
             };
             match lefts.next(ranker)? {
                 Some(left) => {
-                    self.left = Some((ranker.side(left)?, ranker.classes(self.ids[1], degrees[1])?));
+                    self.left = Some((left, ranker.classes(self.ids[1], degrees[1])?));
                     self.lefts = Some(lefts);
                 }
                 None => drop(self.degrees.pop()),
             }
         }
         Ok(None)
+    }
+}
+
+impl Pairs {
+    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Term>> {
+        loop {
+            if let Some((staying, position, cosets)) = &mut self.cosets
+                && let Some(moved) = cosets.next(ranker)?
+            {
+                let mut sides = vec![moved];
+                sides.insert(*position, staying.clone());
+                return Ok(Some(Term::new(Kind::Both, sides)));
+            }
+            self.cosets = None;
+            let Some([left, right]) = self.sides.next(ranker)? else { return Ok(None) };
+            if self.is_grid {
+                return ranker.unrank_grid([left, right], Natural::ZERO).map(Some);
+            }
+            // The side with fewer swaps moves. The released order of the classes depends on this choice.
+            let sides = [ranker.side(left)?, ranker.side(right)?];
+            let stays = usize::from(sides[1].swap_count > sides[0].swap_count);
+            let cosets =
+                Cosets::new(sides[1 - stays].clone(), sides[stays].group.clone(), &ranker.counts.job)?;
+            self.cosets = Some((sides[stays].skeleton.clone(), stays, cosets));
+        }
     }
 }
 
@@ -224,9 +263,8 @@ impl Ranker {
             }
             Skeleton::Both(left, right) | Skeleton::Grid(left, right) => {
                 let is_grid = matches!(skeleton, Skeleton::Grid(..));
-                let degrees = sides(degree, is_grid).into_iter().rev().collect();
                 Classes::Pairs(
-                    Pairs { ids: [left, right], is_grid, degrees, lefts: None, left: None, cosets: None }
+                    Pairs { sides: ClassPairs::new([left, right], degree, is_grid), is_grid, cosets: None }
                         .into(),
                 )
             }
@@ -277,7 +315,7 @@ impl Ranker {
                 Group::new(GroupKind::Dihedral(n.into()))?
             }
             _ => {
-                let found = labelings(skeleton, &vec![0; n as usize], &self.counts.job)?;
+                let found = labelings(skeleton, &vec![0; n as usize], true, &self.counts.job)?;
                 let kind = GroupKind::Generated {
                     degree: n as usize,
                     generators: found.generators().perms(n as usize).collect(),
@@ -288,7 +326,7 @@ impl Ranker {
         Ok((group.clone(), group.order(&self.counts.job)?.clone()))
     }
 
-    fn side(&self, skeleton: Term) -> Result<Arc<Side>> {
+    pub fn side(&self, skeleton: Term) -> Result<Arc<Side>> {
         let (group, mut swap_count) = self.symmetries(&skeleton)?;
         let (n, generators) = (skeleton.size() as usize, group.generators(&self.counts.job)?);
         let mut twins: Vec<Vec<u32>> = Vec::new();

@@ -18,6 +18,7 @@ use malachite::base::num::basic::traits::Zero;
 use rustc_hash::FxHashMap;
 
 use self::assemblies::Blocks;
+pub use self::classes::{ClassPairs, Classes, place_twins};
 use self::patterns::{Patterns, Scan};
 use self::structures::Window;
 use super::counts::{Counts, Ground, Stratum};

@@ -14,7 +14,6 @@ use crate::listing::Random;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Rule, Skeleton, factors};
 use crate::species::listing::term::{Arranger, Kind, Term, functor, take_apart};
-use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
 use crate::stack::deeper;
 
@@ -112,8 +111,7 @@ impl Sampler {
             Rule::Tree(tree) if tree.vertex == self.grammar().atom => {
                 let root =
                     cycles.iter().position(|cycle| cycle.len() == 1).map(|at| cycles.swap_remove(at)[0]);
-                let lengths = if root.is_some() { Sizes::ALL } else { Sizes::exactly(2) };
-                let forests = self.grammar().collection(Primitive::Set, lengths, tree.rooted);
+                let forests = self.around_center(tree, root.is_some());
                 let forest = self.sample_fixed(forests, cycles, marks)?;
                 self.ranker.arrange(
                     Kind::Tree,

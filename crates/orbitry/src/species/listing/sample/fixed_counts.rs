@@ -15,7 +15,7 @@ use crate::combinat::partitions::sharings;
 use crate::combinat::ranking::{Degree, miscounted, one_if};
 use crate::error::Result;
 use crate::group::{Group, GroupKind, Perm};
-use crate::species::listing::grammar::{Assembly, Collection, Rule, Skeleton, factors, sides};
+use crate::species::listing::grammar::{Assembly, Collection, Rule, Skeleton, Tree, factors, sets_of, sides};
 use crate::species::listing::term::Term;
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
@@ -110,12 +110,9 @@ impl Sampler {
             }
             Rule::Product(steps) => Ok(total(self.pairs(steps[0], shape, marks)?)),
             Rule::Tree(tree) if tree.vertex == self.grammar().atom => {
-                let (rule, shape) = match shape.without(&CycleType::identity(1)) {
-                    Some(rest) => (Sizes::ALL, rest),
-                    None => (Sizes::exactly(2), shape.clone()),
-                };
-                let forests = self.grammar().collection(Primitive::Set, rule, tree.rooted);
-                self.count_fixed(forests, &shape, marks)
+                let others = shape.without(&CycleType::identity(1));
+                let forests = self.around_center(tree, others.is_some());
+                self.count_fixed(forests, others.as_ref().unwrap_or(shape), marks)
             }
             Rule::Collection(c) if c.primitive == Primitive::Seq => {
                 let rest = self.grammar().rest(Primitive::Seq, c, 1);
@@ -138,6 +135,16 @@ impl Sampler {
         }
     }
 
+    /// The branches at a tree's fixed vertex, or else the two halves at the edge that is turned round.
+    pub fn around_center(&mut self, tree: Tree, has_fixed_vertex: bool) -> NodeId {
+        let grammar = self.grammar();
+        if has_fixed_vertex {
+            grammar.forests(tree)
+        } else {
+            grammar.node(sets_of(Sizes::exactly(2), tree.planted))
+        }
+    }
+
     /// The task of a rule whose components a permutation may move, and their species.
     pub fn composition(&mut self, rule: Rule) -> Result<(Task, NodeId)> {
         let assembly = match rule {
@@ -145,11 +152,7 @@ impl Sampler {
                 return Ok((Task::Set(c), c.inner));
             }
             Rule::Collection(c) => self.grammar().as_assembly(c),
-            Rule::Tree(tree) => Assembly {
-                outer: self.grammar().system.free_trees.ok_or_else(miscounted)?,
-                holes: 0,
-                inner: tree.vertex,
-            },
+            Rule::Tree(tree) => Assembly { outer: tree.on_atoms, holes: 0, inner: tree.vertex },
             Rule::Assembly(assembly) => assembly,
             _ => return Err(miscounted()),
         };

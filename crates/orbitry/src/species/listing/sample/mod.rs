@@ -16,10 +16,10 @@ use rustc_hash::FxHashMap;
 use self::burnside::Burnside;
 use self::collections::Repeats;
 use self::fixed_counts::Task;
-use super::counts::{Centroid, Counts, Ground, Stratum, half};
+use super::counts::{Centroid, Counts, Ground, SmallForests, Stratum, half};
 use super::grammar::{Grammar, Rule, Tree};
 use super::rank::Ranker;
-use super::term::{Kind, Term, rooted};
+use super::term::{Kind, Term};
 use crate::arith::cycle_type::CycleType;
 use crate::combinat::ranking::{Degree, miscounted};
 use crate::combinat::subsets::falls_in;
@@ -155,8 +155,14 @@ impl Sampler {
             let halves = self.sample_set(halves, degree, Degree::of_size(u32::MAX))?;
             return self.ranker.arrange(Kind::Tree, halves);
         };
-        let branches = self.sample_set(tree.forests(), degree - vertex, half(degree))?;
-        Ok(Term::new(Kind::Tree, vec![rooted(&self.sample(tree.vertex, vertex)?, branches)]))
+        let branches = match self.counts().small_forests(tree, degree) {
+            SmallForests::Sets(sets) => {
+                let branches = self.sample_set(sets, degree - vertex, half(degree))?;
+                self.ranker.arrange(Kind::List(Primitive::Set), branches)?
+            }
+            SmallForests::All(forests) => self.sample(forests, degree - vertex)?,
+        };
+        Ok(Term::tree(self.sample(tree.vertex, vertex)?, branches))
     }
 }
 

@@ -1,7 +1,6 @@
 //! The normal form of a term: of all ways to write one structure, the least.
 
 use super::canonical::search;
-use super::tree::reroot;
 use super::{Kind, Term, UNLABELED, colors, inverse};
 use crate::canon::Search;
 use crate::combinat::arrangements::rotate_to_least;
@@ -14,6 +13,8 @@ use crate::stack::deeper;
 /// Puts terms in normal form, and keeps track of the signs that `PowerSet` brings.
 pub struct Arranger<'a> {
     pub job: &'a Job,
+    /// Whether a skeleton may get another canonical form than the released one, which is found faster.
+    pub quick: bool,
     /// Whether the components of the power sets were moved by an odd permutation in all.
     pub odd: bool,
     /// Whether a structure had an odd automorphism, as two equal components of a power set give it. Its
@@ -23,7 +24,7 @@ pub struct Arranger<'a> {
 
 impl<'a> Arranger<'a> {
     pub fn new(job: &'a Job) -> Arranger<'a> {
-        Arranger { job, odd: false, vanishes: false }
+        Arranger { job, quick: false, odd: false, vanishes: false }
     }
 
     /// The term with these children, which are in normal form.
@@ -50,7 +51,7 @@ impl<'a> Arranger<'a> {
                 group.minimize(&mut word, self.job)?;
                 children = word.into_iter().map(|color| palette[color as usize].clone()).collect();
             }
-            Kind::Tree => children = reroot(children),
+            Kind::Tree => children = self.reroot(children)?,
             Kind::Assembly { holes, .. } => self.order_slots(&mut children, *holes as usize)?,
             Kind::Functor => {
                 let slots = children.len() - 1;
@@ -119,7 +120,7 @@ impl<'a> Arranger<'a> {
         if let Some(canonical) = self.canonical_coloring(skeleton, colors)? {
             return Ok(canonical);
         }
-        let found = labelings(skeleton, colors, self.job)?;
+        let found = labelings(skeleton, colors, self.quick, self.job)?;
         if skeleton.is_signed() {
             self.relabel(skeleton, &inverse(found.order()))?;
             for generator in found.generators().perms(colors.len()) {
@@ -205,7 +206,7 @@ impl<'a> Coloring<'a> {
     }
 }
 
-/// The labelings of a skeleton with colored slots.
-pub fn labelings(skeleton: &Term, colors: &[u32], job: &Job) -> Result<Search<Term>> {
-    search(skeleton, colors, &|images| Arranger::new(job).relabel(skeleton, images), job)
+/// The labelings of a skeleton with colored slots. Its automorphisms do not depend on `quick`.
+pub fn labelings(skeleton: &Term, colors: &[u32], quick: bool, job: &Job) -> Result<Search<Term>> {
+    search(skeleton, colors, &|images| Arranger::new(job).relabel(skeleton, images), quick, job)
 }

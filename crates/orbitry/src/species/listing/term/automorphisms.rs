@@ -1,11 +1,11 @@
-//! The number of automorphisms of an unlabeled structure.
+//! The number of automorphisms of a structure.
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::base::num::basic::traits::One;
 
-use super::arrange::{Coloring, labelings};
-use super::{Kind, Term, colors};
+use super::arrange::{Arranger, Coloring, labelings};
+use super::{Kind, Term, UNLABELED, colors};
 use crate::combinat::arrangements::rotate_to_least;
 use crate::error::Result;
 use crate::job::Job;
@@ -13,6 +13,11 @@ use crate::species::system::Primitive;
 
 /// The number of permutations of the atoms that leave the structure as it is.
 pub fn automorphisms(term: &Term, job: &Job) -> Result<Natural> {
+    if term.least() != UNLABELED {
+        // The member that shows a class may be labeled, and out of normal form.
+        let member = Arranger::new(job).replace(term, &mut Term::atom)?;
+        return Ok(labelings(&member, &vec![0; term.size() as usize], true, job)?.group_order());
+    }
     let mut factors = Vec::new();
     let mut pending = vec![term];
     while let Some(term) = pending.pop() {
@@ -48,7 +53,7 @@ fn stabilizer_order(term: &Term, colors: &[u32], job: &Job) -> Result<Natural> {
     let skeleton = &term.children()[0];
     match Coloring::of(skeleton).filter(|coloring| matches!(coloring.places.kind(), Kind::Group(_))) {
         Some(coloring) => word_stabilizer_order(coloring.places.kind(), &coloring.word(colors).0, job),
-        None => Ok(labelings(skeleton, colors, job)?.group_order()),
+        None => Ok(labelings(skeleton, colors, true, job)?.group_order()),
     }
 }
 

@@ -13,11 +13,18 @@ use crate::job::Job;
 const MAX_LABELINGS: u64 = 1_000_000;
 
 /// Searches the labelings of a skeleton with colored slots. `relabel` gives the skeleton's normal form under
-/// some images of its slots. In the least image, the slots go by color.
-pub fn search(skeleton: &Term, colors: &[u32], relabel: &Relabel<'_>, job: &Job) -> Result<Search<Term>> {
+/// some images of its slots. In the least image, the slots go by color. Comparing `traces` prunes much more,
+/// but gives another image than the released one.
+pub fn search(
+    skeleton: &Term,
+    colors: &[u32],
+    relabel: &Relabel<'_>,
+    traces: bool,
+    job: &Job,
+) -> Result<Search<Term>> {
     let graph = TermGraph::new(skeleton, colors, job)?;
     let path = vec![Partition { hashes: graph.seeds.clone(), order: Vec::new(), chosen: 0 }];
-    Search::of(&mut Slots { skeleton, colors, relabel, graph, job, path, labelings: 0 }, job)
+    Search::of(&mut Slots { skeleton, colors, relabel, graph, job, path, traces, labelings: 0 }, job)
 }
 
 pub type Relabel<'a> = dyn Fn(&[u32]) -> Result<Term> + 'a;
@@ -30,6 +37,7 @@ struct Slots<'a> {
     job: &'a Job,
     /// From the root to the current node.
     path: Vec<Partition>,
+    traces: bool,
     labelings: u64,
 }
 
@@ -44,20 +52,22 @@ struct Partition {
 
 impl Slots<'_> {
     /// Gives each of these slots a cell of its own in the current node, and refines.
-    fn single_out(&mut self, slots: &[u32]) -> Result<()> {
+    fn single_out(&mut self, slots: &[u32], trace: &mut Trace) -> Result<()> {
         let Partition { hashes, order, chosen } = self.path.last_mut().expect("the root stays");
         for &slot in slots {
             *chosen += 1;
             hashes[slot as usize] = mix(hashes[slot as usize], *chosen);
         }
         self.graph.refine(hashes, self.colors.len(), self.job)?;
+        if self.traces {
+            trace.push(hashes.iter().fold(0, |sum, &hash| hash.wrapping_add(sum)));
+        }
         *order = (0..self.colors.len() as u32).collect();
         order.sort_by_key(|&slot| (self.colors[slot as usize], hashes[slot as usize]));
         Ok(())
     }
 }
 
-/// Released forms are the least images, so the trace stays empty.
 impl Refiner for Slots<'_> {
     type Image = Term;
 
@@ -65,8 +75,8 @@ impl Refiner for Slots<'_> {
         self.colors.len()
     }
 
-    fn start(&mut self, _: &mut Trace) -> Result<()> {
-        self.single_out(&[])
+    fn start(&mut self, trace: &mut Trace) -> Result<()> {
+        self.single_out(&[], trace)
     }
 
     fn target_cell(&mut self, points: &mut Vec<u32>) {
@@ -76,19 +86,19 @@ impl Refiner for Slots<'_> {
         points.extend(cell.unwrap_or_default());
     }
 
-    fn split_twins(&mut self, cell: &[u32], _: &mut Trace) -> Result<bool> {
+    fn split_twins(&mut self, cell: &[u32], trace: &mut Trace) -> Result<bool> {
         for cycle in [&cell[..2], cell] {
             let perm = Perm::from_cycles(self.degree(), &[cycle]);
             if cell.len() == 2 || (self.relabel)(perm.images())? != *self.skeleton {
                 return Ok(false);
             }
         }
-        self.single_out(cell).map(|()| true)
+        self.single_out(cell, trace).map(|()| true)
     }
 
-    fn individualize(&mut self, point: u32, _: &mut Trace) -> Result<()> {
+    fn individualize(&mut self, point: u32, trace: &mut Trace) -> Result<()> {
         self.path.extend_from_within(self.path.len() - 1..);
-        self.single_out(&[point])
+        self.single_out(&[point], trace)
     }
 
     fn undo(&mut self) {

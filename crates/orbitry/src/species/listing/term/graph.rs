@@ -3,7 +3,6 @@
 //! Colors are hashes. A collision can only leave two slots alike for longer, so no answer depends on chance.
 
 use super::table::Structure;
-use super::tree::unrooted;
 use super::{Kind, Term};
 use crate::error::Result;
 use crate::group::{Group, Perm, orbits};
@@ -93,7 +92,7 @@ impl TermGraph {
                 let mut pending = vec![(&children[0], None)];
                 let mut halves = children[1..].iter();
                 while let Some((tree, parent)) = pending.pop() {
-                    let (content, branches) = unrooted(tree);
+                    let (content, branches) = (&tree.children()[0], tree.branches());
                     let added = deeper(|| self.add(content, mix(place, 0), atoms, job))?;
                     self.link(vertex, added, place);
                     if let Some(parent) = parent {

@@ -17,9 +17,8 @@ use malachite::Natural;
 
 pub use self::arrange::{Arranger, labelings};
 pub use self::automorphisms::automorphisms;
-pub use self::print::{print, value};
+pub use self::print::{Writer, value, write_terms};
 pub use self::table::{Structure, UNDEFINED};
-pub use self::tree::{rooted, unrooted};
 use crate::canon::words::WordGroup;
 use crate::combinat::ranking::Degree;
 use crate::species::system::Primitive;
@@ -46,7 +45,7 @@ pub enum Kind {
     Group(Arc<WordGroup>),
     /// Holds the body of a derivative of a collection.
     Cut(Primitive),
-    /// A free tree: one rooted tree, or two with an edge between their roots.
+    /// A free tree: one rooted tree, or two planted ones with an edge between their roots.
     Tree,
     /// A skeleton, then what is in each slot: the holes, then the fillers. These are `wrapped` unless the
     /// assembly is on atoms.
@@ -128,6 +127,11 @@ impl Term {
         labels.into_iter().map(Term::atom).collect()
     }
 
+    /// The free tree with this root and these branches.
+    pub fn tree(vertex: Term, branches: Term) -> Term {
+        Term::new(Kind::Tree, vec![Term::new(Kind::Product, vec![vertex, branches])])
+    }
+
     pub fn color(color: u32) -> Term {
         Term::leaf(Kind::Number(color.into()))
     }
@@ -178,6 +182,20 @@ impl Term {
             Kind::Both => &children[..1],
             Kind::Functor => &children[children.len() - 1..],
             _ => children,
+        }
+    }
+
+    /// The list or the assembly that holds the branches of a rooted or planted tree.
+    pub fn neighborhood(&self) -> &Term {
+        let branches = &self.children()[1];
+        if let Kind::Choice(..) = branches.kind() { &branches.children()[0] } else { branches }
+    }
+
+    /// Those branches, in the order of their slots.
+    pub fn branches(&self) -> &[Term] {
+        match self.neighborhood() {
+            planted if matches!(planted.kind(), Kind::Assembly { holes: 1, .. }) => &planted.carriers()[1..],
+            branches => branches.carriers(),
         }
     }
 

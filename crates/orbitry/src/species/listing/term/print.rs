@@ -11,20 +11,25 @@ use crate::species::system::Primitive;
 use crate::stack::deeper;
 use crate::structure::{Bracket, Token};
 
-/// Appends a term. Labels count from 1, and an unlabeled term's atoms are numbered as they appear.
-pub fn print(term: &Term, markers: &[String], out: &mut Vec<u8>) {
-    Printer { markers, out, numbered: 0, scopes: Vec::new() }.term(term);
+/// Writes terms with commas between them. Labels count from 1, and unlabeled atoms are numbered as they
+/// appear.
+pub fn write_terms(terms: &[Term], markers: &[String], out: &mut impl Writer) {
+    let mut printer = Printer { markers, out, numbered: 0, scopes: Vec::new() };
+    for (i, term) in terms.iter().enumerate() {
+        printer.out.punctuation(if i > 0 { ", " } else { "" });
+        printer.term(term);
+    }
 }
 
 /// The tree of values that the term's text stands for.
 pub fn value(term: &Term, markers: &[String]) -> Value {
     let mut open = vec![Value::List(Vec::new())];
-    Printer { markers, out: &mut open, numbered: 0, scopes: Vec::new() }.term(term);
+    write_terms(std::slice::from_ref(term), markers, &mut open);
     children(&mut open).remove(0)
 }
 
 /// Takes a term's parts in the order of print.
-trait Writer {
+pub trait Writer {
     /// Text that stands for no value.
     fn punctuation(&mut self, _text: &str) {}
     fn label(&mut self, label: u32);

@@ -1,3 +1,6 @@
+mod generation;
+mod graphs;
+
 use std::collections::BTreeSet;
 
 use malachite::Natural;
@@ -64,6 +67,8 @@ impl Case<'_> {
         let lines = catalog.all_lines().unwrap_or_else(|error| panic!("{self:?}: {error}"));
         let listed: BTreeSet<_> = lines.iter().collect();
         assert_eq!((self.count().unwrap(), listed.len()), (lines.len().into(), lines.len()), "{self:?}");
+        assert_eq!(catalog.printed_lines(), lines, "{self:?}");
+        self.check_quick(&lines);
         let mut random = Random::new(7, 0);
         let mut orbits = Natural::from(0u32);
         for (rank, line) in lines.iter().enumerate() {
@@ -113,6 +118,18 @@ const PROGRAMS: &[(&str, u64)] = &[
     ("Forest", 7),
     ("Tree", 8),
     ("Tree(X + Set[2])", 5),
+    ("EnrichedTree(Set[..3])", 9),
+    ("EnrichedTree(X + Set[3..])", 10),
+    ("EnrichedTree(1 + Cyc)", 7),
+    ("EnrichedTree(Bracelet)(X + X^2)", 6),
+    ("EnrichedTree(Set[..2] + Cyclic(3) + Alternating(4))", 9),
+    ("EnrichedTree(Seq)", 5),
+    ("EnrichedTree(Set[1..] + Graph[2..3])", 4),
+    ("Pointed(Set(EnrichedTree(Chain)))", 4),
+    ("EnrichedTree(Cyc) >< Subset", 4),
+    ("EnrichedTree(Subset)(2*X) >< Cyc", 2),
+    ("Connected(Graph(2*X))", 4),
+    ("Connected(Subset >< Mapping)", 3),
     ("Partition", 8),
     ("Connected(Permutation)*Subset", 5),
     ("T = 1 + X*T^2", 4),
@@ -201,6 +218,8 @@ fn fixed_markers_select_structures() {
         ("Bracelet(X + Mark(u)*X)", 7),
         ("Set[..4](Mark(u) + Seq[1..])", 4),
         ("Tree(X + Mark(u)*X)", 5),
+        ("EnrichedTree(Mark(u)*X + Cyc[2..])", 7),
+        ("Connected(Graph >< Set(X + Mark(u)*X))", 4),
         ("Set(Mark(u)*Set[1..]) >< Set(Mark(u)*Cyc)", 4),
         ("Set(Connected(Structure(Rel(2, symmetric, irreflexive, mark=u))))", 5),
         ("Structure(Rel(2, irreflexive, mark=u))'", 3),
@@ -241,8 +260,14 @@ fn random_expression(depth: u32, random: &mut Random) -> String {
         "(2*X)",
     ];
     const OUTER: &[&str] = &["Set", "PowerSet", "Seq", "Cyc", "Bracelet", "Chain"];
-    const GROUPS: &[&str] =
-        &["Dihedral(4)", "Alternating(3)", "Sum(Symmetric(2), Trivial(1))", "Grid(2, 2)", "Tree"];
+    const GROUPS: &[&str] = &[
+        "Dihedral(4)",
+        "Alternating(3)",
+        "Sum(Symmetric(2), Trivial(1))",
+        "Grid(2, 2)",
+        "Tree",
+        "EnrichedTree",
+    ];
     const SIZES: &[&str] = &["", "", "[1..]", "[2..]", "[3..]", "[..2]", "[2]", "[2..3]", "[odd]", "[even]"];
     let choose = |options: &[&'static str], random: &mut Random| options[random.index(options.len())];
     if depth == 0 {
@@ -383,6 +408,7 @@ fn bad_lines_are_refused_with_the_reason() {
     let cases = [
         (unlabeled("Partition", 3), "{{1, 2}, {3}", "`,` or `}` in column 13"),
         (unlabeled("Partition", 3), "{{1, 2}, {2}}", "twice"),
+        (unlabeled("Tree", 4), "Tree(5, {(1, {}), (6, {(1, {})})})", "twice"),
         (unlabeled("Partition", 3), "{{1, 2}}", "size 3"),
         (unlabeled("Partition", 3), "{{1, 2, 3}, {}}", "at least 1"),
         (unlabeled("Partition", 3), "{[1, 2, 3]}", "expected a set"),
