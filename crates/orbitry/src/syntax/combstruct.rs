@@ -1,7 +1,8 @@
 //! The reader of Maple's combstruct grammars, which it translates to expressions of the language.
 //!
 //! ```text
-//! text     = [ name ":=" ] ( "[" name "," grammar [ "," labeling ] "]" | grammar ) [ ":" | ";" ]
+//! text     = any Maple statements, with one grammar among them  |  grammar
+//! spec     = "[" name "," ( grammar | the grammar's variable ) [ "," labeling ] "]"
 //! grammar  = "{" rule { "," rule } "}"  |  rule { "," rule }
 //! rule     = name "=" class
 //! class    = name | constructor "(" class { "," class } [ "," limit ] ")"
@@ -13,7 +14,7 @@ use malachite::Natural;
 
 use super::ast::{Argument, Definition, Expr, ExprKind, Program, Restriction, Word};
 use super::cursor::{Cursor, bracketed, nested};
-use super::lexer::{Kind, tokenize};
+use super::lexer::{Kind, Token, tokenize};
 use crate::error::{Error, Result, Span};
 
 const CONSTRUCTORS: &str = "Union, Prod, Set, PowerSet, Sequence, Cycle and Subst";
@@ -21,36 +22,17 @@ const CONSTRUCTORS: &str = "Union, Prod, Set, PowerSet, Sequence, Cycle and Subs
 /// The program that `text` stands for, and whether the text asks for labeled structures.
 pub fn parse(text: &str, start: Option<&str>) -> Result<(Program, bool)> {
     let mut tokens = tokenize(text)?;
-    tokens.retain(|token| token.kind != Kind::LineEnd);
-    let cursor = &mut Cursor::new(tokens);
-    if *cursor.peek(0) == Kind::End {
+    tokens.retain(|token| !matches!(token.kind, Kind::LineEnd | Kind::Symbol("'")));
+    if tokens[0].kind == Kind::End {
         return Ok((Program::default(), false));
     }
-    skip_preamble(cursor);
-    let (mut named_start, mut labeled) = (None, false);
-    let open = cursor.span();
-    let mut definitions = if cursor.eat("[") {
-        named_start = Some(name(cursor)?);
-        cursor.expect(",")?;
-        let definitions = grammar(cursor)?;
-        labeled = cursor.eat(",") && labeling(cursor)?;
-        cursor.close("]", open)?;
-        definitions
-    } else {
-        grammar(cursor)?
-    };
-    // What follows a finished Maple statement, such as the call that counts, says nothing of the grammar.
-    if !matches!(cursor.peek(0), Kind::End | Kind::Symbol(":" | ";" | ".")) {
-        return Err(cursor.expected("the end of the grammar"));
+    let Worksheet { mut definitions, starts, labeled } = Worksheet::read(tokens)?;
+    if let Some(other) = starts.iter().find(|other| start.is_none() && other.text != starts[0].text) {
+        return Err(Error::input("this is a second start symbol")
+            .at(other.span)
+            .help("choose one with --start"));
     }
-    if let Some(rule) =
-        cursor.rest().windows(3).find(|three| is_rule(&three[0].kind, &three[1].kind, &three[2].kind))
-    {
-        let help = "separate the rules with commas: {A = …, B = …}";
-        return Err(Error::input("this rule stands after the end of the grammar")
-            .at(rule[0].span)
-            .help(help));
-    }
+    let (named_start, labeled) = (starts.into_iter().next(), labeled.unwrap_or(false));
     let Some(first) = definitions.first().map(|definition| definition.name.clone()) else {
         return Ok((Program::default(), labeled));
     };
@@ -89,25 +71,119 @@ fn is_rule(name: &Kind, equals: &Kind, class: &Kind) -> bool {
     matches!((name, equals, class), (Kind::Name(_), Kind::Symbol("="), Kind::Name(word)) if is_class(word))
 }
 
-/// Passes over `with(combstruct):` and `spec :=`.
-fn skip_preamble(cursor: &mut Cursor) {
-    if matches!(cursor.peek(0), Kind::Name(word) if word == "with") && cursor.is(1, "(") && cursor.is(3, ")")
-    {
-        (0..4).for_each(|_| cursor.advance());
-        let _ = cursor.eat(":") || cursor.eat(";");
+/// What Maple statements say about their grammar. Whatever could change it is read or refused.
+#[derive(Default)]
+struct Worksheet {
+    definitions: Vec<Definition>,
+    starts: Vec<Word>,
+    labeled: Option<bool>,
+}
+
+impl Worksheet {
+    fn read(tokens: Vec<Token>) -> Result<Worksheet> {
+        let has_braces = tokens.iter().any(|token| token.kind == Kind::Symbol("{"));
+        let (cursor, mut sheet) = (&mut Cursor::new(tokens), Worksheet::default());
+        // The variables that hold the grammar, and those that hold a whole specification.
+        let (mut grammars, mut specifications, mut has_grammar) = (Vec::new(), Vec::new(), false);
+        if is_named(cursor, 0, "with") && cursor.is(1, "(") && cursor.is(3, ")") {
+            (0..4).for_each(|_| cursor.advance());
+            let _ = cursor.eat(":") || cursor.eat(";");
+        }
+        while *cursor.peek(0) != Kind::End {
+            let is_assigned =
+                cursor.is(1, "=") && (cursor.is(2, "{") || is_specification(cursor, 2, &grammars));
+            let variable = if is_assigned || (!has_braces && cursor.is(1, "=") && cursor.is(2, "[")) {
+                Some(cursor.word().and_then(|word| cursor.expect("=").map(|()| word.text))?)
+            } else {
+                None
+            };
+            let (open, rest) = (cursor.span(), cursor.rest());
+            if cursor.is(0, "[") && (is_specification(cursor, 0, &grammars) || !(has_braces || has_grammar)) {
+                cursor.advance();
+                sheet.starts.push(name(cursor)?);
+                cursor.expect(",")?;
+                if grammars.iter().any(|variable| is_named(cursor, 0, variable)) {
+                    cursor.advance();
+                } else {
+                    sheet.grammar(cursor, &mut has_grammar)?;
+                }
+                let labeling = if cursor.eat(",") {
+                    cursor.word()?
+                } else {
+                    Word { text: "unlabeled".into(), span: open }
+                };
+                sheet.label(labeling)?;
+                cursor.close("]", open)?;
+                specifications.extend(variable);
+            } else if !(has_braces || has_grammar)
+                || (cursor.is(0, "{") && (!has_grammar || variable.is_some()))
+            {
+                sheet.grammar(cursor, &mut has_grammar)?;
+                if !matches!(cursor.peek(0), Kind::End | Kind::Symbol(":" | ";" | "." | ",")) {
+                    return Err(cursor.expected("the end of the grammar"));
+                }
+                grammars.extend(variable);
+            } else if matches!(rest, [a, b, c, ..] if is_rule(&a.kind, &b.kind, &c.kind)) {
+                let help = "separate the rules with commas: {A = …, B = …}";
+                let place = if has_grammar { "after the end of" } else { "before" };
+                return Err(Error::input(format!("this rule stands {place} the grammar"))
+                    .at(open)
+                    .help(help));
+            } else if matches!(cursor.peek(0), Kind::Name(word) if word.ends_with("labeled") || word.ends_with("labelled"))
+            {
+                // As in `gfseries(grammar, labeled, z)`.
+                sheet.label(cursor.word()?)?;
+            } else if grammars.iter().chain(&specifications).any(|variable| is_named(cursor, 0, variable)) {
+                return Err(Error::input("this may change the grammar")
+                    .at(open)
+                    .help("Maple is read, not run: write out the finished grammar"));
+            } else {
+                // The first argument of a call such as `count` is left as it is.
+                let is_passed = cursor.is(0, "(") && (cursor.is(2, ",") || cursor.is(2, ")"));
+                let is_ours =
+                    grammars.iter().chain(&specifications).any(|variable| is_named(cursor, 1, variable));
+                (0..if is_passed && is_ours { 2 } else { 1 }).for_each(|_| cursor.advance());
+            }
+        }
+        Ok(sheet)
     }
-    if cursor.is(1, "=") && (cursor.is(2, "[") || cursor.is(2, "{")) {
-        (0..2).for_each(|_| cursor.advance());
+
+    fn grammar(&mut self, cursor: &mut Cursor, has_grammar: &mut bool) -> Result<()> {
+        if std::mem::replace(has_grammar, true) {
+            return Err(Error::input("this is a second grammar")
+                .at(cursor.span())
+                .help("keep one in a program"));
+        }
+        grammar(cursor).map(|definitions| self.definitions = definitions)
+    }
+
+    fn label(&mut self, word: Word) -> Result<()> {
+        let labeled = match word.text.as_str() {
+            "labeled" | "labelled" => true,
+            "unlabeled" | "unlabelled" => false,
+            _ => return Err(Error::input("expected `labeled` or `unlabeled`").at(word.span)),
+        };
+        if *self.labeled.get_or_insert(labeled) != labeled {
+            return Err(Error::input("the grammar is counted both labeled and unlabeled")
+                .at(word.span)
+                .help("keep one of the two"));
+        }
+        Ok(())
     }
 }
 
-fn labeling(cursor: &mut Cursor) -> Result<bool> {
-    let word = cursor.word()?;
-    match word.text.as_str() {
-        "labeled" | "labelled" => Ok(true),
-        "unlabeled" | "unlabelled" => Ok(false),
-        _ => Err(Error::input("expected `labeled` or `unlabeled`").at(word.span)),
-    }
+fn is_named(cursor: &Cursor, ahead: usize, name: &str) -> bool {
+    matches!(cursor.peek(ahead), Kind::Name(word) if word == name)
+}
+
+/// Whether a bracket opens with a start symbol, and then a grammar or one of the variables that hold it.
+fn is_specification(cursor: &Cursor, ahead: usize, grammars: &[String]) -> bool {
+    // The symbol may have a few indices.
+    let close = || (ahead + 3..ahead + 40).find(|&at| cursor.is(at, "]")).unwrap_or(ahead);
+    let comma = if cursor.is(ahead + 2, "[") { close() + 1 } else { ahead + 2 };
+    let is_grammar =
+        cursor.is(comma + 1, "{") || grammars.iter().any(|name| is_named(cursor, comma + 1, name));
+    cursor.is(ahead, "[") && cursor.is(comma, ",") && is_grammar
 }
 
 fn grammar(cursor: &mut Cursor) -> Result<Vec<Definition>> {
@@ -241,4 +317,39 @@ fn limit(cursor: &mut Cursor) -> Result<Vec<Restriction>> {
 
 fn relation(cursor: &mut Cursor) -> Option<&'static str> {
     ["=", "<=", ">=", "<", ">"].into_iter().find(|relation| cursor.eat(relation))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Family, Job, Query};
+
+    fn count(text: &str) -> String {
+        let counts = Family::parse_combstruct(text, None)
+            .and_then(|family| family.count(&Query::new().size(4), &Job::new()));
+        counts.map_or_else(|error| error.to_string(), |counts| counts.rows[0].value.to_string())
+    }
+
+    #[test]
+    fn a_later_call_gives_the_start_and_the_labeling() {
+        let grammar = "with(combstruct): g := {S = Set(C), C = Cycle(Z)}:";
+        for (call, expected) in [
+            ("", "5"),
+            ("seq(count([S, g, labeled], size=n), n=0..8);", "24"),
+            ("spec := [C, g, 'labelled']: combstruct[count](spec, size=3);", "6"),
+            ("count([C, g], size=3);", "1"),
+            ("gfseries(g, labeled, z);", "24"),
+            ("count([S, g, labeled], size=3); count([S, g], size=3);", "both labeled and unlabeled"),
+            ("count([S, g], size=3); count([C, g], size=3);", "second start symbol"),
+            ("g := subs(Set=Sequence, g);", "may change"),
+            ("g := {S = Z};", "second grammar"),
+        ] {
+            let found = count(&format!("{grammar} {call}"));
+            assert!(found == expected || (expected.len() > 2 && found.contains(expected)), "{call}: {found}");
+        }
+        assert_eq!(
+            count("restart: with(combstruct): seq(count([S, {S=Set(Cycle(Z))}, labeled], size=n), n=0..8);"),
+            "24"
+        );
+        assert!(count("{S = Set(Z)} union {T = Z}").contains("the end of the grammar"));
+    }
 }

@@ -12,12 +12,15 @@ pub struct Alphabet {
     colors: u32,
     names: Option<Vec<String>>,
     numbers: FxHashMap<String, u32>,
+    /// The least of the names that are numbers.
+    numeric_name: Option<u64>,
 }
 
 impl Alphabet {
     pub fn new(colors: u32, names: Option<&[String]>) -> Alphabet {
         let numbers = names.into_iter().flatten().cloned().zip(0..).collect();
-        Alphabet { colors, names: names.map(<[String]>::to_vec), numbers }
+        let numeric_name = names.into_iter().flatten().filter_map(|name| name.parse().ok()).min();
+        Alphabet { colors, names: names.map(<[String]>::to_vec), numbers, numeric_name }
     }
 
     /// Whether a line has one digit for each point.
@@ -71,7 +74,7 @@ impl Alphabet {
     }
 
     /// Reads names or numbers between spaces or commas, perhaps in brackets. Where each color takes one
-    /// character, nothing need come between them.
+    /// character, nothing need come between them. But an entry of a list, or a cell of a row, is one color.
     pub fn read(&self, line: &str, len: usize) -> Result<Vec<u32>> {
         // A name may itself hold a comma, a bracket or a quote.
         let named: Option<Vec<u32>> =
@@ -79,14 +82,17 @@ impl Alphabet {
         if let Some(word) = named.filter(|word| word.len() == len) {
             return Ok(word);
         }
+        let tuple = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let is_list = line.contains([',', '\t']) || line.starts_with('[');
         let is_separator = |c: char| c.is_whitespace() || ",[]\"".contains(c);
-        let tokens: Vec<&str> = line.split(is_separator).filter(|token| !token.is_empty()).collect();
-        let by_token = || tokens.iter().map(|token| self.color(token)).collect::<Result<Vec<_>>>();
+        let tokens = tuple.unwrap_or(line).split(is_separator).filter(|token| !token.is_empty());
+        let tokens: Vec<&str> = tokens.map(|token| self.unquoted(token)).collect();
+        let by_token = || self.colors_of(&tokens);
         let by_character = || {
-            let characters = tokens.iter().flat_map(|token| token.chars());
-            characters.map(|c| self.color(c.encode_utf8(&mut [0; 4]))).collect::<Result<Vec<_>>>()
+            let characters = tokens.iter().flat_map(|token| token.split_inclusive(|_| true));
+            self.colors_of(&characters.collect::<Vec<_>>())
         };
-        let word = if tokens.len() == len || self.colors > 10 && self.names.is_none() {
+        let word = if is_list || tokens.len() == len || self.colors > 10 && self.names.is_none() {
             by_token()?
         } else if self.names.is_none() {
             by_character()?
@@ -103,8 +109,26 @@ impl Alphabet {
         Ok(word)
     }
 
-    fn color(&self, token: &str) -> Result<u32> {
-        let is_number = token.bytes().all(|byte| byte.is_ascii_digit());
+    /// A name without the quotes that Python prints around it.
+    fn unquoted<'t>(&self, token: &'t str) -> &'t str {
+        let inside = token.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+        inside.filter(|_| !self.numbers.contains_key(token)).unwrap_or(token)
+    }
+
+    /// Where names are numbers too, a word is in positions only if no reading could mix the two.
+    fn colors_of(&self, tokens: &[&str]) -> Result<Vec<u32>> {
+        let by_position = match self.numeric_name {
+            Some(least) => {
+                least >= u64::from(self.colors)
+                    && !tokens.iter().any(|token| self.numbers.contains_key(*token))
+            }
+            None => true,
+        };
+        tokens.iter().map(|token| self.color(token, by_position)).collect()
+    }
+
+    fn color(&self, token: &str, by_position: bool) -> Result<u32> {
+        let is_number = by_position && token.bytes().all(|byte| byte.is_ascii_digit());
         let number = || token.parse().ok().filter(|&color| is_number && color < self.colors);
         self.numbers.get(token).copied().or_else(number).ok_or_else(|| {
             let colors = match (&self.names, self.colors) {
@@ -126,11 +150,11 @@ mod tests {
     #[test]
     fn words_are_read_as_people_write_them() {
         let digits = Alphabet::new(3, None);
-        for line in ["0121", "0 1 2 1", "[0, 1, 2, 1]", "01 21"] {
+        for line in ["0121", "0 1 2 1", "[0, 1, 2, 1]", "(0, 1, 2, 1)", "01 21"] {
             assert_eq!(digits.read(line, 4).unwrap(), [0, 1, 2, 1]);
         }
         let named = Alphabet::new(2, Some(&["R".into(), "green".into()]));
-        for line in ["R green R", "010", "[\"R\",\"green\",\"R\"]"] {
+        for line in ["R green R", "010", "('R', 'green', 'R')", "[\"R\",\"green\",\"R\"]"] {
             assert_eq!(named.read(line, 3).unwrap(), [0, 1, 0]);
         }
         assert_eq!(named.read("RRR", 3).unwrap(), [0; 3]);
@@ -150,5 +174,11 @@ mod tests {
         assert!(reason(&named, "red blue").contains("length 2"));
         assert!(reason(&Alphabet::new(2, None), "012").contains("`2` is not"));
         assert!(reason(&Alphabet::new(20, None), "012").contains("spaces"));
+        for line in ["[10, 1]", "10\t1", "[101]"] {
+            assert!(reason(&Alphabet::new(2, None), line).contains("is not one of the colors"), "{line}");
+        }
+        let numbered = Alphabet::new(3, Some(&["1".into(), "2".into(), "3".into()]));
+        assert_eq!(numbered.read("1 2 3", 3).unwrap(), [0, 1, 2]);
+        assert!(reason(&numbered, "0 1 2").contains("`0` is not"));
     }
 }
