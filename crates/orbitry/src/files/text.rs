@@ -81,6 +81,20 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     Ok(with_plain_line_ends(text))
 }
 
+/// Whether text begins with what a spreadsheet, in any language, writes for a cell that has no value:
+/// `#DIV/0!`, `#WERT!`, `#N/A`, or the `###` of a narrow column. That is no comment.
+pub(crate) fn opens_with_cell_error(text: &str) -> bool {
+    let Some(tail) = text.strip_prefix('#') else { return false };
+    let (cell, rest) = tail.split_at(tail.find([',', ';', '\t', ' ', '"']).unwrap_or(tail.len()));
+    let is_shouted = !cell.is_empty()
+        && !cell.starts_with(|c: char| c.is_ascii_digit())
+        && cell.chars().all(|c| c.is_uppercase() || "#/_0¡¿!?".contains(c));
+    let stands_in_row = rest
+        .strip_prefix([',', ';', '\t'])
+        .is_some_and(|next| next.starts_with(|c: char| c.is_ascii_digit()));
+    is_shouted && (stands_in_row || cell == "N/A" || (cell.len() > 3 && cell.ends_with(['!', '?'])))
+}
+
 enum Encoding {
     Bytes,
     Utf16(&'static encoding_rs::Encoding),

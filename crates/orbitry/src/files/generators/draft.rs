@@ -39,7 +39,7 @@ impl Written {
         lists.iter().flatten().copied()
     }
 
-    fn as_cycles(&self) -> Option<&[Vec<u32>]> {
+    pub fn as_cycles(&self) -> Option<&[Vec<u32>]> {
         match &self.notation {
             Notation::Cycles(cycles) => Some(cycles),
             Notation::Images(_) => None,
@@ -68,6 +68,8 @@ pub(super) struct Draft {
     pub permutations: Vec<Written>,
     /// The number of points, where the file states it.
     pub degree: Option<u32>,
+    /// The largest point that the file names outside its permutations.
+    pub other_point: Option<u32>,
     /// The numbering of the system that wrote the file, which holds unless the points contradict it.
     pub usual_base: Option<u32>,
     /// Whether the file names a group, which may have no generators.
@@ -102,7 +104,7 @@ impl Draft {
     }
 
     fn largest_point(&self) -> Option<u32> {
-        self.permutations.iter().flat_map(Written::points).max()
+        self.permutations.iter().flat_map(Written::points).max().max(self.other_point)
     }
 
     /// Reads a textbook's `(123)(45)`, where no cycle of the file has a separator.
@@ -178,7 +180,7 @@ impl Draft {
     }
 
     fn degree(&self, base: u32, given: Option<u64>) -> Result<usize> {
-        let named = self.largest_point().map_or(0, |point| u64::from(point + 1 - base));
+        let named = self.largest_point().map_or(0, |point| u64::from(point + 1).saturating_sub(base.into()));
         let stated = self.degree.map_or(named, u64::from);
         if stated < named {
             return Err(Error::input(format!("it gives the degree as {stated}, but names {named} points")));

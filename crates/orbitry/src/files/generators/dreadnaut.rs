@@ -56,7 +56,7 @@ impl Run {
                 last.text.push_str(if last.text.ends_with(')') { "" } else { " " });
                 last.text.push_str(data);
             } else if !data.is_empty() {
-                lines.push(Line { number, text: data.to_string() });
+                lines.push(Line { number, text: data.to_string(), prompted: false });
                 open = Some(indent);
             }
         }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-/// What spreadsheets write after `#` in a cell that has no value.
-const CELL_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "REF!", "VALUE!", "NAME?", "NUM!", "NULL!"];
+use crate::files::text::opens_with_cell_error;
+
 /// The prompts of pasted sessions.
 const PROMPTS: [&str; 7] = ["gap>", "sage:", "....:", ">>>", "... ", "julia>", ">"];
 
@@ -12,6 +12,8 @@ pub(super) struct Line {
     /// The place in the file, from 1.
     pub number: usize,
     pub text: String,
+    /// Whether it was typed at a prompt.
+    pub prompted: bool,
 }
 
 pub(super) fn clean(text: &str) -> Vec<Line> {
@@ -20,6 +22,7 @@ pub(super) fn clean(text: &str) -> Vec<Line> {
     let mut continued = false;
     for (index, raw) in text.lines().enumerate() {
         let (mut text, commented) = without_comments(without_prompt(raw), &mut comment_end);
+        let prompted = without_prompt(raw).len() < raw.len() && !raw.trim_start().starts_with("Out[");
         text.truncate(text.trim_end().len());
         // GAP breaks a line anywhere, even within a number, and marks the place with a backslash.
         let continues = !commented && text.ends_with('\\');
@@ -28,7 +31,7 @@ pub(super) fn clean(text: &str) -> Vec<Line> {
         }
         match lines.last_mut() {
             Some(last) if continued => last.text.push_str(&text),
-            _ => lines.push(Line { number: index + 1, text }),
+            _ => lines.push(Line { number: index + 1, text, prompted }),
         }
         continued = continues || (continued && raw.trim().is_empty());
     }
@@ -92,8 +95,7 @@ fn starts_comment(rest: &str, before: &str) -> bool {
             && after.starts_with([':', ',', ';', '\t'])
             && before.trim_end().ends_with(char::is_alphabetic)
     };
-    rest.strip_prefix('#')
-        .is_some_and(|tail| !numbers_item(tail) && !CELL_ERRORS.iter().any(|error| tail.starts_with(error)))
+    rest.strip_prefix('#').is_some_and(|tail| !numbers_item(tail) && !opens_with_cell_error(rest))
         || rest.starts_with('%')
         || rest.starts_with("//")
 }

@@ -1,7 +1,7 @@
 //! Permutations from a file, in the notation of whichever system wrote it.
 //!
-//! `lines` takes off comments and prompts. `notation` then reads whatever stands in brackets, and a file
-//! without such is a `table` of numbers. Either gives a `Draft`, with points as they were written, and
+//! `lines` takes off comments and prompts. `notation` and `statements` then read whatever stands in brackets,
+//! and a file without such is a `table` of numbers. Either gives a `Draft`, with points as they were written, and
 //! `draft` settles the numbering and the degree once for the whole file. Nothing that could be a
 //! permutation is passed over in silence.
 
@@ -9,6 +9,7 @@ mod draft;
 mod dreadnaut;
 mod lines;
 mod notation;
+mod statements;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -4,12 +4,13 @@ use super::draft::{Draft, Written, flaw};
 use super::lines::Line;
 use super::{Format, fault, point, whole_number};
 use crate::error::{Error, Result};
+use crate::files::text::opens_with_cell_error;
 
 /// The most rows, and numbers in all, of a header such as `48 8`.
 const HEADER_ROWS: usize = 2;
 const HEADER_NUMBERS: usize = 3;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Row {
     pub line: usize,
     pub numbers: Vec<u64>,
@@ -19,6 +20,8 @@ pub(super) struct Row {
     cells: usize,
     /// Whether the first cell is empty, as in the corner of a table with headings.
     open_corner: bool,
+    /// Whether an empty cell stands before a number, or the row ends in one.
+    has_empty_cell: bool,
     /// The digits of a row's only number, as in `2143`.
     digits: Vec<u32>,
 }
@@ -56,7 +59,17 @@ impl Row {
             if cells.len() == 1 { cells[0].chars().map_while(|c| c.to_digit(10)).collect() } else { vec![] };
         let labeled = !label.is_empty() || numbers.len() < cells.len();
         let open_corner = data.trim_start_matches([' ', '"']).starts_with([',', ';', '\t']);
-        Ok(Some(Row { line: line.number, numbers, labeled, cells: cells.len(), open_corner, digits }))
+        let is_empty = |cell: &str| cell.trim_matches([' ', '"']).is_empty();
+        let has_empty_cell = data.split([',', ';', '\t']).take(cells.len() + 1).any(is_empty);
+        Ok(Some(Row {
+            line: line.number,
+            numbers,
+            labeled,
+            cells: cells.len(),
+            open_corner,
+            has_empty_cell,
+            digits,
+        }))
     }
 
     fn points(&self, skip: usize) -> Result<Vec<u32>> {
@@ -103,21 +116,18 @@ pub(super) fn read(lines: &[Line], format: Option<Format>) -> Result<Draft> {
         if let Some(degree) = line.text.trim().strip_prefix("permutation degree=").and_then(whole_number) {
             // The newer MeatAxe header, in the terms of the older one.
             let numbers = vec![MEATAXE_PERMUTATIONS, 1, degree, 1];
-            rows.push(Row {
-                line: line.number,
-                numbers,
-                labeled: false,
-                cells: 4,
-                open_corner: false,
-                digits: vec![],
-            });
+            rows.push(Row { line: line.number, numbers, cells: 4, ..Row::default() });
+        } else if line.text.contains("matrix") && line.text.contains("rows=") {
+            return Err(matrix(line.number));
         } else if let Some(degree) = stated_degree(line)? {
             draft.degree = Some(degree);
         } else {
+            cell_error(line).map_or(Ok(()), Err)?;
             rows.extend(Row::parse(line)?);
         }
     }
     drop_titles(&mut rows);
+    require_all_rows(lines, &rows)?;
     draft.permutations = match format {
         _ if rows.is_empty() => Vec::new(),
         Some(Format::Cycles | Format::Wrapped | Format::Lists) => {
@@ -127,10 +137,53 @@ pub(super) fn read(lines: &[Line], format: Option<Format>) -> Result<Draft> {
         _ => match meataxe(&rows) {
             Some(Ok(permutations)) => permutations,
             Some(Err(error)) => with_header(&rows, format).map_err(|_| error)?,
-            None => with_header(&rows, format)?,
+            None => with_header(&rows, format).map_err(|error| match rows[0].numbers[..] {
+                [1 | 3..=6, (2..), height, _] if height == rows.len() as u64 - 1 && rows[1].cells == 1 => {
+                    matrix(rows[0].line)
+                }
+                _ => error,
+            })?,
         },
     };
     Ok(draft)
+}
+
+fn matrix(line: usize) -> Error {
+    fault(line, "this is a MeatAxe matrix, not a permutation")
+        .help("give the group's action on vectors, as permutations")
+}
+
+/// The error for a line with a cell that a spreadsheet could not compute.
+pub(super) fn cell_error(line: &Line) -> Option<Error> {
+    let starts = line.text.match_indices('#').map(|(at, _)| line.text.split_at(at));
+    let mut cells =
+        starts.filter(|(before, _)| !before.trim_end_matches([' ', '"']).ends_with(char::is_alphabetic));
+    let (_, cell) = cells.find(|(_, cell)| opens_with_cell_error(cell))?;
+    let cell = cell.split([',', ';', '\t', ' ', '"']).next()?;
+    Some(fault(line.number, format!("`{cell:.40}` is not a point")).help("mend the cell in the spreadsheet"))
+}
+
+/// Fails if a line that was taken for prose lies among the rows of a delimited table, has their columns,
+/// and has a number in one of them.
+fn require_all_rows(lines: &[Line], rows: &[Row]) -> Result<()> {
+    let cells = |line: &Line| line.text.split([',', ';', '\t']).count();
+    let is_kept = |line: &Line| rows.binary_search_by_key(&line.number, |row| row.line).is_ok();
+    let Some(columns) = lines.iter().rfind(|line| is_kept(line)).map(cells).filter(|&cells| cells > 1) else {
+        return Ok(());
+    };
+    for line in lines.iter().filter(|line| line.number > rows[0].line && !is_kept(line)) {
+        let has_number = || {
+            line.text
+                .split([',', ';', '\t'])
+                .any(|cell| whole_number(cell.trim_matches([' ', '"'])).is_some())
+        };
+        if cells(line) == columns && has_number() && stated_degree(line)?.is_none() {
+            return Err(
+                fault(line.number, "this row has a cell that is empty, or is not a point").help(COMMENT_OUT)
+            );
+        }
+    }
+    Ok(())
 }
 
 /// Drops lines such as `Table 1`, and column headings that are numbers.
@@ -223,7 +276,11 @@ fn with_header(rows: &[Row], format: Option<Format>) -> Result<Vec<Written>> {
             [a, b] => [a, b] == [count, degree] || [a, b] == [degree, count],
             _ => false,
         };
-        if fits {
+        // `,2,3` above rows of three points may as well be one of them.
+        let is_damaged = |row: &&Row| row.has_empty_cell && row.numbers.len() as u64 + 1 == degree;
+        if let Some(row) = header.iter().find(is_damaged) {
+            return Err(fault(row.line, "this row has an empty cell").help(COMMENT_OUT));
+        } else if fits {
             return Ok(permutations);
         }
         let message = format!(

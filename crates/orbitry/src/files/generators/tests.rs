@@ -94,6 +94,14 @@ const PENTAGON: &[&str] = &[
     "r,s\n2,1\n3,5\n4,4\n5,3\n1,2",
     "12 1 5 2\n2\n3\n4\n5\n1\n1\n5\n4\n3\n2",
     "12 1 5 1\n2 3 4 5 1\n12 1 5 1\n1 5 4 3 2",
+    "Generator: (1,2,3,4,5)\nLevel 1: orbits=3, index=2/2\nGenerator: (2,5)(3,4)\nCanonical labeling: (1,5,3)\nGenerators: 2",
+    "{\"name\": \"five, with (some) \\\"flips\\\" [sic\", \"my notes\": [\"a, b\"], \"gens\": [[2,3,4,5,1],[1,5,4,3,2]]}",
+    "turn\t(1,2,3,4,5)\nflip no. 2\t(2,5)(3,4)",
+    "r:=(1,2,3,4,5);\ns:=(2,5)(3,4);\nGen:=[\nr,s\n];\nip:=[[1],[3]];",
+    "gens := [(1,2,3,4,5), (2,5)(3,4)];\nbase := [1,2];\nblocks := [[2,5],[3,4]];",
+    "r := (1,2,3,4,5); s := (1,2); t := (2,5)(3,4);\ns := t;\nG := Group(r, s);",
+    "gens := [(1,2,3,4,5), (2,5)(3,4)];\nG := Group(gens);\nList(gens, Order);",
+    "gap> GeneratorsOfGroup(G);\n[ (1,2,3,4,5), (2,5)(3,4) ]\ngap> Orbits(G);\n[ [ 1, 2, 3, 5, 4 ] ]",
     "permutation degree=5\n2\n3\n4\n5\n1\npermutation degree=5\n1\n5\n4\n3\n2",
 ];
 
@@ -146,6 +154,17 @@ fn the_numbering_and_the_degree_hold_for_the_whole_file() {
         ("(1,2)(2,3)", "3: 312"),
         ("1 2\n2 1", "2: 12 21"),
         ("Group(())", "0: "),
+        ("[ [ 1 .. 3 ], [ 3, 2 .. 1 ] ]", "3: 123 321"),
+        (
+            "gap> G := SymmetricGroup(4);\nSym( [ 1 .. 4 ] )\ngap> GeneratorsOfGroup(G);\n[ (1,2,3,4), (1,2) ]",
+            "4: 2341 2134",
+        ),
+        ("AlternatingGroup( [ 1 .. 4 ] )", "4: 2314 1342"),
+        ("Alt( [ 2, 4, 5 ] )", "5: 14352"),
+        ("Subgroup(Sym( [ 1 .. 3 ] ), [ (1,2) ])", "3: 213"),
+        ("Generator: (1,2)\nCanonical labeling: (1,3)", "3: 213"),
+        ("Canonical labeling: (1,3)\nGenerators: 0", "3: "),
+        ("g := [];\ng[1] := (1,2,3);\ng[2] := (1,2);", "3: 123 231 213"),
     ];
     check(cases, |found, expected| found == expected);
     let options = ReadOptions { base: Some(0), degree: Some(4), format: None };
@@ -234,12 +253,68 @@ fn nothing_that_may_be_a_permutation_is_passed_over() {
 }
 
 #[test]
+fn a_statement_that_may_change_the_generators_is_refused() {
+    let changes = [
+        "Add(gens, (1,2));",
+        "Add(gens, b);",
+        "Append(~gens, b);",
+        "Remove(gens);",
+        "gens[2] := (1,2);",
+        "gens.append(Permutation([1,0,2]))",
+        "gens.pop()",
+        "del gens[0]",
+        "gens += [b]",
+        "gens += more",
+        "gens cat:= [b];",
+        "push!(gens, b)",
+        "for i in [1..2] do Add(gens, (i,4)); od;",
+        "if large: gens = [(1,4)]",
+        "if large then\tx := 1; gens := [(1,4)]; fi;",
+        "same := gens; Add(same, b);",
+    ];
+    for ending in ["", "\nG := Group(gens);"] {
+        let texts = changes.map(|change| format!("gens := [(1,2,3)]; b := (1,2);\n{change}{ending}"));
+        check(texts.iter().map(|text| (&**text, "line 2")), |found, expected| found.starts_with(expected));
+    }
+    let cases = [
+        ("gens := [];\ngens[1] := (1,2,3);\nG := Group(gens);", "line 2: this may change `gens`"),
+        (
+            "gens := [(1,2)]; G := Group(gens);\nAdd(gens, (2,3));\nG := Group(gens);",
+            "line 2: this may change",
+        ),
+        ("G := Group((1,2));\nG := SymmetricGroup(5);", "line 2: this is a second group"),
+        ("[Group((1,2)), Group((2,3))]", "second group"),
+        ("{\"a\": {\"gens\": [[2,1,3]]}, \"b\": {\"gens\": [[1,3,2]]}}", "second group"),
+        ("gens = [[2,1,3]]\norbits = [[1,2,3]]", "line 2"),
+        ("a := (1,2);\nb := [[1],[3]];", "line 2"),
+        ("{\"r\": \"turn (1,2,3)\", \"s\": \"(1,2)\"}", "line 1"),
+        ("Generator: (1,2)\nMapping: (1,3)", "line 2"),
+        ("Generator: (1,2)\nGenerators: 2", "line 2: this says 2 generators"),
+        ("(1,2)(3,4)\nOrbits: (1,2) (3,4)", "line 2"),
+        ("Permutation Group with generators [('01','10')]", "names, not numbers"),
+        ("Permutation Group with generators [((0,1),(1,0))]", "names, not numbers"),
+        ("matrix field=3 rows=3 cols=3\n012\n102\n021", "line 1: this is a MeatAxe matrix"),
+        ("1 3 3 3\n012\n102\n021", "line 1: this is a MeatAxe matrix"),
+        (",2,3\n2,3,1\n3,1,2", "line 1: this row has an empty cell"),
+        ("2,3,\n2,3,1\n3,1,2", "line 1: this row has an empty cell"),
+        ("a,2,1,3\nb,,,1", "line 2"),
+        ("2,1,3\nx,2,y\n1,3,2", "line 2"),
+        ("#WERT!;1;3\n2;1;3", "line 1: `#WERT!`"),
+        ("2,1,3\n#N/A,#N/A,#N/A", "line 2: `#N/A`"),
+        ("2,1,3\n###,3,1", "line 2"),
+        ("a,\"(1,2)\"\nb,#REF!", "line 2: `#REF!`"),
+    ];
+    check(cases, |found, expected| found.contains(expected));
+}
+
+#[test]
 fn slow_the_huge_is_refused_before_it_is_allocated() {
     let doubling: String = (0..60).map(|i| format!("a{} := [a{i}, a{i}];\n", i + 1)).collect();
     let texts = [
         "(1,99999999999)".to_string(),
         format!("(1,{})", "9".repeat(40)),
         "1 99999999999".to_string(),
+        "[1..99999999999]".to_string(),
         "12 1 99999999999 1\n1".to_string(),
         "Permutation(0, 1, size=99999999999)".to_string(),
         "(1,9999999)\n".repeat(100),

@@ -19,6 +19,8 @@ const GROUPS: [&str; 8] = [
 ];
 const PERMUTATIONS: [&str; 7] =
     ["Permutation", "PermutationGroupElement", "PermList", "Perm", "Cycles", "Cycle", "Vecsmall"];
+const SYMMETRIC: [&str; 2] = ["Sym", "SymmetricGroup"];
+const ALTERNATING: [&str; 2] = ["Alt", "AlternatingGroup"];
 const CONTAINERS: [&str; 6] = ["array", "matrix", "Matrix", "list", "List", "rec"];
 /// The keys under which a record keeps its permutations.
 const KEYS: [&str; 5] = ["generators", "gens", "permutations", "perms", "elements"];
@@ -28,10 +30,14 @@ const KEYS: [&str; 5] = ["generators", "gens", "permutations", "perms", "element
 pub(super) struct Reader<'a> {
     pub format: Option<Format>,
     pub names: FxHashMap<&'a str, Vec<Written>>,
+    /// The names that were changed in a way that cannot be followed, each with the error for using it.
+    pub changed: FxHashMap<&'a str, Error>,
     pub degree: Option<u32>,
     pub usual_base: Option<u32>,
     /// Whether a group was called for, or names were gathered into a list, since this was last cleared.
     pub chose: bool,
+    /// The groups, and the records with generators, that were met since this was last cleared.
+    pub groups: usize,
     /// The points copied out of names so far.
     copied: usize,
 }
@@ -50,9 +56,9 @@ impl<'a> Reader<'a> {
     pub fn value(&mut self, nodes: &[Node<'a>], nested: bool) -> Result<Vec<Written>> {
         let line = nodes[0].line.number;
         match nodes {
-            // Magma's `G!(1,2)`.
+            // Magma's `G!(1,2)`, but not Julia's `push!(gens, g)`.
             [_, bang, rest @ ..] | [_, _, bang, rest @ ..] if bang.is_sign("!") && !rest.is_empty() => {
-                if rest.iter().any(|node| node.is_sign("!")) {
+                if rest.iter().any(|node| node.is_sign("!") || matches!(node.kind, Kind::Nest('(', _))) {
                     Err(unreadable(bang))
                 } else {
                     self.value(rest, nested)
@@ -81,6 +87,7 @@ impl<'a> Reader<'a> {
                 }
                 Ok(value.clone())
             }
+            None if let Some(error) = self.changed.get(name) => Err(error.clone()),
             None if is_identity(name) => Ok(vec![Written::cycles(node.line.number, Vec::new())]),
             None => Err(unreadable(node)),
         }
@@ -153,9 +160,8 @@ impl<'a> Reader<'a> {
             .split(|node| node.is_sign(",;"))
             .flat_map(|item| item.chunk_by(|a, b| !(is_row(a) && is_row(b))));
         let items: Vec<_> = items.map(keyed).collect();
-        let is_main = |key: &str| KEYS.iter().any(|main| main.eq_ignore_ascii_case(key));
         let has_main = items.iter().any(|(key, _)| key.is_some_and(is_main));
-        let mut found = Vec::new();
+        let (mut found, groups_before) = (Vec::new(), self.groups);
         for (key, item) in items {
             match (key, item) {
                 (Some("degree"), [Node { kind: Kind::Number(degree), line, .. }]) => {
@@ -182,6 +188,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+        self.groups = self.groups.max(groups_before + usize::from(has_main));
         Ok(found)
     }
 
@@ -189,7 +196,12 @@ impl<'a> Reader<'a> {
         if PERMUTATIONS.contains(&name) {
             return self.permutation(name, nodes).map(|written| vec![written]);
         }
-        let is_group = GROUPS.contains(&name);
+        if let Some(generators) = giant_generators(name, nodes) {
+            self.chose = true;
+            self.groups += 1;
+            return Ok(generators);
+        }
+        let (is_group, groups_before) = (GROUPS.contains(&name), self.groups);
         let inner = match &nodes[1..] {
             [Node { kind: Kind::Nest(_, inner), .. }] if is_group || CONTAINERS.contains(&name) => &inner[..],
             [Node { kind: Kind::Numbers(_, none), .. }] if is_group && none.is_empty() => &[],
@@ -202,10 +214,9 @@ impl<'a> Reader<'a> {
             [Node { kind: Kind::Number(degree), line, .. }] => {
                 self.degree = Some(point(*degree, line.number)?)
             }
-            [name, size]
-                if matches!(name.word(), Some("Sym" | "Alt" | "SymmetricGroup" | "AlternatingGroup")) =>
-            {
-                self.degree = size.cycle().and_then(|size| size.first().copied());
+            [name, size] if name.word().is_some_and(is_giant) => {
+                let largest = || giant_points(size)?.iter().max();
+                self.degree = size.cycle().map_or_else(largest, <[u32]>::first).copied();
             }
             _ => {}
         }
@@ -214,6 +225,7 @@ impl<'a> Reader<'a> {
             _ => self.items(inner, false)?,
         };
         self.chose |= is_group;
+        self.groups = self.groups.max(groups_before + usize::from(is_group));
         if name == "PermutationGroup" && is_printed_by_sympy(inner) {
             self.usual_base = Some(0);
         }
@@ -259,13 +271,18 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Whether a word is a name of the file's.
+    pub fn knows(&self, word: &str) -> bool {
+        self.names.contains_key(word) || self.changed.contains_key(word)
+    }
+
     /// Whether `nodes` may be meant as permutations, and so must not be passed over as prose.
     pub fn holds_data(&self, nodes: &[Node]) -> bool {
         nodes.iter().enumerate().any(|(i, node)| {
             let callee =
                 i.checked_sub(1).and_then(|before| nodes[before].word()).filter(|_| node.gap == Gap::None);
             match &node.kind {
-                Kind::Word(name) => self.names.contains_key(name),
+                Kind::Word(word) => self.knows(word) || quotes_cycle(word),
                 // `PSL(2,7)` is a name, and `(2024)` a remark.
                 Kind::Numbers(_, points) => {
                     points.len() > 1 && callee.is_none_or(|name| PERMUTATIONS.contains(&name))
@@ -282,6 +299,55 @@ impl<'a> Reader<'a> {
             }
         })
     }
+}
+
+/// Whether a string of prose holds what may be a cycle, as `turn (1,2,3)` does and `PSL(2,7)` does not.
+fn quotes_cycle(text: &str) -> bool {
+    let is_cycle = |inside: &str| {
+        inside.contains([',', ' ']) && inside.chars().all(|c| c.is_ascii_digit() || ", ".contains(c))
+    };
+    text.match_indices('(').any(|(at, _)| {
+        !text[..at].ends_with(char::is_alphanumeric) && text[at + 1..].split(')').next().is_some_and(is_cycle)
+    })
+}
+
+fn is_giant(name: &str) -> bool {
+    SYMMETRIC.contains(&name) || ALTERNATING.contains(&name)
+}
+
+/// The points in the arguments of GAP's `Sym( [ 1 .. 5 ] )`.
+fn giant_points<'n>(arguments: &'n Node) -> Option<&'n [u32]> {
+    let Kind::Nest('(', inner) = &arguments.kind else { return None };
+    let [Node { kind: Kind::Numbers('[', points), .. }] = &inner[..] else { return None };
+    Some(points)
+}
+
+/// The generators that GAP has for a symmetric or an alternating group, which a session may go on to print.
+fn giant_generators(name: &str, nodes: &[Node]) -> Option<Vec<Written>> {
+    let [_, arguments] = nodes else { return None };
+    let points =
+        giant_points(arguments).filter(|points| is_giant(name) && all_differ(points.iter().copied()))?;
+    let mut cycles = match points.len() {
+        2.. if SYMMETRIC.contains(&name) => vec![points, &points[..2]],
+        n @ 3.. => vec![&points[..n - 1 + n % 2], &points[n - 3..]],
+        _ => points.chunks(1).collect(),
+    };
+    cycles.dedup();
+    Some(
+        cycles
+            .into_iter()
+            .map(|cycle| Written::cycles(arguments.line.number, vec![cycle.to_vec()]))
+            .collect(),
+    )
+}
+
+/// Whether a key or a variable has a name that says that it holds the permutations.
+pub(super) fn is_main(key: &str) -> bool {
+    KEYS.iter().any(|main| main.eq_ignore_ascii_case(key))
+}
+
+pub(super) fn is_permutation_call(text: &str) -> bool {
+    text.split_once(['(', '[']).is_some_and(|(name, _)| PERMUTATIONS.contains(&name))
 }
 
 /// Whether `nodes` open with a call that makes a group or a permutation.
