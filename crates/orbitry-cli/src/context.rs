@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use orbitry::{Job, Session};
 
-use crate::failure::{INTERRUPTED, Outcome, note};
+use crate::failure::{INTERRUPTED, Outcome, TERMINATED, note};
 use crate::progress::ProgressBar;
 
 /// How long an interrupted job may take to stop by itself. One long multiplication, or a wait for
@@ -15,6 +15,7 @@ use crate::progress::ProgressBar;
 const GRACE: Duration = Duration::from_millis(500);
 
 static AT_PROMPT: AtomicBool = AtomicBool::new(false);
+static IS_TERMINATED: AtomicBool = AtomicBool::new(false);
 static RUNNING: Mutex<Option<Job>> = Mutex::new(None);
 
 #[derive(Args, Default)]
@@ -78,9 +79,31 @@ fn interrupt() {
     if let Some(job) = &*RUNNING.lock().unwrap_or_else(PoisonError::into_inner) {
         job.cancel();
     }
-    if !AT_PROMPT.load(Ordering::Relaxed) {
+    if !AT_PROMPT.load(Ordering::Relaxed) || IS_TERMINATED.load(Ordering::Relaxed) {
         std::thread::sleep(GRACE);
         note("interrupted");
-        std::process::exit(INTERRUPTED.into());
+        std::process::exit(interrupted_status().into());
     }
+}
+
+/// From now on SIGTERM, as a scheduler sends it, lets the job save its checkpoint as Ctrl-C does.
+pub fn save_on_termination() {
+    #[cfg(unix)]
+    {
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| {
+            let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) else {
+                return;
+            };
+            std::thread::spawn(move || {
+                signals.forever().next();
+                IS_TERMINATED.store(true, Ordering::Relaxed);
+                interrupt();
+            });
+        });
+    }
+}
+
+pub fn interrupted_status() -> u8 {
+    if IS_TERMINATED.load(Ordering::Relaxed) { TERMINATED } else { INTERRUPTED }
 }

@@ -7,6 +7,7 @@ use orbitry::ErrorKind;
 pub const FAILED: u8 = 1;
 pub const BAD_INPUT: u8 = 2;
 pub const INTERRUPTED: u8 = 130;
+pub const TERMINATED: u8 = 143;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -50,7 +51,7 @@ pub fn report(outcome: Outcome) -> u8 {
         Err(Failure::Status(status, message)) => (status, message),
         Err(Failure::Usage(message)) => (BAD_INPUT, format!("error: {message}")),
         Err(Failure::Library(error)) => match error.kind() {
-            ErrorKind::Cancelled => (INTERRUPTED, error.to_string()),
+            ErrorKind::Cancelled => (crate::context::interrupted_status(), error.to_string()),
             ErrorKind::Input | ErrorKind::Refused => (BAD_INPUT, format!("error: {error}")),
             _ => (FAILED, format!("error: {error}")),
         },

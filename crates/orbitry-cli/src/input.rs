@@ -70,9 +70,7 @@ fn answer_batch(
             Ok(line) if may_be_empty || !text.is_empty() => writeln!(out, "{line}")?,
             Ok(_) => {}
             // A comment is tried too, since a coloring may begin with a color such as #f00.
-            Err(_)
-                if decoded.is_ok()
-                    && (text.is_empty() || text.starts_with('#') || HEADERS.contains(text)) => {}
+            Err(_) if decoded.is_ok() && (text.is_empty() || is_comment(text) || HEADERS.contains(text)) => {}
             Err(error) => {
                 out.flush()?;
                 return Err(match error.kind() {
@@ -85,6 +83,18 @@ fn answer_batch(
         }
     }
     Ok(out.flush()?)
+}
+
+/// Whether a line that is no structure is a comment. One that begins with a spreadsheet's `#DIV/0!`, or with
+/// a color such as `#f00`, is a mistake instead.
+fn is_comment(line: &str) -> bool {
+    let Some(tail) = line.strip_prefix('#') else { return false };
+    let (word, rest) = tail.split_at(tail.find([' ', ',', ';', '\t']).unwrap_or(tail.len()));
+    let is_color =
+        matches!(word.len(), 3 | 6) && word.chars().all(|c| c.is_ascii_hexdigit()) && rest.contains('#');
+    let is_shouted = !word.is_empty() && !word.contains(char::is_lowercase);
+    let is_cell = word.ends_with(['!', '?']) || word == "N/A" || rest.starts_with([',', ';', '\t']);
+    !(is_color || (is_shouted && is_cell))
 }
 
 /// Standard input as it comes. UTF-16, which has zero bytes or a mark, is read whole and decoded.

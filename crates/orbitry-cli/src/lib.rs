@@ -4,6 +4,8 @@ mod context;
 mod failure;
 mod input;
 mod long;
+#[doc(hidden)]
+pub mod memory;
 mod options;
 mod progress;
 mod repl;

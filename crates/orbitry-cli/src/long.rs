@@ -95,7 +95,10 @@ pub fn with_checkpoint<T>(
     verb: impl FnOnce(&Job) -> orbitry::Result<T>,
 ) -> orbitry::Result<T> {
     match path {
-        Some(path) => job.with_checkpoint(path, &name(), verb),
+        Some(path) => {
+            crate::context::save_on_termination();
+            job.with_checkpoint(path, &name(), verb)
+        }
         None => verb(job),
     }
 }

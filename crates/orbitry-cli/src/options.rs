@@ -47,7 +47,11 @@ impl ProgramArgs {
         };
         match (self.syntax, &self.start) {
             (Syntax::Combstruct, start) => Ok(Family::parse_combstruct(&text, start.as_deref())?),
-            (Syntax::Orbitry, None) => Ok(context.session.parse(&text)?),
+            (Syntax::Orbitry, None) => {
+                let family = context.session.parse(&text)?;
+                family.notes().iter().for_each(|remark| crate::failure::note(format_args!("note: {remark}")));
+                Ok(family)
+            }
             (Syntax::Orbitry, Some(_)) => Err(Failure::Usage("--start goes with --syntax combstruct".into())),
         }
     }

@@ -4,11 +4,11 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use orbitry::{Picture, Question, Regular, Sheet};
+use orbitry::{Family, Picture, Question, Regular, Sheet};
 
 use super::listing::new_seed;
 use crate::context::Context;
-use crate::failure::{FAILED, Failure, Outcome, note};
+use crate::failure::{Failure, Outcome, note};
 use crate::options::{MethodArgs, SelectArgs};
 
 #[derive(Subcommand)]
@@ -125,6 +125,5 @@ pub fn save(picture: &Picture, path: &Path) -> Outcome {
     if path == Path::new("-") {
         return Ok(std::io::Write::write_all(&mut std::io::stdout(), picture.svg.as_bytes())?);
     }
-    std::fs::write(path, &picture.svg)
-        .map_err(|error| Failure::Status(FAILED, format!("error: cannot write {}: {error}", path.display())))
+    Ok(Family::write_text(path, &picture.svg)?)
 }

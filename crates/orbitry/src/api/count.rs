@@ -14,7 +14,8 @@ use crate::job::Job;
 pub struct Counts {
     /// The markers in order of first appearance; for an inventory, the colors.
     pub markers: Vec<String>,
-    /// By increasing size, then exponents. With markers, only the nonzero counts have a row.
+    /// By increasing size, then exponents. With markers, only the nonzero counts have a row,
+    /// whatever they are modulo a number.
     pub rows: Vec<Count>,
 }
 
@@ -63,7 +64,9 @@ impl Family {
                     }
                 };
                 markers.clone_from(&species.system().markers);
-                rows(first, species.count(root, counted, labeled, modulus, job)?, markers.len(), modulus)
+                // With markers, the true counts decide which rows there are.
+                let reduced = modulus.filter(|_| markers.is_empty());
+                rows(first, species.count(root, counted, labeled, reduced, job)?, markers.len(), modulus)
             })
         })?;
         Ok(Counts { markers, rows })
@@ -117,9 +120,7 @@ fn rows(
         for (monomial, value) in weight.into_terms() {
             let exponents = super::exponents(&monomial, markers)?;
             let value = if let Some(modulus) = &modulus { value.mod_op(modulus) } else { value };
-            if markers == 0 || value != 0 {
-                rows.push(Count { size, exponents, value: Integer(value) });
-            }
+            rows.push(Count { size, exponents, value: Integer(value) });
         }
     }
     Ok(rows)

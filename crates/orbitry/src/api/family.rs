@@ -1,12 +1,15 @@
 //! A checked program, which every verb starts from.
 
 use std::fmt;
-use std::path::Path;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use crate::coloring::Coloring;
 use crate::error::{Error, Result, Span};
+use crate::files::Snapshot;
+use crate::files::output::{unwritable, write_whole};
 use crate::group::Group;
 use crate::job::Job;
 use crate::job::record::Writer;
@@ -34,6 +37,7 @@ pub(super) struct Inner {
     pub program: Program,
     /// None where the program uses `n`, and so means something else at each size.
     instance: Option<Instance>,
+    files: Snapshot,
     files_checksum: OnceLock<Option<u32>>,
 }
 
@@ -128,9 +132,53 @@ impl Family {
         crate::files::read_text(path.as_ref())
     }
 
+    /// Writes text, such as a picture's, to a file: whole, or not at all. A failure leaves an older file as it
+    /// was, and a symbolic link stays a link. A pipe or a device is written directly.
+    pub fn write_text(path: impl AsRef<Path>, text: &str) -> Result<()> {
+        let path = path.as_ref();
+        write_whole(path, |file| file.write_all(text.as_bytes()).map_err(|cause| unwritable(path, cause)))
+    }
+
+    /// The files that the program names, each with the text that it had when it was first read.
+    pub fn files(&self) -> Vec<(PathBuf, String)> {
+        self.files_checksum();
+        self.0.files.files()
+    }
+
+    /// Runs `read`, in which programs get these texts in the place of the files, as on another machine.
+    ///
+    /// ```
+    /// use orbitry::Family;
+    ///
+    /// let files = [("turn.g".into(), "(1,2,3)".into())];
+    /// let group = Family::with_files(files.clone(), || Family::parse("Group(file=\"turn.g\")"))?;
+    /// assert_eq!((group.fixed_size(), group.files()), (Some(3), files.to_vec()));
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn with_files<T>(files: impl IntoIterator<Item = (PathBuf, String)>, read: impl FnOnce() -> T) -> T {
+        Snapshot::new(files).serve(read)
+    }
+
+    /// What a reader of its counts should be told, for instance that a `Connected` is only a logarithm.
+    pub fn notes(&self) -> Vec<String> {
+        let mut has_connected = false;
+        if self.uses_size() {
+            self.0.program.clone().rewrite(&mut |expr| has_connected |= expr.word() == Some("Connected"));
+        }
+        let example = || (2..5).filter(|_| has_connected).find_map(|size| self.instance(Some(size)).ok());
+        match self.0.instance.clone().or_else(example) {
+            Some(Instance::Species(species, root)) if species.has_formal_logarithm(root) => vec![
+                "`Connected` is only a logarithm here, as its family may not be closed under disjoint union"
+                    .into(),
+            ],
+            _ => Vec::new(),
+        }
+    }
+
     pub(super) fn new(source: Source, program: Program) -> Result<Family> {
-        let instance = Instance::of(&program, None).map_err(|error| source.locate(error))?;
-        Ok(Family(Arc::new(Inner { source, program, instance, files_checksum: OnceLock::new() })))
+        let files = Snapshot::current().unwrap_or_default();
+        let instance = files.serve(|| Instance::of(&program, None)).map_err(|error| source.locate(error))?;
+        Ok(Family(Arc::new(Inner { source, program, instance, files, files_checksum: OnceLock::new() })))
     }
 
     /// The text that this was read from. That of a [`super::Session`] begins with the definitions that it uses.
@@ -138,7 +186,7 @@ impl Family {
         &self.0.source.text
     }
 
-    /// A checksum of the files that the program names, if there are any, as they are at the first call. With
+    /// A checksum of the files that the program names, if there are any, as they were first read. With
     /// the program's own text, it belongs in the name of a shard or a checkpoint.
     ///
     /// ```
@@ -147,9 +195,16 @@ impl Family {
     /// ```
     pub fn files_checksum(&self) -> Option<u32> {
         *self.0.files_checksum.get_or_init(|| {
+            let files = &self.0.files;
             let (paths, mut digest) = (named_files(self.0.program.clone()), Writer::digest());
-            for path in paths.iter().map(Path::new).filter(|path| path.is_file()) {
-                digest.bytes(crate::files::read_text(path).unwrap_or_default().as_bytes()).ok()?;
+            for path in paths
+                .iter()
+                .map(Path::new)
+                .filter(|path| path.is_file() || (!path.exists() && files.has(path)))
+            {
+                digest
+                    .bytes(files.serve(|| crate::files::read_text(path)).unwrap_or_default().as_bytes())
+                    .ok()?;
             }
             (!paths.is_empty()).then(|| digest.checksum())
         })
@@ -178,10 +233,11 @@ impl Family {
         if let Some(instance) = &self.0.instance {
             return Ok(instance.clone());
         }
-        let instance = Instance::of(&self.0.program, size).map_err(|error| match size {
-            Some(n) => error.within(format_args!("with n = {n}")),
-            None => error,
-        });
+        let instance =
+            self.0.files.serve(|| Instance::of(&self.0.program, size)).map_err(|error| match size {
+                Some(n) => error.within(format_args!("with n = {n}")),
+                None => error,
+            });
         instance?.ok_or_else(|| {
             Error::input("the program uses `n`, which has no value").help("give a size with -n")
         })

@@ -162,12 +162,21 @@ struct Style<'a> {
 
 impl fmt::Display for CycleIndex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A marker such as x2 takes underscores until it is neither a variable nor another marker.
+        let marker = |name: &str| {
+            let is_variable = name.strip_prefix('x').is_some_and(|index| index.parse::<u64>().is_ok());
+            let mut shown = name.to_string();
+            while is_variable && self.markers.contains(&shown) {
+                shown.push('_');
+            }
+            shown
+        };
         self.write(
             f,
             &Style {
                 times: "*",
                 number: &Rational::to_string,
-                marker: &str::to_string,
+                marker: &marker,
                 index: ["x", ""],
                 power: ["^", ""],
             },

@@ -69,7 +69,7 @@ impl Oeis {
                 Source::Files(paths) => database::search(paths, &query, job)?,
                 Source::Url(url) => online::search(url, self.timeout, &query, job)?,
             };
-            hits.sort_by_key(|hit| hit.alignment.demerit);
+            hits.sort_by_key(|hit| hit.alignment.penalty);
             Ok(hits.into_iter().map(OeisMatch).collect())
         })
     }

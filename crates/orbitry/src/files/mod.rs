@@ -2,7 +2,10 @@
 
 mod generators;
 pub mod nauty;
+pub(crate) mod output;
+mod snapshot;
 mod text;
 
 pub(crate) use generators::{ReadOptions, parse_generators, read_generators};
+pub(crate) use snapshot::Snapshot;
 pub(crate) use text::{decode, read_text};

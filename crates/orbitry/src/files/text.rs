@@ -26,6 +26,10 @@ const NOT_TEXT: [(&[u8], &str, &str); 5] = [
 
 /// The text of a file, gzipped or not, as [`decode`] gives it. Errors name the file.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
+    super::snapshot::remembered(path, || read_file(path))
+}
+
+fn read_file(path: &Path) -> Result<String> {
     let mut bytes = read_all(File::open(path).map_err(|cause| unreadable(path, &cause))?, path)?;
     if bytes.starts_with(GZIP) {
         bytes = read_all(MultiGzDecoder::new(&bytes[..]), path)?;

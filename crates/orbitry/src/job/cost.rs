@@ -1,13 +1,15 @@
 //! Estimates that are made before work starts, and the refusal of work that cannot finish.
 
-use std::sync::OnceLock;
+use std::time::Instant;
 
-use super::Job;
+use super::{Job, memory};
 use crate::error::{Error, Result};
 
 const DAY: f64 = 86_400.0;
-/// Assumed where the system does not tell its memory.
-const USUAL_MEMORY: f64 = (16u64 << 30) as f64;
+/// A stage's pace counts once it has run for so long and done so many steps. Its first steps may be the slowest.
+const LEAST_SECONDS: f64 = 2.0;
+const LEAST_STEPS: u64 = 8;
+const PACE_MARGIN: f64 = 3.0;
 /// No machine has this much, so forcing does not help. Admitted sizes therefore fit a `usize`.
 const IMPOSSIBLE_MEMORY: f64 = (1u64 << 44) as f64;
 
@@ -26,8 +28,8 @@ impl Job {
     pub(crate) fn admit(&self, what: &str, cost: Cost, way_on: &str) -> Result<()> {
         let seconds = cost.seconds / rayon::current_num_threads() as f64 / self.machines.unwrap_or(1) as f64;
         let possible = cost.bytes < IMPOSSIBLE_MEMORY;
-        let need = if !possible || (!self.forced && cost.bytes > machine_memory()) {
-            format!("{} of memory, and this machine has {}", size(cost.bytes), size(machine_memory()))
+        let need = if !possible || (!self.forced && cost.bytes > memory::limit()) {
+            format!("{} of memory, and this machine has {}", size(cost.bytes), size(memory::limit()))
         } else if !self.forced && seconds > DAY {
             duration(seconds)
         } else {
@@ -37,23 +39,26 @@ impl Job {
         let help = if way_on.is_empty() { force.to_string() } else { format!("{way_on}; {force}") };
         Err(Error::refused(format!("{what} would need {need}")).help(help))
     }
+
+    /// Refuses a stage that, at the pace of its first `done` steps, will be far from its end after a day.
+    pub(super) fn admit_pace(&self, stage: &str, started: Instant, done: u64, left: u64) -> Result<()> {
+        let elapsed = started.elapsed().as_secs_f64();
+        let seconds = elapsed / done as f64 * left as f64;
+        if self.forced || elapsed < LEAST_SECONDS || done < LEAST_STEPS || seconds < PACE_MARGIN * DAY {
+            return Ok(());
+        }
+        Err(Error::refused(format!(
+            "{stage} would need {}, at the pace of its first steps",
+            duration(seconds)
+        ))
+        .help("ask for a smaller size, or use --shard on many machines; --force goes on anyway"))
+    }
 }
 
-/// The least of the physical memory, the container's share and the address-space limit, in bytes.
-fn machine_memory() -> f64 {
-    fn number_after(path: &str, label: &str) -> Option<f64> {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-    }
-    static MEMORY: OnceLock<f64> = OnceLock::new();
-    *MEMORY.get_or_init(|| {
-        let physical = number_after("/proc/meminfo", "MemTotal:").map_or(USUAL_MEMORY, |kb| kb * 1024.0);
-        let limits = [
-            number_after("/sys/fs/cgroup/memory.max", ""),
-            number_after("/proc/self/limits", "Max address space"),
-        ];
-        limits.into_iter().flatten().fold(physical, f64::min)
-    })
+#[cold]
+pub(super) fn out_of_memory() -> Error {
+    Error::refused(format!("this would need more memory than this machine has, {}", size(memory::limit())))
+        .help("ask for a smaller size, or use fewer --threads; --force goes on anyway")
 }
 
 fn size(bytes: f64) -> String {
@@ -78,6 +83,16 @@ fn in_units(amount: f64, units: &[(&str, f64)]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_slow_start_is_refused_unless_it_is_forced() {
+        let started = Instant::now() - std::time::Duration::from_secs(10);
+        let message = Job::new().admit_pace("searching", started, 10, 1 << 20).unwrap_err().to_string();
+        assert!(message.starts_with("searching would need about 12 days"), "{message}");
+        assert!(Job::new().admit_pace("searching", started, 10, 1000).is_ok());
+        assert!(Job::new().admit_pace("searching", started, 1, 1 << 20).is_ok());
+        assert!(Job::new().force(true).admit_pace("searching", started, 10, 1 << 20).is_ok());
+    }
 
     #[test]
     fn force_lifts_all_but_the_impossible() {

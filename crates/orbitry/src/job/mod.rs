@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod cost;
+mod memory;
 pub(crate) mod parallel;
 pub(crate) mod record;
 mod sharing;
@@ -12,6 +13,7 @@ mod units;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Instant;
 
 pub(crate) use cost::Cost;
 pub(crate) use parallel::lock;
@@ -102,15 +104,22 @@ impl Job {
         self.cancelled.load(Ordering::Relaxed) || self.is_stopped()
     }
 
-    /// Fails once the job is cancelled. Engines call it at least every few milliseconds.
+    /// Fails once the job is cancelled, or memory runs out. Engines call it at least every few milliseconds.
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
-        if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+        if self.is_cancelled() {
+            Err(Error::cancelled())
+        } else if memory::is_short() && !self.forced {
+            Err(cost::out_of_memory())
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs `work` on the job's threads. Every public verb goes through here.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         self.check()?;
+        let _watch = memory::Watch::start();
         match &self.pool {
             Some(pool) => pool.install(work),
             None => work(),
@@ -119,8 +128,16 @@ impl Job {
 
     /// Begins a stage of `total` steps, which ends when the result is dropped.
     pub(crate) fn stage<'a>(&'a self, name: &'a str, total: u64) -> Stage<'a> {
-        let stage = Stage { job: self, name, total, done: AtomicU64::new(0) };
+        let stage = Stage { job: self, name, total, done: AtomicU64::new(0), paced: None };
         stage.report(0);
+        stage
+    }
+
+    /// As [`Job::stage`], for work that is refused if its pace shows that its estimate was far too low.
+    /// `done` of its steps were taken in an earlier run.
+    pub(crate) fn paced_stage<'a>(&'a self, name: &'a str, done: u64, total: u64) -> Stage<'a> {
+        let stage = Stage { job: self, name, total, done: done.into(), paced: Some((Instant::now(), done)) };
+        stage.report(done);
         stage
     }
 
@@ -152,12 +169,18 @@ pub(crate) struct Stage<'a> {
     name: &'a str,
     total: u64,
     done: AtomicU64,
+    /// When it began, and with how many steps done.
+    paced: Option<(Instant, u64)>,
 }
 
 impl Stage<'_> {
     /// Records `steps` more steps, and fails if the job is cancelled.
     pub fn advance(&self, steps: u64) -> Result<()> {
-        self.report(self.done.fetch_add(steps, Ordering::Relaxed).saturating_add(steps));
+        let done = self.done.fetch_add(steps, Ordering::Relaxed).saturating_add(steps);
+        self.report(done);
+        if let Some((started, before)) = self.paced {
+            self.job.admit_pace(self.name, started, done - before, self.total.saturating_sub(done))?;
+        }
         self.job.check()
     }
 

@@ -1,12 +1,13 @@
 //! The container of shards and checkpoints: a line that names the format, a body, a length and a checksum.
 //! docs/cluster.md gives the layouts.
 
-use std::fs::{self, File};
-use std::hash::{BuildHasher, RandomState};
+use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Take, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::files::output::write_whole;
+pub use crate::files::output::{check_writable, unwritable};
 
 /// The version that is written. Every earlier one must stay readable.
 const VERSION: u64 = 1;
@@ -221,50 +222,18 @@ impl<R: Read> Reader<R> {
     }
 }
 
-pub fn unwritable(path: &Path, cause: io::Error) -> Error {
-    Error::system(format!("cannot write {}: {cause}", path.display()))
-}
-
-/// Removes its file unless that has been renamed.
-struct Temporary(PathBuf);
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.0);
-    }
-}
-
-/// Writes a file beside `path` that takes its place once it is whole and on the disk.
+/// Writes a whole file of this format in the place of `path`.
 pub fn replace(
     path: &Path,
     format: Format,
-    body: impl FnOnce(&mut Writer<BufWriter<File>>) -> Result<()>,
+    body: impl FnOnce(&mut Writer<BufWriter<&mut File>>) -> Result<()>,
 ) -> Result<()> {
     let failed = |cause| unwritable(path, cause);
-    let (target, temporary, file) = create_beside(path)?;
-    let mut writer = Writer::begin(BufWriter::with_capacity(BUFFER_BYTES, file), format).map_err(failed)?;
-    body(&mut writer)?;
-    let file = writer.end().and_then(|out| out.into_inner().map_err(io::Error::from)).map_err(failed)?;
-    file.sync_all().map_err(failed)?;
-    drop(file);
-    fs::rename(&temporary.0, &target).map_err(failed)?;
-    // Not every system can open a folder. Without this, a power cut may bring back the previous file.
-    let _ = File::open(target.with_file_name(".")).and_then(|folder| folder.sync_all());
-    Ok(())
-}
-
-/// Fails where [`replace`] could not begin.
-pub fn check_writable(path: &Path) -> Result<()> {
-    create_beside(path).map(drop)
-}
-
-fn create_beside(path: &Path) -> Result<(PathBuf, Temporary, File)> {
-    // A link stays a link, and a device must not be replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
-    if target.file_name().is_none() || fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-        return Err(Error::input(format!("cannot write {}: it is not an ordinary file", path.display())));
-    }
-    let temporary = target.with_file_name(format!(".orbitry-{:016x}.tmp", RandomState::new().hash_one(())));
-    let file = File::create_new(&temporary).map_err(|cause| unwritable(path, cause))?;
-    Ok((target, Temporary(temporary), file))
+    check_writable(path)?;
+    write_whole(path, |file| {
+        let mut writer =
+            Writer::begin(BufWriter::with_capacity(BUFFER_BYTES, file), format).map_err(failed)?;
+        body(&mut writer)?;
+        writer.end().and_then(|mut out| out.flush()).map_err(failed)
+    })
 }

@@ -51,7 +51,7 @@ impl Job {
         if let Some(Results::Sum(sum)) = self.recorded(units, Results::Sum(Vec::new()), &as_results)? {
             return Ok(sum);
         }
-        let stage = self.stage(units.stage, units.count as u64);
+        let stage = self.paced_stage(units.stage, 0, units.count as u64);
         let sum = Mutex::new(Vec::new());
         parallel::for_each(units.count, &|index| {
             let result = unit(index)?;
@@ -78,7 +78,7 @@ impl Job {
             }
             return Ok(each.into_values().collect());
         }
-        let stage = self.stage(units.stage, units.count as u64);
+        let stage = self.paced_stage(units.stage, 0, units.count as u64);
         parallel::map(units.count, |index| unit(index).and_then(|result| stage.advance(1).map(|()| result)))
     }
 
@@ -107,9 +107,7 @@ impl Job {
             work = checkpoint.resume(work, |stored| probe(&stored.tally, &checkpoint.label(), unit))?;
         }
         let name = work.tally.stage.clone();
-        let stage = self.stage(&name, total);
-        // A cancellation is seen below, where the state is saved.
-        let _ = stage.advance(work.begun - work.unfinished.len() as u64);
+        let stage = self.paced_stage(&name, work.begun - work.unfinished.len() as u64, total);
         let count = work.unfinished.len() + (total - work.begun) as usize;
         let (resumed, work) = (work.unfinished.clone(), Mutex::new(work));
         let outcome = parallel::for_each(count, &|task| {

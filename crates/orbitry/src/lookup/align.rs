@@ -30,7 +30,7 @@ pub(crate) struct Alignment {
     pub length: usize,
     pub position: usize,
     /// Lower for the more natural match: whether it starts late in the entry, and the counts it skips.
-    pub demerit: (bool, usize),
+    pub penalty: (bool, usize),
 }
 
 impl Query {
@@ -108,12 +108,12 @@ impl Run {
                 step: self.step,
                 length,
                 position,
-                demerit: (
+                penalty: (
                     position.saturating_sub(zeros + 1) as u64 > self.first / self.step,
                     skipped.saturating_sub(usize::from(self.first == 0)),
                 ),
             })
         });
-        alignments.min_by_key(|alignment| alignment.demerit)
+        alignments.min_by_key(|alignment| alignment.penalty)
     }
 }

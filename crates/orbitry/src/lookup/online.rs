@@ -18,6 +18,10 @@ const MAX_REPLY_BYTES: u64 = 32 << 20;
 const POLL: Duration = Duration::from_millis(20);
 /// A longer wait could overflow the clock.
 const MAX_TIMEOUT: Duration = Duration::from_secs(86_400);
+/// The entries of a full page, and the most pages that are read for one search.
+const PAGE: u64 = 10;
+const MAX_PAGES: u64 = 5;
+const TOO_MANY: &str = "Too many results";
 const OFFLINE: &str = "to search offline, download stripped.gz from the OEIS and pass it with --db";
 
 /// The hits of the first search that has any, in the service's order.
@@ -26,19 +30,43 @@ pub(crate) fn search(base: &str, timeout: Duration, query: &Query, job: &Job) ->
     if searches.is_empty() {
         return Err(Error::input("these counts are too long to search for").help("start at a smaller size"));
     }
+    let fetch = |arguments: String| fetch(base, &arguments, timeout.min(MAX_TIMEOUT), job);
+    let mut is_cut_short = false;
     for terms in searches {
-        let reply = fetch(base, &terms, timeout.min(MAX_TIMEOUT), job)?;
-        let hits = hits_in(&reply, query).map_err(|error| error.within(base))?;
-        if !hits.is_empty() {
-            return Ok(hits);
+        for number in 0..MAX_PAGES {
+            let start = if number == 0 { String::new() } else { format!("&start={}", number * PAGE) };
+            let reply = fetch(format!("q={terms}&fmt=json{start}"))?;
+            let Page { hits, entries, total } = page(&reply, query).map_err(|error| error.within(base))?;
+            if !hits.is_empty() {
+                return Ok(hits);
+            }
+            let Some(entries) = entries else {
+                // Only the plain text tells a search that found nothing from one that found too much.
+                is_cut_short |= number == 0
+                    && match total {
+                        Some(total) => total > 0,
+                        None => {
+                            String::from_utf8_lossy(&fetch(format!("q={terms}&fmt=text"))?).contains(TOO_MANY)
+                        }
+                    };
+                break;
+            };
+            if total.map_or(entries < PAGE, |total| total <= number * PAGE + entries) {
+                break;
+            }
+            is_cut_short |= number + 1 == MAX_PAGES;
+        }
+        if is_cut_short {
+            return Err(Error::input("too many entries hold some of these counts to look through them all")
+                .help("give a longer range of sizes, or search offline with --db"));
         }
     }
     Ok(Vec::new())
 }
 
-fn fetch(base: &str, terms: &str, timeout: Duration, job: &Job) -> Result<Vec<u8>> {
+fn fetch(base: &str, arguments: &str, timeout: Duration, job: &Job) -> Result<Vec<u8>> {
     // Digits, commas and minus signs need no escaping.
-    let url = format!("{}/search?q={terms}&fmt=json", base.trim_end_matches('/'));
+    let url = format!("{}/search?{arguments}", base.trim_end_matches('/'));
     let uri = url.parse::<Uri>().ok().filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
     let uri = uri.filter(|_| !base.contains(['?', '#'])).ok_or_else(|| {
         Error::input(format!("`{base}` is not a base URL")).help("write it like https://oeis.org")
@@ -79,17 +107,21 @@ fn fetch(base: &str, terms: &str, timeout: Duration, job: &Job) -> Result<Vec<u8
     Err(Error::system(format!("{base} {failure}")).help(OFFLINE))
 }
 
-/// A reply is an array of entries, or `null` for none. It used to be an object with either as its `results`.
-fn hits_in(reply: &[u8], query: &Query) -> Result<Vec<Hit>> {
+struct Page {
+    hits: Vec<Hit>,
+    /// How many it has, or None for `null`: the answer both when nothing matches and when too much does.
+    entries: Option<u64>,
+    /// The entries of all pages, if it tells.
+    total: Option<u64>,
+}
+
+/// A reply is an array of entries, or `null`. It used to be an object with either as its `results`.
+fn page(reply: &[u8], query: &Query) -> Result<Page> {
     let strange = || Error::system("the reply is not that of the OEIS's JSON search").help(OFFLINE);
     let reply: Value = serde_json::from_str(&String::from_utf8_lossy(reply)).map_err(|_| strange())?;
+    let total = reply["count"].as_u64();
     let entries = match if reply.is_object() { reply.get("results").ok_or_else(strange)? } else { &reply } {
-        Value::Null if reply["count"].as_u64().is_some_and(|count| count > 0) => {
-            return Err(
-                Error::input("too many entries hold these counts").help("give a longer range of sizes")
-            );
-        }
-        Value::Null => return Ok(Vec::new()),
+        Value::Null => return Ok(Page { hits: Vec::new(), entries: None, total }),
         Value::Array(entries) => entries,
         _ => return Err(strange()),
     };
@@ -103,5 +135,5 @@ fn hits_in(reply: &[u8], query: &Query) -> Result<Vec<Hit>> {
             hits.push(Hit { number, name: entry["name"].as_str().map(printable), offset, alignment });
         }
     }
-    Ok(hits)
+    Ok(Page { hits, entries: Some(entries.len() as u64), total })
 }

@@ -120,7 +120,7 @@ fn both_shapes_of_reply_are_read_and_checked() {
 
 #[test]
 fn an_empty_reply_leads_to_a_shorter_search() {
-    for empty in ["null", "[]", r#"{"count": 0, "results": null}"#] {
+    for empty in ["[]", r#"{"count": 0, "results": null}"#] {
         let (oeis, server) = serve(vec![(200, empty.into()); 2]);
         assert!(find(&oeis, 1, "1,2,3,4,5,6,7,8,9").unwrap().is_empty());
         assert_eq!(
@@ -128,6 +128,29 @@ fn an_empty_reply_leads_to_a_shorter_search() {
             ["/search?q=2,3,4,5,6,7,8,9&fmt=json", "/search?q=4,5,6,7,8&fmt=json"]
         );
     }
+}
+
+#[test]
+fn null_is_no_entry_or_too_many_as_the_plain_text_says() {
+    let replies =
+        |status: &str| vec![(200, "null".to_string()), (200, format!("Search: seq:1,2,3\n{status}\n"))];
+    let (oeis, server) = serve(replies("No results."));
+    assert!(find(&oeis, 1, "1,2,3").unwrap().is_empty());
+    assert_eq!(server.join().unwrap(), ["/search?q=1,2,3&fmt=json", "/search?q=1,2,3&fmt=text"]);
+    let (oeis, _) = serve(replies("Too many results. Please narrow search."));
+    assert!(find(&oeis, 1, "1,2,3").unwrap_err().to_string().contains("too many entries"));
+}
+
+#[test]
+fn later_pages_are_read_and_a_search_that_is_cut_short_says_so() {
+    let full = (200, format!("[{}]", [r#"{"number": 1, "data": "1,-2,3"}"#; 10].join(",")));
+    let (oeis, server) = serve(vec![full.clone(), (200, ENTRIES.into())]);
+    assert_eq!(find(&oeis, 1, "1,2,3").unwrap().len(), 2);
+    assert_eq!(server.join().unwrap()[1], "/search?q=1,2,3&fmt=json&start=10");
+    let (oeis, _) = serve(vec![full.clone(), (200, "null".into())]);
+    assert!(find(&oeis, 1, "1,2,3").unwrap().is_empty());
+    let (oeis, _) = serve(vec![full; 5]);
+    assert!(find(&oeis, 1, "1,2,3").unwrap_err().to_string().contains("too many entries"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod circuit;
+mod connected;
 mod count;
 mod fix;
 pub mod listing;

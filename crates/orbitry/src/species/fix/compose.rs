@@ -70,8 +70,9 @@ impl FixCounter<'_> {
             let usable = |other: u64| {
                 if inner.symmetry <= Symmetry::Rotation { other == length } else { other.is_multiple_of(k) }
             };
+            let nested = outer.largest > placed.size() + 2 * k && inner.symmetry != Symmetry::Sparse;
             let mut orbits = Weight::zero();
-            Splits::new(&others, fewest.saturating_sub(length)..=most, usable).for_each(
+            Splits::new(&others, fewest.saturating_sub(length)..=most, usable).nested(nested).for_each(
                 self,
                 |this, taken, left, ways| {
                     let mut own: CycleType =

@@ -4,6 +4,7 @@
 //! Each value is found on demand from smaller ones and remembered, in exact integers. This follows every
 //! operation and every well-founded recursion, and touches only the cycle types that the question needs.
 
+mod cartesian;
 mod compose;
 mod index;
 mod primitive;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use malachite::{Integer, Natural};
 use rustc_hash::FxHashMap;
 
+use self::cartesian::Growth;
 pub use self::index::{IndexTerms, Share};
 pub use self::primitive::{primitive_index, set_counts};
 use self::splits::Splits;
@@ -25,7 +27,7 @@ use crate::arith::number::{divisors, factor, lcm};
 use crate::arith::weight::Weight;
 use crate::combinat::binomials::binomial_estimate;
 use crate::error::{Error, Result};
-use crate::job::{Cost, Job};
+use crate::job::{Cost, Job, Stage};
 use crate::stack::deeper;
 
 /// The steps allowed while a program is only being read, which nothing can cancel.
@@ -49,6 +51,12 @@ pub struct FixCounter<'a> {
     indices: FxHashMap<(Id, u64), Arc<IndexTerms>>,
     zero: Arc<Weight>,
     steps: u64,
+    /// The progress of the outermost long sum.
+    stage: Option<Stage<'a>>,
+    /// For each Cartesian product of recursive terms, how its values grow.
+    growth: FxHashMap<Id, Growth>,
+    /// The Cartesian product that waits for the values of all the others.
+    outermost_cartesian: Option<Id>,
     reading: bool,
     bytes: f64,
 }
@@ -64,6 +72,9 @@ impl<'a> FixCounter<'a> {
             indices,
             zero: Arc::default(),
             steps: 0,
+            stage: None,
+            outermost_cartesian: None,
+            growth: FxHashMap::default(),
             reading: false,
             bytes: 0.0,
         }
@@ -88,7 +99,7 @@ impl<'a> FixCounter<'a> {
         }
         let bytes = self.bytes * rayon::current_num_threads() as f64;
         self.job.admit("the cycle index of this species", Cost { seconds: 0.0, bytes }, WAY_ON)?;
-        self.job.check()
+        self.stage.as_ref().map_or_else(|| self.job.check(), |stage| stage.advance(STEPS_BETWEEN_CHECKS))
     }
 
     /// Refuses a value of so many bits if it could not be held, with the room that making it takes.
@@ -190,12 +201,7 @@ impl<'a> FixCounter<'a> {
             Term::Product(a, b) => self.product(a, b, shape),
             Term::Compose(outer, inner) => self.compose(id, outer, inner, shape),
             Term::Derivative(inner, _) => self.fix(inner, &shape.with(1, 1)),
-            Term::Cartesian(a, b) => {
-                let symmetry = |id: Id| self.algebra.facts[id].symmetry;
-                let (first, second) = if symmetry(a) <= symmetry(b) { (a, b) } else { (b, a) };
-                let first = self.value(first, shape)?;
-                Ok(if first.is_zero() { Weight::zero() } else { &*first * &*self.value(second, shape)? })
-            }
+            Term::Cartesian(a, b) => self.cartesian(id, a, b, shape),
             Term::Functorial(outer, inner) => {
                 let induced =
                     self.induced_type(inner, shape).map_err(|error| error.at(self.algebra.spans[inner]))?;
@@ -235,7 +241,8 @@ impl<'a> FixCounter<'a> {
         let Some(room) = size.checked_sub(facts(b).least()) else { return Ok(Weight::zero()) };
         let sizes = facts(a).least().max(size.saturating_sub(facts(b).largest))..=room.min(facts(a).largest);
         let rigid = facts(a).symmetry == Symmetry::Rigid;
-        let splits = Splits::new(shape, sizes, |length| !rigid || length == 1);
+        let splits = Splits::new(shape, sizes, |length| !rigid || length == 1)
+            .nested(facts(a).recursive || facts(b).recursive);
         let mut sum = Weight::zero();
         splits.for_each(self, |this, taken, left, ways| {
             let first = this.value(a, taken)?;

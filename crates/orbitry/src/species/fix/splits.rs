@@ -15,6 +15,8 @@ use crate::stack::deeper;
 
 /// Loops shorter than this start without an estimate.
 const FEW_SPLITS: f64 = 1e4;
+const FEW_STEPS: f64 = 1e6;
+const WHAT: &str = "a sum over the cycles of one permutation";
 const SECONDS_PER_SPLIT: f64 = 2e-7;
 
 pub struct Splits<'s> {
@@ -25,6 +27,8 @@ pub struct Splits<'s> {
     reserve: Vec<u64>,
     /// For each length of the shape, whether its cycles may be taken.
     usable: Vec<bool>,
+    /// Whether what is left is split in its turn, and so on.
+    nested: bool,
 }
 
 impl<'s> Splits<'s> {
@@ -34,7 +38,11 @@ impl<'s> Splits<'s> {
         for (i, &(length, count)) in shape.parts().iter().enumerate().rev() {
             reserve[i] = reserve[i + 1] + if usable[i] { length * count } else { 0 };
         }
-        Splits { shape, sizes, reserve, usable }
+        Splits { shape, sizes, reserve, usable, nested: false }
+    }
+
+    pub fn nested(self, nested: bool) -> Self {
+        Splits { nested, ..self }
     }
 
     /// An upper bound on the number of splits.
@@ -53,17 +61,30 @@ impl<'s> Splits<'s> {
         mut visit: impl FnMut(&mut FixCounter<'a>, &CycleType, &CycleType, &Integer) -> Result<()>,
     ) -> Result<()> {
         let splits = self.estimate();
+        // Each split has a value of its own, of about this many words.
+        let words = || 1.0 + log2_factorial(self.shape.cycles() as f64) / 128.0;
         if splits > FEW_SPLITS {
-            // Each split has a value of its own, of about this many words.
-            let words = 1.0 + log2_factorial(self.shape.cycles() as f64) / 128.0;
-            let cost = Cost { seconds: splits * SECONDS_PER_SPLIT * words, bytes: splits * (words + 50.0) };
-            counter.job.admit("a sum over the cycles of one permutation", cost, WAY_ON)?;
+            let cost =
+                Cost { seconds: splits * SECONDS_PER_SPLIT * words(), bytes: splits * (words() + 50.0) };
+            counter.job.admit(WHAT, cost, WAY_ON)?;
+        }
+        // Each rest has about half the cycles of each length, and as many again may have no structure.
+        let steps = splits * splits / 4f64.powi(self.usable.iter().filter(|&&usable| usable).count() as i32);
+        let is_long = self.nested && steps > FEW_STEPS && counter.stage.is_none();
+        if is_long {
+            // The values are made one after another, whatever the threads.
+            let seconds = steps * SECONDS_PER_SPLIT * words() * rayon::current_num_threads() as f64;
+            counter.job.admit(WHAT, Cost { seconds, bytes: 0.0 }, WAY_ON)?;
+            counter.stage = Some(counter.job.stage("sharing out cycles", (2.0 * steps) as u64));
         }
         let mut visit = |taken: &CycleType, left: &CycleType, ways: &Integer| {
             counter.step()?;
             visit(counter, taken, left, ways)
         };
-        self.extend(0, 0, &mut CycleType::default(), &mut CycleType::default(), &Integer::from(1), &mut visit)
+        let (mut taken, mut left) = (CycleType::default(), CycleType::default());
+        let outcome = self.extend(0, 0, &mut taken, &mut left, &Integer::from(1), &mut visit);
+        counter.stage.take_if(|_| is_long);
+        outcome
     }
 
     /// Decides the lengths from position `i` on, with `size` points taken so far.

@@ -115,7 +115,8 @@ fn labeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Result
 /// The numbers of isomorphism classes of these sizes: Σ fix(λ)/z_λ.
 fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
     let facts = &algebra.facts[id];
-    let counters = Counters::new(algebra, job);
+    let inner = job.inner();
+    let counters = Counters::new(algebra, &inner);
     let largest = sizes.iter().copied().filter(|&n| facts.allows(n)).max().unwrap_or(0);
     if facts.symmetry < Symmetry::Any {
         let digits =
@@ -156,7 +157,7 @@ fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Resu
     };
     let mut sums = vec![Weight::zero(); sizes.len()];
     if facts.marked {
-        let (stage, shared) = (job.stage(STAGE, blocks.len() as u64), Mutex::new(&mut sums));
+        let (stage, shared) = (job.paced_stage(STAGE, 0, blocks.len() as u64), Mutex::new(&mut sums));
         parallel::consume(blocks, |(i, block)| {
             let sum = block_sum(block)?;
             lock(&shared)[i] += sum;
@@ -178,13 +179,14 @@ fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Resu
 
 /// The terms of the cycle index of size n, in no particular order.
 pub fn index(algebra: &Algebra, id: Id, n: u64, job: &Job) -> Result<IndexTerms> {
-    let (facts, counters) = (&algebra.facts[id], Counters::new(algebra, job));
+    let inner = job.inner();
+    let (facts, counters) = (&algebra.facts[id], Counters::new(algebra, &inner));
     if facts.symmetry < Symmetry::Any || !facts.allows(n) {
         return counters.with(id, |counter| Ok(counter.index(id, n)?.to_vec()));
     }
     job.admit("this cycle index", dense_cost(algebra, id, n, true), WAY_ON)?;
     let blocks: Vec<Block> = Block::all(n).collect();
-    let stage = job.stage("making the cycle index", blocks.len() as u64);
+    let stage = job.paced_stage("making the cycle index", 0, blocks.len() as u64);
     let terms = |block: Block| {
         let terms = counters.with(id, |counter| {
             block
