@@ -42,9 +42,12 @@ pub fn ratio(fraction: &Fraction) -> (Int, Int) {
     (Int(fraction.numerator()), Int(fraction.denominator()))
 }
 
-/// A tree of ints, strings, tuples, and what `node` makes of a tag and a tuple. It may be of any depth.
+/// A tree of ints, strings, tuples, and instances of `node`, a class of pairs. It may be of any depth.
+///
+/// No Python code runs here. It could lose the GIL at exit, and the thread would then be unwound through Rust.
 pub fn tree<'py>(root: &Value, node: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     let py = node.py();
+    let new = py.get_type::<PyTuple>().getattr(pyo3::intern!(py, "__new__"))?;
     let (mut pending, mut done) = (vec![(root, false)], Vec::new());
     while let Some((value, is_opened)) = pending.pop() {
         let converted = match value {
@@ -57,7 +60,7 @@ pub fn tree<'py>(root: &Value, node: &Bound<'py, PyAny>) -> PyResult<Bound<'py, 
             }
             Value::List(children) => PyTuple::new(py, done.drain(done.len() - children.len()..))?.into_any(),
             Value::Node(tag, children) => {
-                node.call1((tag, PyTuple::new(py, done.drain(done.len() - children.len()..))?))?
+                new.call1((node, (tag, PyTuple::new(py, done.drain(done.len() - children.len()..))?)))?
             }
             other => other.to_json().into_bound_py_any(py)?,
         };

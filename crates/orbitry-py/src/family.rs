@@ -19,6 +19,17 @@ type Index = (u64, Vec<String>, Vec<Term>, String, String);
 type Summary = (u64, u64, Int, Vec<Vec<u64>>, u64);
 type Match = (String, Option<String>, (u64, u64, u64), usize, Option<i64>);
 
+/// The path and the text of each file that a program names.
+pub type Files = Vec<(String, String)>;
+
+pub fn paths(files: Files) -> impl Iterator<Item = (PathBuf, String)> {
+    files.into_iter().map(|(path, text)| (path.into(), text))
+}
+
+pub fn files_of(family: &orbitry::Family) -> Files {
+    family.files().into_iter().map(|(path, text)| (path.to_string_lossy().into(), text)).collect()
+}
+
 fn query(sizes: Sizes) -> Query {
     sizes.map_or_else(Query::new, |(first, last)| Query::new().sizes(first..=last))
 }
@@ -34,11 +45,13 @@ pub struct SheetOptions {
     sample: Option<(u64, u64)>,
     group_by: Vec<Py<Family>>,
     title: Option<String>,
+    quick: bool,
 }
 
 impl SheetOptions {
     pub fn sheet(self) -> Sheet {
-        let mut sheet = self.sizes.into_iter().fold(Sheet::new(), |sheet, (a, b)| sheet.sizes(a..=b));
+        let mut sheet =
+            self.sizes.into_iter().fold(Sheet::new().quick(self.quick), |sheet, (a, b)| sheet.sizes(a..=b));
         sheet = self.labeled.into_iter().fold(sheet, Sheet::labeled);
         sheet = self.conditions.into_iter().fold(sheet, |sheet, (name, k)| sheet.marker(name, k));
         sheet = self.limit.into_iter().fold(sheet, Sheet::limit);
@@ -54,16 +67,30 @@ pub struct Family(pub orbitry::Family);
 #[pymethods]
 impl Family {
     #[new]
-    fn new(py: Python<'_>, text: String, combstruct: bool, start: Option<String>) -> PyResult<Family> {
+    fn new(
+        py: Python<'_>,
+        text: String,
+        combstruct: bool,
+        start: Option<String>,
+        files: Files,
+    ) -> PyResult<Family> {
         Job::default().run(py, move |_| {
-            let family = match combstruct {
-                true => orbitry::Family::parse_combstruct(&text, start.as_deref())?,
-                false => orbitry::Family::parse(&text)?,
-            };
-            // A job is named after the files as they are now, though they may change before it starts.
+            let family = orbitry::Family::with_files(paths(files), || match combstruct {
+                true => orbitry::Family::parse_combstruct(&text, start.as_deref()),
+                false => orbitry::Family::parse(&text),
+            })?;
+            // The files are read now, though they may change before a job starts.
             family.files_checksum();
             Ok(Family(family))
         })
+    }
+
+    fn files(&self) -> Files {
+        files_of(&self.0)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes()
     }
 
     #[staticmethod]
@@ -105,9 +132,10 @@ impl Family {
         labeled: Option<bool>,
         conditions: Conditions,
         notation: &str,
+        quick: bool,
     ) -> PyResult<Structures> {
         let notation = Notation::ALL.iter().find(|own| own.name() == notation);
-        let mut selection = Selection::new().notation(notation.copied().unwrap_or_default());
+        let mut selection = Selection::new().notation(notation.copied().unwrap_or_default()).quick(quick);
         if let Some(size) = size {
             selection = selection.size(size);
         }

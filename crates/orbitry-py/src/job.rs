@@ -7,12 +7,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use orbitry::ShardId;
+use orbitry_cli::memory::EXHAUSTED;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::convert::{InputError, SystemFailureError, exception};
+use crate::convert::{InputError, RefusedError, SystemFailureError, exception};
+use crate::memory::Alarm;
 
 /// The time between two looks for signals.
 const TICK: Duration = Duration::from_millis(50);
@@ -62,6 +64,7 @@ impl Pool {
 pub fn wait<T: Send>(
     py: Python<'_>,
     receiver: &mut Receiver<T>,
+    alarm: &Alarm,
     mut tick: impl FnMut() -> PyResult<()>,
 ) -> PyResult<Option<T>> {
     loop {
@@ -69,6 +72,9 @@ pub fn wait<T: Send>(
         match py.detach(move || receiver.recv_timeout(TICK)) {
             Ok(message) => return Ok(Some(message)),
             Err(RecvTimeoutError::Disconnected) => return Ok(None),
+            Err(RecvTimeoutError::Timeout) if alarm.has_rung() => {
+                return Err(RefusedError::new_err(EXHAUSTED));
+            }
             Err(RecvTimeoutError::Timeout) => py.check_signals().and_then(|()| tick())?,
         }
     }
@@ -151,7 +157,7 @@ impl Job {
         py: Python<'_>,
         work: impl FnOnce(&orbitry::Job) -> orbitry::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let mut job = orbitry::Job::new().force(self.force);
+        let (mut job, alarm) = (orbitry::Job::new().force(self.force), Alarm::set());
         let latest = Arc::new(Mutex::new(None));
         if self.progress.is_some() {
             let latest = latest.clone();
@@ -168,7 +174,7 @@ impl Job {
             let latest = lock(&latest).clone();
             self.progress.as_ref().zip(latest).map_or(Ok(()), |(tell, now)| tell.call1(py, now).map(drop))
         };
-        match wait(py, &mut receiver, report) {
+        match wait(py, &mut receiver, &alarm, report) {
             Ok(Some(outcome)) => {
                 pool.put_back();
                 let value = outcome.map_err(exception)?;

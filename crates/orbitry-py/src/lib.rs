@@ -4,6 +4,7 @@
 mod convert;
 mod family;
 mod job;
+mod memory;
 mod question;
 mod regular;
 mod structures;
@@ -16,10 +17,17 @@ use pyo3::prelude::*;
 /// Runs the `orbitry` command, and gives its exit status.
 #[pyfunction]
 fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    memory::IS_COMMAND.store(true, std::sync::atomic::Ordering::Relaxed);
     let status = py.detach(|| orbitry_cli::run(arguments));
     // Only a Rust program does this by itself at its end.
     let _ = std::io::stdout().flush();
     status
+}
+
+/// Writes a file whole or not at all.
+#[pyfunction]
+fn write_text(py: Python<'_>, path: std::path::PathBuf, text: &str) -> PyResult<()> {
+    py.detach(|| orbitry::Family::write_text(path, text)).map_err(convert::exception)
 }
 
 /// The name, the usage and the meaning of each group of the language.
@@ -45,5 +53,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<structures::Structures>()?;
     module.add_function(wrap_pyfunction!(family::lookup, module)?)?;
     module.add_function(wrap_pyfunction!(named_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(write_text, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 
 use crate::convert::{InputError, Int, exception, ratio};
 use crate::family::{Family, Sizes};
+use crate::family::{Files, files_of, paths};
 use crate::job::Job;
 
 #[pyclass(frozen, module = "orbitry._native")]
@@ -61,8 +62,13 @@ impl Question {
     }
 
     #[staticmethod]
-    fn named(py: Python<'_>, name: String) -> PyResult<Question> {
-        Job::default().run(py, move |_| orbitry::Question::named(&name)).map(Question)
+    fn named(py: Python<'_>, name: String, files: Files) -> PyResult<Question> {
+        let read = move || orbitry::Family::with_files(paths(files), || orbitry::Question::named(&name));
+        Job::default().run(py, |_| read()).map(Question)
+    }
+
+    fn files(&self) -> Files {
+        self.0.family().map(files_of).unwrap_or_default()
     }
 
     fn name(&self) -> String {

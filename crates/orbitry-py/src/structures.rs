@@ -6,8 +6,9 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use orbitry::{Integer, Item, Value};
 use pyo3::prelude::*;
 
-use crate::convert::{InputError, Int, SystemFailureError, exception, tree};
+use crate::convert::{Int, SystemFailureError, exception, tree};
 use crate::job::{Job, STACK_BYTES, lock, wait};
+use crate::memory::Alarm;
 
 /// The most structures that are found ahead of the reader.
 const AHEAD: usize = 256;
@@ -28,9 +29,10 @@ fn convert<'py>((line, value, orbit_size): Entry, node: &Bound<'py, PyAny>) -> P
 /// Entries that a thread finds ahead of the reader. Dropping this stops the thread.
 #[pyclass(frozen, module = "orbitry._native")]
 pub struct Stream {
-    /// None while a reader waits on it. The message None marks the proper end.
+    /// None once it is closed, and while its one reader waits on it. The message None marks the proper end.
     entries: Mutex<Option<Receiver<Option<orbitry::Result<Entry>>>>>,
     job: orbitry::Job,
+    alarm: Alarm,
 }
 
 impl Stream {
@@ -38,12 +40,12 @@ impl Stream {
         job: orbitry::Job,
         entries: impl Iterator<Item = orbitry::Result<Entry>> + Send + 'static,
     ) -> PyResult<Stream> {
-        let (sender, receiver) = sync_channel(AHEAD);
+        let ((sender, receiver), alarm) = (sync_channel(AHEAD), Alarm::set());
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn(move || drop(entries.map(Some).chain([None]).try_for_each(|entry| sender.send(entry))))
             .map_err(|error| SystemFailureError::new_err(format!("cannot start a thread: {error}")))?;
-        Ok(Stream { entries: Mutex::new(Some(receiver)), job })
+        Ok(Stream { entries: Mutex::new(Some(receiver)), job, alarm })
     }
 }
 
@@ -52,14 +54,17 @@ impl Stream {
     /// The next entry, or None at the end, after which this must not be called.
     fn take<'py>(&self, node: &Bound<'py, PyAny>) -> PyResult<Option<Converted<'py>>> {
         let receiver = lock(&self.entries).take();
-        let mut receiver =
-            receiver.ok_or_else(|| InputError::new_err("another thread is reading this listing"))?;
+        let Some(mut receiver) = receiver else { return Ok(None) };
         let ready = receiver.try_recv();
-        let message = ready.map(Some).or_else(|_| wait(node.py(), &mut receiver, || Ok(())));
+        let message = ready.map(Some).or_else(|_| wait(node.py(), &mut receiver, &self.alarm, || Ok(())));
         *lock(&self.entries) = Some(receiver);
         let message =
             message?.ok_or_else(|| SystemFailureError::new_err("a thread of the listing failed"))?;
-        message.map(|entry| convert(entry.map_err(exception)?, node)).transpose()
+        // Only `close` cancels the job, perhaps from another thread.
+        message
+            .filter(|_| !self.job.is_cancelled())
+            .map(|entry| convert(entry.map_err(exception)?, node))
+            .transpose()
     }
 
     fn close(&self) {

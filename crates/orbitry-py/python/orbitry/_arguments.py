@@ -7,13 +7,37 @@ import os
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 from ._errors import InputError, RefusedError
 
 Path: TypeAlias = str | os.PathLike[str]
 Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex] | None
 Where: TypeAlias = Mapping[str, SupportsIndex] | None
+_T = TypeVar("_T")
+
+
+def is_integer(value: object) -> bool:
+    """NumPy's arrays claim to be integers too."""
+    return isinstance(value, SupportsIndex) and getattr(value, "ndim", 0) == 0
+
+
+def ordered(values: Iterable[_T], what: str) -> Iterable[_T]:
+    """Refuses a set, which has no order, and a mapping, which would be read as its keys."""
+    if isinstance(values, set | frozenset | Mapping):
+        raise TypeError(f"{what} must be a list, not a {type(values).__name__}")
+    return values
+
+
+def by_point(mapping: Mapping[Any, _T], what: str) -> tuple[list[_T], int]:
+    """The values of a mapping from the points 0, 1, … or 1, 2, …, and the first point."""
+    base = int(0 not in mapping)
+    if any(point not in mapping for point in range(base, base + len(mapping))):
+        raise InputError(
+            f"the keys of {what} must be all the points, numbered from 0 or from 1: "
+            "networkx has convert_node_labels_to_integers"
+        )
+    return [mapping[point] for point in range(base, base + len(mapping))], base
 
 
 def whole(value: SupportsIndex, what: str) -> int:
@@ -55,7 +79,9 @@ def several(n: Sizes) -> Sequence[int] | None:
         return n
     if isinstance(n, str):
         raise TypeError("sizes are an integer, or a range or a list of them")
-    return [whole(size, "a size") for size in n] if isinstance(n, Iterable) else None
+    if is_integer(n) or not isinstance(n, Iterable):
+        return None
+    return [whole(size, "a size") for size in ordered(n, "the sizes")]
 
 
 def span(sizes: Sequence[int]) -> tuple[int, int]:

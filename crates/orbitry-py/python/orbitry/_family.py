@@ -6,6 +6,7 @@ import builtins
 import functools
 import os
 import pathlib
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
@@ -65,7 +66,15 @@ def read_text(path: Path) -> str:
 
 
 def sheet(**options: object) -> dict[str, object]:
-    return {"sizes": None, "labeled": None, "conditions": (), "sample": None, "group_by": (), **options}
+    return {
+        "sizes": None,
+        "labeled": None,
+        "conditions": (),
+        "sample": None,
+        "group_by": (),
+        "quick": False,
+        **options,
+    }
 
 
 class Family:
@@ -83,6 +92,8 @@ class Family:
     _syntax: str = "orbitry"
     _start: str | None = None
     _parsed: _native.Family | None = None
+    #: What a pickle brought of the files that the program names.
+    _files: tuple[tuple[str, str], ...] = ()
     #: The last selection of structures, whose tables the next call may use again.
     _selected: tuple[object, _native.Structures] | None = None
 
@@ -114,11 +125,17 @@ class Family:
         return f"Family({self.text!r}{syntax})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.text, self._syntax, self._start)
+        return _unpickle, (self.text, self._syntax, self._start, self._compiled().files())
+
+    def _known_files(self) -> builtins.list[tuple[str, str]]:
+        return [*self._files] if self._parsed is None else self._parsed.files()
 
     def _compiled(self) -> _native.Family:
         if self._parsed is None:
-            self._parsed = _native.Family(self.text, self._syntax == "combstruct", self._start)
+            is_combstruct = self._syntax == "combstruct"
+            self._parsed = _native.Family(self.text, is_combstruct, self._start, self._known_files())
+            for note in self._parsed.notes():
+                warnings.warn(note, stacklevel=3)
         return self._parsed
 
     def _for_sizes(self, n: Sizes, answers: Callable[[_Span], dict[int, Any]], at_once: bool = False) -> Any:
@@ -239,8 +256,9 @@ class Family:
         where: Where,
         options: Options,
         notation: str = "text",
+        quick: bool = False,
     ) -> _native.Structures:
-        key = (optional(n, "a size"), truth(labeled), conditions(where), notation)
+        key = (optional(n, "a size"), truth(labeled), conditions(where), notation, bool(quick))
         selected = self._selected
         if selected is None or selected[0] != key:
             selected = self._selected = key, self._compiled().structures(job(options), *key)
@@ -254,6 +272,7 @@ class Family:
         sample: tuple[int, int] | None,
         format: str,
         orbit_size: bool,
+        quick: bool,
         options: Options,
     ) -> Iterator[Callable[[], _native.Stream]]:
         if format not in ("value", *_native.NOTATIONS):
@@ -262,7 +281,7 @@ class Family:
         notation = "text" if format == "value" else format
 
         def start(size: Any) -> _native.Stream:
-            structures = self._structures(size, labeled, where, options, notation)
+            structures = self._structures(size, labeled, where, options, notation, quick)
             return structures.stream(job(options), sample, format == "value", bool(orbit_size))
 
         sizes = several(n)
@@ -279,6 +298,7 @@ class Family:
         limit: SupportsIndex | None = None,
         orbit_size: bool = False,
         format: str = "value",
+        quick: bool = False,
         **options: Unpack[Options],
     ) -> Iterator[Any]:
         """A lazy iterator over one structure of each class, through several sizes in turn.
@@ -286,12 +306,13 @@ class Family:
         A coloring is a tuple of colors, and most other structures are a ``Node``; other formats give strings.
         They are those of the command line, such as ``"text"`` and ``"graph6"``.
         ``where={"u": 2}`` fixes a marker's exponent. ``orbit_size`` pairs each with the size of its class.
+        ``quick`` takes the fastest method, whose members and order may differ between releases.
 
         >>> [*Family("Colorings(Cyclic(3), 2)").list()]
         [(0, 0, 0), (0, 0, 1), (0, 1, 1), (1, 1, 1)]
         """
         most = optional(limit, "the limit")
-        return Listing(self._streams(n, labeled, where, None, format, orbit_size, options), most)
+        return Listing(self._streams(n, labeled, where, None, format, orbit_size, quick, options), most)
 
     def sample(
         self,
@@ -303,11 +324,12 @@ class Family:
         where: Where = None,
         orbit_size: bool = False,
         format: str = "value",
+        quick: bool = False,
         **options: Unpack[Options],
     ) -> Iterator[Any]:
         """A lazy iterator over ``count`` exactly uniform draws from ``list``. A seed repeats a run."""
         sample = whole(count, "the count"), seed_or_new(seed)
-        return Listing(self._streams(n, labeled, where, sample, format, orbit_size, options), None)
+        return Listing(self._streams(n, labeled, where, sample, format, orbit_size, quick, options), None)
 
     def canon(
         self,
@@ -316,6 +338,7 @@ class Family:
         *,
         labeled: bool | None = None,
         where: Where = None,
+        quick: bool = False,
         **options: Unpack[Options],
     ) -> Any:
         """What ``list`` has for the class of a structure: text, a sequence of colors, or a verb's result.
@@ -324,7 +347,9 @@ class Family:
         (0, 0, 1, 0, 1, 1)
         """
         return value(
-            self._structures(n, labeled, where, options).canon(job(options), line_of(structure), Node)
+            self._structures(n, labeled, where, options, quick=quick).canon(
+                job(options), line_of(structure), Node
+            )
         )
 
     def rank(
@@ -362,6 +387,7 @@ class Family:
         seed: SupportsIndex | None = None,
         group_by: Family | str | Iterable[Family | str] = (),
         title: str | None = None,
+        quick: bool = False,
         **options: Unpack[Options],
     ) -> Picture:
         """A sheet of the first ``limit`` structures, by default 200, or of ``sample`` random ones.
@@ -377,6 +403,7 @@ class Family:
             sample=None if sample is None else (whole(sample, "the sample"), seed_or_new(seed)),
             group_by=[as_family(family)._compiled() for family in larger],
             title=title,
+            quick=bool(quick),
         )
         return Picture(*self._compiled().draw(job(options), wanted))
 
@@ -436,8 +463,10 @@ class Family:
         ]
 
 
-def _unpickle(text: str, syntax: Any, start: str | None) -> Family:
-    return Family(text, syntax=syntax, start=start)
+def _unpickle(text: str, syntax: Any, start: str | None, files: Iterable[tuple[str, str]] = ()) -> Family:
+    family = Family.__new__(Family)
+    family._text, family._syntax, family._start, family._files = text, syntax, start, (*files,)
+    return family
 
 
 def as_family(program: Family | str) -> Family:

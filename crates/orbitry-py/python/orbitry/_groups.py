@@ -5,10 +5,10 @@ from __future__ import annotations
 import operator
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal, SupportsIndex, TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias
 
-from ._arguments import Path
+from ._arguments import Path, by_point, is_integer, ordered, whole
 from ._errors import InputError
 from ._species import Built, Number, Species, call, number
 from ._text import POSTFIX, SUM, Expression, Piece, listed, quoted, word
@@ -29,8 +29,45 @@ def _is_sage_element(value: Any) -> bool:
 
 def _sage_images(element: Any, domain: Iterable[Any]) -> list[int]:
     """Sage's points may be anything, and are numbered in the order of the domain."""
-    positions = {point: position for position, point in enumerate(domain)}
-    return [positions[element(point)] for point in positions]
+    positions, own = {point: position for position, point in enumerate(domain)}, {*element.parent().domain()}
+    return [positions[element(point) if point in own else point] for point in positions]
+
+
+def _sage_domain(generators: Iterable[Any]) -> list[Any]:
+    """One numbering for the points of all of Sage's elements among the generators."""
+    domains = [[*each.parent().domain()] for each in generators if _is_sage_element(each)]
+    longest = max(domains, key=len, default=[])
+    if all(domain == longest[: len(domain)] for domain in domains):
+        return longest
+    union = [*dict.fromkeys(point for domain in domains for point in domain)]
+    return sorted(union) if all(map(is_integer, union)) else union
+
+
+def _known_images(generator: Any, domain: list[Any]) -> list[int] | None:
+    """The images from 0 of a permutation that tells its own numbering: sympy's, Sage's, or a mapping."""
+    if hasattr(generator, "array_form"):
+        return list(generator.array_form)
+    if _is_sage_element(generator):
+        return _sage_images(generator, domain)
+    if isinstance(generator, Mapping):
+        images, base = by_point(generator, "a permutation")
+        return [operator.index(image) - base for image in images]
+    return None
+
+
+def image_lists(permutations: Sequence[Any], base: int | None) -> list[list[int]]:
+    """The images of 1, 2, … under each. Plain lists count from 1, unless one of them holds a 0."""
+    domain = _sage_domain(permutations)
+    known = [_known_images(each, domain) for each in permutations]
+    plain = [
+        [whole(image, "an image") for image in ordered(each, "the images")] if images is None else []
+        for each, images in zip(permutations, known, strict=True)
+    ]
+    shift = any(0 in row for row in plain) if base is None else base == 0
+    return [
+        [image + shift for image in row] if images is None else [max(image + 1, 0) for image in images]
+        for row, images in zip(plain, known, strict=True)
+    ]
 
 
 def _cycles(images: Sequence[int], base: int) -> str:
@@ -50,13 +87,20 @@ def _cycles(images: Sequence[int], base: int) -> str:
 
 
 def _is_images(value: object) -> bool:
-    return isinstance(value, Iterable) and all(isinstance(entry, SupportsIndex) for entry in value)
+    return isinstance(value, Iterable) and all(map(is_integer, value))
 
 
-def _written(generators: Sequence[Any], base: int | None) -> tuple[list[str], int | None]:
+def _written(
+    generators: Sequence[Any], base: int | None, domain: list[Any] | None = None
+) -> tuple[list[str], int | None]:
     """Each generator in cycles on points from 1, and the degree if some generator tells it."""
     if base not in (None, 0, 1):
         raise InputError("base= is 0 or 1")
+    domain = _sage_domain(generators) if domain is None else domain
+    if domain != [*range(1, len(domain) + 1)] and not all(map(_is_sage_element, generators)):
+        raise InputError("Sage's points are not 1, 2, … here, so its elements go with no other generators")
+    if len({0 in each for each in generators if isinstance(each, Mapping) and each}) > 1:
+        raise InputError("some of these mappings number the points from 0, and some from 1")
     texts: list[str] = []
     lists: list[tuple[list[int], int | None]] = []
     for generator in generators:
@@ -68,10 +112,8 @@ def _written(generators: Sequence[Any], base: int | None) -> tuple[list[str], in
             texts.append(
                 re.sub(r"\d+", lambda point: str(int(point[0]) + (base == 0)), generator.strip(", \n"))
             )
-        elif hasattr(generator, "array_form"):
-            lists.append((list(generator.array_form), 0))
-        elif _is_sage_element(generator):
-            lists.append((_sage_images(generator, generator.parent().domain()), 0))
+        elif (known := _known_images(generator, domain)) is not None:
+            lists.append((known, 0))
         elif isinstance(generator, tuple) and base is None:
             raise InputError(
                 "a tuple could be a cycle or a list of images: write a cycle as '(1,2,3)' in quotes, "
@@ -82,7 +124,7 @@ def _written(generators: Sequence[Any], base: int | None) -> tuple[list[str], in
                 f"a generator is a string of cycles or a list of images, not {type(generator).__name__}"
             )
         else:
-            lists.append(([operator.index(image) for image in generator], None))
+            lists.append(([operator.index(image) for image in ordered(generator, "the images")], None))
     # The numbering is decided once for all the lists.
     common = int(not any(0 in images for images, own in lists if own is None)) if base is None else base
     texts += [_cycles(images, common if own is None else own) for images, own in lists]
@@ -109,8 +151,9 @@ class Group(Species):
     ) -> None:
         """The group of these generators, of one list of them, of a group of sympy or Sage, or of a file.
 
-        A generator is a string of cycles, a list of images, or a permutation of sympy or Sage. Strings count
-        from 1, and so do lists unless one of them holds a 0; ``base`` overrules both.
+        A generator is a string of cycles, a list of images, a mapping of all the points, or a permutation of
+        sympy or Sage. Strings count from 1, and so do lists unless one of them holds a 0; ``base`` overrules
+        both.
         """
         size = None if degree is None else number(degree)
         if file is not None:
@@ -143,11 +186,14 @@ class Group(Species):
                 generators, own_degree = tuple(foreign.generators), foreign.degree
         elif (
             isinstance(only, Iterable)
-            and not isinstance(only, str)
+            and not isinstance(only, str | Mapping)
             and not (hasattr(only, "array_form") or _is_sage_element(only))
         ):
             items = only if isinstance(only, tuple) else list(only)
-            generators = (items,) if items and _is_images(items) else tuple(items)
+            is_images = bool(items) and _is_images(items)
+            generators = (
+                (only if isinstance(only, set | frozenset) else items,) if is_images else tuple(items)
+            )
         texts, listed_degree = _written(generators, base)
         own_degree = listed_degree if own_degree is None else own_degree
         if size is None and own_degree is not None:
@@ -258,7 +304,7 @@ def _argument(value: Any) -> list[Piece]:
     if isinstance(value, Group) or is_foreign_group(value):
         return [_operand(value)]
     if isinstance(value, Iterable):
-        return listed([_argument(item) for item in value], "[", "]")
+        return listed([_argument(item) for item in ordered(value, "an argument")], "[", "]")
     return [number(value)]
 
 
@@ -285,16 +331,33 @@ class Joint(Expression):
         """
         pairs: list[Piece] = []
         listed_degree = 0
-        for points, colors in generators:
-            on_points, own_degree = _written([points], None)
+        sides = [[*ordered(pair, "a generator")] for pair in generators]
+        domains = [_sage_domain(pair[side] for pair in sides) for side in (0, 1)]
+        for points, colors in sides:
+            on_points, own_degree = _written([points], None, domains[0])
             listed_degree = max(listed_degree, own_degree or 0)
             is_named = isinstance(colors, str) and re.fullmatch(r"\s*(\([\w\s,]*\)\s*)+", colors)
-            pairs.append(f"[{on_points[0]}, {colors if is_named else _written([colors], None)[0][0]}]")
+            pairs.append(
+                f"[{on_points[0]}, {colors if is_named else _written([colors], None, domains[1])[0][0]}]"
+            )
         size = degree if degree is not None else listed_degree or None
         self._pieces = (*call("Joint", *pairs, degree=None if size is None else number(size)),)
 
     def __repr__(self) -> str:
         return self._program()
+
+
+def _amounts_by_name(colors: Any, content: Mapping[Any, Number]) -> tuple[Any, list[Number]]:
+    """The colors, which are the keys unless they are given, and the amounts in their order."""
+    if colors is None:
+        return [*content], [*content.values()]
+    if isinstance(colors, Iterable):
+        colors = names = [*ordered(colors, "the colors")]
+    else:
+        names = [*range(operator.index(colors))]
+    if len(names) != len(content) or any(name not in content for name in names):
+        raise InputError(f"the keys of the content must be the colors, which are {names!r:.200}")
+    return colors, [content[name] for name in names]
 
 
 class Colorings(Built):
@@ -307,24 +370,33 @@ class Colorings(Built):
     def __init__(
         self,
         group: GroupLike | Joint,
-        colors: Number | Iterable[str] | None = None,
+        colors: Number | Iterable[str] | Mapping[str, Number] | None = None,
         *,
-        content: Iterable[Number] | None = None,
+        content: Iterable[Number] | Mapping[str, Number] | None = None,
         recolor: GroupLike | None = None,
     ) -> None:
         """``colors`` is a number or the names.
 
-        ``content`` says how often each color is used, and the group ``recolor`` permutes them.
+        ``content`` says how often each color is used, and the group ``recolor`` permutes them. A mapping from
+        names to amounts gives both.
         """
+        if isinstance(colors, Mapping):
+            if content is not None:
+                raise InputError("these colors have their amounts already, so content= cannot be given too")
+            colors, content = None, colors
+        if isinstance(content, Mapping):
+            colors, content = _amounts_by_name(colors, content)
         arguments: list[list[Piece]] = [[(group, SUM) if isinstance(group, Joint) else _operand(group)]]
         if isinstance(colors, str):
             raise TypeError("colors are a number, or a list of names")
         if isinstance(colors, Iterable):
-            arguments.append(listed([[quoted(str(color))] for color in colors], "[", "]"))
+            names = ordered(colors, "the colors")
+            arguments.append(listed([[quoted(str(color))] for color in names], "[", "]"))
         elif colors is not None:
             arguments.append([number(colors)])
         if content is not None:
-            arguments.append(listed([[number(amount)] for amount in content], "content=[", "]"))
+            amounts: Iterable[Any] = ordered(content, "the content")
+            arguments.append(listed([[number(amount)] for amount in amounts], "content=[", "]"))
         if recolor is not None:
             arguments.append(["recolor=", _operand(recolor)])
         self._pieces = (*listed(arguments, "Colorings(", ")"),)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import concurrent.futures
+import contextlib
 import operator
 import uuid
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +19,8 @@ _MAX_SHARDS = 1_000_000
 #: Several shards for each worker even out the workers' speeds, and make the loss of one cheap.
 _SHARDS_PER_WORKER = 4
 _USUAL_WORKERS = 4
+#: The seconds to wait for workers to hear that a run is given up.
+_PATIENCE = 5
 
 
 class Options(TypedDict, total=False):
@@ -80,7 +83,7 @@ def merge_files(paths: Sequence[Path], options: Options) -> tuple[Question, Any]
     shards = [_native.Shard.read(path) for path in paths]
     if not shards:
         raise InputError("there are no shards to merge")
-    question = Question.named(shards[0].name)
+    question = Question.named(shards[0].name, [])
     return question, question.ask(_native.Job(*_settings(options, Options), merged=shards))
 
 
@@ -88,10 +91,14 @@ def merge_files(paths: Sequence[Path], options: Options) -> tuple[Question, Any]
 _abandoned: set[uuid.UUID] = set()
 
 
+def _abandon(run: uuid.UUID) -> None:
+    _abandoned.add(run)
+
+
 def _compute_shard(
-    sent: Question | str, index: int, count: int, threads: int, force: bool, run: uuid.UUID
+    sent: Question | tuple[str, Any], index: int, count: int, threads: int, force: bool, run: uuid.UUID
 ) -> bytes:
-    question = Question.named(sent) if isinstance(sent, str) else sent
+    question = Question.named(*sent) if isinstance(sent, tuple) else sent
 
     def stop_if_abandoned(stage: str, done: int, total: int) -> None:
         if run in _abandoned:
@@ -106,15 +113,17 @@ def _compute_shard(
 def _spread(question: Question, executor: Any, options: LongOptions) -> list[bytes]:
     threads, force, progress = _settings(options, LongOptions)
     workers = getattr(executor, "_max_workers", 0)
-    if hasattr(executor, "get_executor"):
-        workers = sum(executor.nthreads().values())
-        executor = executor.get_executor(pure=False)
+    client = executor if hasattr(executor, "get_executor") else None
+    if client is not None:
+        workers = sum(client.nthreads().values())
+        executor = client.get_executor(pure=False)
     wanted = options.get("shards")
     count = _SHARDS_PER_WORKER * (workers or _USUAL_WORKERS) if wanted is None else wanted
     count = _between(count, _MAX_SHARDS, "shards")
     run = uuid.uuid4()
-    # Threads share the question. Other workers get its name, and read its program again.
-    sent = question if isinstance(executor, concurrent.futures.ThreadPoolExecutor) else question.name()
+    # Threads share the question. Other workers get its name, and the files that it has read.
+    is_shared = isinstance(executor, concurrent.futures.ThreadPoolExecutor)
+    sent = question if is_shared else (question.name(), question.files())
     futures: list[concurrent.futures.Future[bytes]] = []
     shards: list[bytes] = []
     try:
@@ -125,8 +134,12 @@ def _spread(question: Question, executor: Any, options: LongOptions) -> list[byt
             if progress is not None:
                 progress("computing shards", len(shards), count)
     except BaseException:
-        _abandoned.add(run)
+        _abandon(run)
         for future in futures:
             future.cancel()
+        # Dask does not interrupt a task that has begun. A cluster that is gone needs no telling.
+        if client is not None:
+            with contextlib.suppress(Exception):
+                client.run(_abandon, run, callback_timeout=_PATIENCE)
         raise
     return shards

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numbers
-import pathlib
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from . import _native
 from ._arguments import Path
 
 #: Longer formulas make a notebook hang, so they are shown as plain text.
@@ -31,11 +31,44 @@ class Node(tuple[str, tuple[Any, ...]]):
     line: str | None = None
     """For a whole structure, the line that ``orbitry list`` prints."""
 
-    def __new__(cls, tag: str, children: tuple[Any, ...]) -> Node:
+    _hash: int | None = None
+
+    def __new__(cls, tag: Any, children: tuple[Any, ...] | None = None) -> Node:
+        """From a tag and children, or as any tuple from one iterable of the two."""
+        tag, children = tag if children is None else (tag, children)
         return tuple.__new__(cls, (tag, children))
 
-    def __getnewargs__(self) -> tuple[str, tuple[Any, ...]]:
-        return self[0], self[1]
+    # A tuple's own methods recurse, and a tree may be deeper than any stack.
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            for part in _bottom_up(self):
+                if isinstance(part, Node):
+                    part._hash = tuple.__hash__(part)
+        return self._hash or 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, tuple):
+            return NotImplemented
+        pending: list[tuple[Any, Any]] = [(self, other)]
+        while pending:
+            ours, theirs = pending.pop()
+            if isinstance(ours, tuple) and isinstance(theirs, tuple):
+                if len(ours) != len(theirs):
+                    return False
+                pending += zip(ours, theirs, strict=True)
+            elif ours != theirs:
+                return False
+        return True
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = _bottom_up(self)
+        # A node becomes [], another tuple [its length], and a leaf (itself,).
+        rows = [[] if isinstance(p, Node) else [len(p)] if isinstance(p, tuple) else (p,) for p in parts]
+        return _unpickle_node, (rows, self.line)
 
     @property
     def tag(self) -> str:
@@ -48,10 +81,44 @@ class Node(tuple[str, tuple[Any, ...]]):
         return self[1]
 
     def __repr__(self) -> str:
-        return f"Node({self[0]!r}, {self[1]!r})"
+        text: list[str] = []
+        pending: list[Any] = [self]
+        while pending:
+            part = pending.pop()
+            if not isinstance(part, tuple):
+                text.append(part)
+                continue
+            text.append("Node(" if isinstance(part, Node) else "(")
+            pending.append(",)" if len(part) == 1 else ")")
+            for position, child in enumerate(reversed(part)):
+                pending += [", "] * (position > 0) + [child if isinstance(child, tuple) else repr(child)]
+        return "".join(text)
 
     def __str__(self) -> str:
         return repr(self) if self.line is None else self.line
+
+
+def _bottom_up(root: tuple[Any, ...]) -> list[Any]:
+    """Every tuple and leaf of a tree, each after its children."""
+    parts, pending = [], [root]
+    while pending:
+        parts.append(pending.pop())
+        if isinstance(parts[-1], tuple):
+            pending += parts[-1]
+    return parts[::-1]
+
+
+def _unpickle_node(rows: list[Any], line: str | None) -> Node:
+    done: list[Any] = []
+    for row in rows:
+        if isinstance(row, tuple):
+            done.append(row[0])
+        else:
+            start = len(done) - (row[0] if row else 2)
+            done[start:] = [tuple(done[start:]) if row else Node(*done[start:])]
+    root: Node = done[0]
+    root.line = line
+    return root
 
 
 class Stats(NamedTuple):
@@ -116,8 +183,8 @@ class Picture:
     fit: Fit | None = None
 
     def save(self, path: Path) -> None:
-        """Write the SVG to a file."""
-        pathlib.Path(path).write_text(self.svg, encoding="utf-8")
+        """Write the SVG to a file, whole or not at all."""
+        _native.write_text(path, self.svg)
 
     def _repr_svg_(self) -> str:
         return self.svg

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import builtins
+import contextlib
 import inspect
 import operator
 from collections.abc import Callable
@@ -79,6 +81,18 @@ class Built(Expression, Family):
         if self._written is None:
             self._written = self._program()
         return self._written
+
+    def _known_files(self) -> builtins.list[tuple[str, str]]:
+        parts = (part for part in self._reached() if isinstance(part, Family))
+        return [file for part in parts for file in Family._known_files(part)]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if any("file=" in part._pieces for part in self._reached()):
+            # A program that is wrong, or not yet whole, may be pickled all the same.
+            with contextlib.suppress(InputError):
+                self._compiled()
+        files = (*dict(self._known_files()).items(),)
+        return (*Expression.__reduce__(self), {"_files": files} if files else None)
 
     def __repr__(self) -> str:
         try:

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import builtins
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 from . import _native
 from ._arguments import Path, optional, whole
 from ._errors import InputError, NotRegularError
 from ._family import Family, as_family, read_text, sheet
-from ._groups import Group, GroupLike, is_foreign_group
+from ._groups import Group, GroupLike, image_lists, is_foreign_group
 from ._jobs import LongOptions, Options, answer, job
 from ._listing import Listing
 from ._native import Question
@@ -67,6 +67,8 @@ def bound(
     """
 
     def checked(values: Iterable[SupportsIndex]) -> builtins.list[int]:
+        if isinstance(values, Mapping):
+            raise TypeError("give the numbers as a list, not as a mapping")
         return [whole(value, "a number") for value in values]
 
     question = Question.regular_bound(checked(numbers), None if weights is None else checked(weights))
@@ -134,8 +136,17 @@ def draw(
     return Picture(*_regular(group, n).draw(job(options), whole(r, "r"), wanted))
 
 
+def _regularity(group: Group) -> int:
+    """The r of all the elements of a group, which is the order of a stabilizer if it is transitive."""
+    degree, order, orbits, _ = group.group()
+    if len(orbits) != 1:
+        raise NotRegularError(f"not a regular family: this group has {len(orbits)} orbits")
+    r: int = order // degree
+    return r
+
+
 def check(
-    permutations: Iterable[Iterable[SupportsIndex]] | None = None,
+    permutations: Iterable[Any] | GroupLike | None = None,
     *,
     file: Path | None = None,
     base: Literal[0, 1] | None = None,
@@ -144,7 +155,8 @@ def check(
 ) -> int:
     """The r of a family, as lists of images from 0 or 1 or in a file; else raises ``NotRegularError``.
 
-    ``base``, ``degree`` and ``format`` settle how to read a file that leaves them in doubt.
+    A group stands for all its elements. ``base``, ``degree`` and ``format`` settle how to read a file that
+    leaves them in doubt.
 
     >>> check([[1, 2], [2, 1]])
     1
@@ -152,13 +164,14 @@ def check(
     if file is not None and permutations is None:
         settings = optional(base, "the base"), format, optional(degree, "the degree")
         r, reason = _native.Regular.check_text(read_text(file), *settings)
+    elif file is None and (isinstance(permutations, Group) or is_foreign_group(permutations)):
+        return _regularity(Group(permutations))
     elif file is None and permutations is not None and not isinstance(permutations, str | os.PathLike):
-        rows = [[whole(image, "an image") for image in images] for images in permutations]
-        shift = any(0 in row for row in rows) if base is None else base == 0
+        if isinstance(permutations, Mapping):
+            raise TypeError("give the permutations themselves, as the mapping's values()")
+        rows = image_lists([*permutations], base)
         # An image past the degree is wrong whatever it is.
-        r, reason = _native.Regular.check(
-            [[min(image + shift, len(row) + 1) for image in row] for row in rows]
-        )
+        r, reason = _native.Regular.check([[min(image, len(row) + 1) for image in row] for row in rows])
     else:
         raise TypeError("give lists of images, or file=")
     if r is None:
