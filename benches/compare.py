@@ -6,6 +6,7 @@ that runs this. orbitry's time is the median of three runs, with its output thro
 
 import itertools
 import os
+import shlex
 import shutil
 import statistics
 import subprocess
@@ -104,16 +105,51 @@ def crystal(scratch: Path) -> Outcome:
     )
 
 
-JOBS: list[Callable[[Path], Outcome]] = [mappings, components, groups, magmas, graphs, bracelets, crystal]
+def nauty(command: str) -> list[str]:
+    program, *arguments = command.split()
+    return [shutil.which(program) or f"nauty-{program}", "-q", *arguments]
+
+
+def against_nauty(theirs: str, ours: str, given: str | None = None) -> Callable[[Path], Outcome]:
+    """Both read the graphs that the command `given` makes, if there is one."""
+
+    def job(scratch: Path) -> Outcome:
+        graphs = output(nauty(given)) if given else ""
+        (scratch / "input").write_text(graphs)
+        return theirs, seconds(nauty(theirs), graphs), [shlex.split(ours)]
+
+    return job
+
+
+def set_partitions(scratch: Path) -> Outcome:
+    output(["cc", "-O3", "-march=native", "-o", scratch / "partitions", PEERS / "set_partitions.c"])
+    return "a loop in C", seconds([scratch / "partitions", "12"]), [["list", "Partition", "-n", "12", "--labeled"]]
+
+
+QUICK = "--quick --format graph6"
+BY_EDGES = "'Structure(Rel(2, symmetric, irreflexive, mark=e))'"
+JOBS: dict[str, Callable[[Path], Outcome]] = {
+    **{job.__name__: job for job in [mappings, components, groups, magmas, graphs, bracelets, crystal, set_partitions]},
+    "list_graphs": against_nauty("geng -l 10", "list Graph -n 10 --format graph6"),
+    "quick_graphs": against_nauty("geng 10", f"list Graph -n 10 {QUICK}"),
+    "quick_by_edges": against_nauty("geng 12 17:17", f"list {BY_EDGES} -n 12 --where e=17 {QUICK}"),
+    "quick_tournaments": against_nauty("gentourng -z 10", f"list Tournament -n 10 {QUICK}"),
+    "quick_digraphs": against_nauty("directg", f"list Digraph -n 6 {QUICK}", "geng 6"),
+    "quick_trees": against_nauty("gentreeg 22", "list Tree -n 22 --quick --format sparse6"),
+    "quick_matrices": against_nauty("genbg 6 7", "list 'Colorings(Product(Symmetric(6), Symmetric(7)), 2)' --quick"),
+    "canon_random": against_nauty("labelg", f"canon Graph -n 30 {QUICK}", "genrang -g -S1 30 100000"),
+    "canon_cubic": against_nauty("labelg -t", f"canon Graph -n 100 {QUICK}", "genrang -g -S1 -r3 100 5000"),
+}
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in JOBS}
-    for name in sys.argv[1:] or jobs:
+    for name in sys.argv[1:] or JOBS:
         with tempfile.TemporaryDirectory() as scratch:
-            peer, theirs, runs = jobs[name](Path(scratch))
-            fast = statistics.median(sum(seconds([ORBITRY, *run]) for run in runs) for _ in range(3))
-            single = sum(seconds([ORBITRY, *run], RAYON_NUM_THREADS="1") for run in runs)
+            peer, theirs, runs = JOBS[name](Path(scratch))
+            given = Path(scratch, "input")
+            text = given.read_text() if given.exists() else ""
+            fast = statistics.median(sum(seconds([ORBITRY, *run], text) for run in runs) for _ in range(3))
+            single = sum(seconds([ORBITRY, *run], text, RAYON_NUM_THREADS="1") for run in runs)
         ours = f"{fast:.3f} s, {single:.3f} s on one thread"
         print(f"{name}: {ours}; {peer} {theirs:.2f} s; {theirs / fast:.1f}x", flush=True)
 
