@@ -10,7 +10,7 @@ use crate::failure::{BAD_INPUT, Failure, Outcome};
 
 /// A batch is doubled while it takes less than this, and else halved, so that answers keep coming.
 const BATCH_TIME: Duration = Duration::from_millis(100);
-const MAX_BATCH: usize = 1 << 12;
+const MAX_BATCH: usize = 1 << 10;
 /// What nauty's tools write for no graphs at all.
 const HEADERS: [&str; 3] = [">>graph6<<", ">>digraph6<<", ">>sparse6<<"];
 
@@ -18,7 +18,7 @@ pub type Answers = Vec<orbitry::Result<String>>;
 
 /// Prints an answer for each line. An empty line is a structure only if `may_be_empty`.
 pub fn answer_each(may_be_empty: bool, answer: impl Fn(&[&str]) -> orbitry::Result<Answers>) -> Outcome {
-    let mut input = BufReader::with_capacity(1 << 20, standard_input()?);
+    let mut input = BufReader::with_capacity(1 << 18, standard_input()?);
     let (mut pending, mut follows_return, mut numbered, mut batch) = (Vec::new(), false, 0, 2);
     let is_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
     loop {

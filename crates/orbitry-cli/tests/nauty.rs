@@ -27,7 +27,10 @@ fn the_same_classes_as_the_generators() {
         (format!("'Connected({BY_EDGES})' -n 10 --where e=11"), "nauty-geng -qc 10 11:11"),
         ("Tournament -n 7".into(), "nauty-gentourng -qz 7"),
         ("Digraph -n 5".into(), "nauty-geng -q 5 | nauty-directg -q"),
-        ("'Structure(Rel(2, antisymmetric, irreflexive))' -n 5".into(), "nauty-geng -q 5 | nauty-directg -qo"),
+        (
+            "'Structure(Rel(2, antisymmetric, irreflexive))' -n 5".into(),
+            "nauty-geng -q 5 | nauty-directg -qo",
+        ),
         ("Tree -n 12".into(), "nauty-gentreeg -q 12 | nauty-copyg -qg"),
         ("'EnrichedTree(Set[..4])' -n 12".into(), "nauty-gentreeg -q -D4 12 | nauty-copyg -qg"),
     ] {
@@ -35,7 +38,10 @@ fn the_same_classes_as_the_generators() {
         let expected = forms(theirs);
         assert!(expected.len() > 100, "{theirs}");
         for method in ["", "--quick"] {
-            assert!(forms(&format!("$O list {ours} --format graph6 {method}")) == expected, "{ours} {method}");
+            assert!(
+                forms(&format!("$O list {ours} --format graph6 {method}")) == expected,
+                "{ours} {method}"
+            );
         }
     }
 }
@@ -51,7 +57,9 @@ fn the_same_matrices_as_genbg() {
     let theirs: Vec<_> = lines("nauty-genbg -q 4 5").iter().map(matrix).collect();
     let forms = |script: &str| lines(&format!("{script} | $O canon {family} | sort"));
     assert_eq!(theirs.len(), 1053);
-    assert!(forms(&format!("$O list {family} --quick")) == forms(&format!("printf '%s\\n' {}", theirs.join(" "))));
+    assert!(
+        forms(&format!("$O list {family} --quick")) == forms(&format!("printf '%s\\n' {}", theirs.join(" ")))
+    );
 }
 
 #[test]
@@ -60,7 +68,8 @@ fn sparse6_is_written_as_nauty_writes_it() {
         let list = format!("$O list Graph -n {n} --format");
         assert_eq!(lines(&format!("{list} sparse6")), lines(&format!("{list} graph6 | nauty-copyg -qs")));
     }
-    let (graphs, canon) = ("nauty-genrang -q -S1 -e3 16 200", "$O canon Graph -n 16 --labeled --format sparse6");
+    let (graphs, canon) =
+        ("nauty-genrang -q -S1 -e3 16 200", "$O canon Graph -n 16 --labeled --format sparse6");
     assert_eq!(lines(&format!("{graphs} | {canon}")), lines(graphs));
 }
 
@@ -73,9 +82,17 @@ fn the_same_verdicts_on_isomorphism_as_labelg() {
         ("Graph", 30, "nauty-genrang -q -S1 -r2 30 60 | nauty-complg -q"),
         ("Graph", 60, "nauty-genrang -q -S1 -r3 60 40"),
         ("Graph", 80, "nauty-genrang -q -S1 -t 80 40"),
-        ("Graph", 64, "nauty-genspecialg -qs -Q6 -G8,8 -G4,16 -G4,4,4 -G-8,-8 -P32,5 -P32,13 -P32,7 -C64,1,9,17 -b32,32"),
+        (
+            "Graph",
+            64,
+            "nauty-genspecialg -qs -Q6 -G8,8 -G4,16 -G4,4,4 -G-8,-8 -P32,5 -P32,13 -P32,7 -C64,1,9,17 -b32,32",
+        ),
         // These are strongly regular.
-        ("Graph", 36, "{ nauty-genspecialg -qs -b6,6 -k9 | nauty-linegraphg -q; nauty-genspecialg -qs -J9,2; }"),
+        (
+            "Graph",
+            36,
+            "{ nauty-genspecialg -qs -b6,6 -k9 | nauty-linegraphg -q; nauty-genspecialg -qs -J9,2; }",
+        ),
         ("Digraph", 7, "nauty-gentourng -qz 7"),
         ("Digraph", 20, "nauty-genrang -qz -S1 -e14 20 100"),
     ] {
@@ -99,7 +116,9 @@ fn quick_listings_do_not_depend_on_threads_or_shards() {
         let (list, folder) = (format!("$O list {family} --quick"), folder.path().display());
         let whole = lines(&format!("{list} --threads 1"));
         assert!(lines(&format!("{list} --threads 3")) == whole, "{family}");
-        let shards = format!("cd {folder}; for i in 0 1 2; do {list} --shard $i/3 -o $i; done; $O merge 0 1 2; rm 0 1 2");
+        let shards = format!(
+            "cd {folder}; for i in 0 1 2; do {list} --shard $i/3 -o $i; done; $O merge 0 1 2; rm 0 1 2"
+        );
         assert!(lines(&shards) == whole, "{family}");
     }
 }

@@ -1,31 +1,35 @@
-//! Every way to add each point, with what it adds to the points' scores.
-//!
-//! A point's score is a sum over the facts that it is in, and the point to delete has the least score. Facts
-//! that count towards a quota outweigh all else, so that the deleted point has at most their mean number.
+//! Every way to add each point, with what it adds to the invariants.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::lanes::Lanes;
+use super::scoring::{Deleting, Scoring};
 use super::{Fact, LinearWriter, Roles, Scheme, Slot};
 use crate::combinat::subsets::members;
 use crate::error::Result;
 use crate::job::Job;
 
-/// Above every score, and what a point starts with that cannot be deleted.
-pub const UNDELETABLE: i16 = 1 << 14;
 /// The most bytes of extensions.
 const MAX_BYTES: usize = 48 << 20;
+/// The busiest point is deleted only up to this many extensions, since most of them are tried at each node.
+const MAX_BUSY_EXTENSIONS: usize = 1 << 16;
 /// Up to this many labels have a bit each in the weights between points.
 const EXACT_LABELS: u32 = 8;
 
-/// A number for each point.
-pub type Lanes<const N: usize> = [i16; N];
+/// What a fact adds to the weight from one point to another.
+#[derive(Clone, Copy)]
+pub struct Weight {
+    pub from: u8,
+    pub to: u8,
+    pub amount: i16,
+}
 
 /// A fact, with what it changes.
 pub struct Change {
     pub fact: Fact,
-    /// What it adds to the weight from one point to another.
-    pub weights: SmallVec<[(u8, u8, i16); 2]>,
+    /// Between the points before the level's own.
+    pub weights: Vec<Weight>,
     /// What it adds to some bytes of the line.
     pub bytes: SmallVec<[(u32, u8); 2]>,
 }
@@ -33,24 +37,37 @@ pub struct Change {
 /// A set of one level's facts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Extension {
-    /// The new point's.
+    /// The new point's score, and the number of its facts that have a quota.
     pub score: i16,
+    pub degree: u8,
     pub facts: u64,
-    /// The earlier points that it joins the new one to.
+    /// The points that it joins.
     pub neighbors: u64,
+}
+
+/// The weights of an extension from the new point to each, itself included, and from each earlier one to it.
+#[derive(Clone, Copy)]
+pub struct Border<const V: usize> {
+    pub outward: Lanes<V>,
+    pub inward: Lanes<V>,
 }
 
 /// The facts whose last point is one.
 #[derive(Default)]
-pub struct Level<const N: usize> {
+pub struct Level<const V: usize> {
+    pub point: usize,
     pub changes: Vec<Change>,
+    /// For each point, the facts that have it.
+    pub facts_at: Vec<u64>,
     /// The number of each fact that has a point, by its sorted roles.
     pub numbers: FxHashMap<Roles, u8>,
-    /// In increasing order.
+    /// In increasing order, and the position of each by its facts.
     pub extensions: Vec<Extension>,
-    /// What each extension adds to the earlier points' scores, and the most to any that can be deleted.
-    pub gains: Vec<Lanes<N>>,
+    pub positions: FxHashMap<u64, u32>,
+    /// What each extension adds to the scores, and the most to any earlier point that can be deleted.
+    pub gains: Vec<Lanes<V>>,
     pub most_gain: i16,
+    pub borders: Vec<Border<V>>,
     /// For each quota: its facts here, and the most that later levels can hold.
     pub quota_facts: Vec<u64>,
     pub later_room: Vec<u64>,
@@ -58,17 +75,16 @@ pub struct Level<const N: usize> {
     pub least_held: u64,
 }
 
-pub struct Tables<const N: usize> {
-    /// Its slots have gone into the levels.
+pub struct Tables<const V: usize> {
     pub scheme: Scheme,
-    pub levels: Vec<Level<N>>,
-    /// What a fact of a quota adds to a score, which is more than all else together.
-    pub unit: i16,
+    pub deleting: Deleting,
+    pub levels: Vec<Level<V>>,
     /// The most facts of quotas that an extension adds to one earlier point that can be deleted.
     pub most_degree_gain: u64,
     /// If every fact that joins points has a quota: by how many one can lessen the components.
     pub joins_per_fact: Option<u64>,
-    /// Whether the weights between points tell all the facts.
+    /// Whether a fact has over two roles, and whether the weights between points tell all the facts.
+    pub has_wide_facts: bool,
     pub has_exact_weights: bool,
     /// The line of the blank word, if the notation is linear.
     pub blank_line: Option<Vec<u8>>,
@@ -79,56 +95,37 @@ fn support(fact: &Fact) -> u64 {
     fact.roles.iter().fold(0, |points, role| points | 1 << role.0)
 }
 
-/// What a fact adds to a point's score: `unit` if it has a quota, and a little by the point's roles.
-#[derive(Clone, Copy)]
-struct Scoring {
-    unit: u64,
-    tells_roles: bool,
+/// What a fact adds between each two of its points, or to the loop of its only one.
+fn weights(fact: &Fact, is_exact: bool) -> impl Iterator<Item = Weight> {
+    let roles = fact.roles.iter().enumerate();
+    let pairs = roles.clone().flat_map(move |a| roles.clone().map(move |b| (a, b)));
+    let amount = move |from: u32, to: u32| match is_exact {
+        true => (0x6b4d << from) as i16,
+        false => ((from << 16 | to).wrapping_add(1).wrapping_mul(0x9e37_79b9) >> 16 | 1) as i16,
+    };
+    // A loop whose two roles are the same counts once, as twice its weight is another label's.
+    let pairs = pairs.filter(|((i, a), (j, b))| i < j || a != b || fact.roles.len() == 1);
+    pairs.map(move |((_, from), (_, to))| Weight {
+        from: from.0 as u8,
+        to: to.0 as u8,
+        amount: amount(from.1, to.1),
+    })
 }
 
-impl Scoring {
-    fn of(self, fact: &Fact, point: usize) -> u64 {
-        let labels = fact.roles.iter().filter(|role| role.0 as usize == point).map(|role| u64::from(role.1));
-        let Some(label) = labels.max() else { return 0 };
-        match (fact.quota, self.tells_roles) {
-            (Some(_), true) => self.unit + label,
-            (Some(_), false) => self.unit,
-            // Close weights make few different degrees tie.
-            (None, true) => 4 + label,
-            (None, false) => u64::from(self.unit == 0),
-        }
-    }
-
-    fn most(self, scheme: &Scheme) -> u64 {
-        let in_slot =
-            |slot: &Slot, point| slot.facts.iter().map(|fact| self.of(fact, point)).max().unwrap_or(0);
-        let of_point = |point| scheme.slots.iter().map(|slot| in_slot(slot, point)).sum();
-        [0, scheme.points - 1].into_iter().map(of_point).max().unwrap_or(0)
-    }
-
-    /// The finest that keeps every score within its range.
-    fn choose(scheme: &Scheme) -> Option<Scoring> {
-        let unit = Scoring { unit: 0, tells_roles: true }.most(scheme) + 1;
-        let coarse = Scoring { unit: u64::from(!scheme.quotas.is_empty()), tells_roles: false };
-        [Scoring { unit, tells_roles: true }, coarse]
-            .into_iter()
-            .find(|scoring| scoring.most(scheme) < UNDELETABLE as u64)
-    }
-}
-
-impl<const N: usize> Tables<N> {
+impl<const V: usize> Tables<V> {
+    /// None if they would be too large.
     pub fn new(
-        mut scheme: Scheme,
+        scheme: &Scheme,
+        deleting: Deleting,
         writer: Option<&LinearWriter<'_>>,
         job: &Job,
-    ) -> Result<Option<Tables<N>>> {
-        let Some(scoring) = Scoring::choose(&scheme) else { return Ok(None) };
-        let (slots, given) = (std::mem::take(&mut scheme.slots), scheme.given);
-        let facts = || slots.iter().flat_map(|slot| &slot.facts);
-        let arity =
-            facts().map(|fact| u64::from((support(fact) >> given).count_ones())).max().unwrap_or(0).max(1);
+    ) -> Result<Option<Tables<V>>> {
+        let Some(scoring) = Scoring::choose(scheme, deleting) else { return Ok(None) };
+        let (given, facts) = (scheme.given, || scheme.slots.iter().flat_map(|slot| &slot.facts));
+        let arity = facts().map(|fact| u64::from((support(fact) >> given).count_ones())).fold(1, u64::max);
+        let has_wide_facts = facts().any(|fact| fact.roles.len() > 2);
         let has_exact_weights =
-            facts().all(|fact| fact.roles.len() <= 2 && fact.roles.iter().all(|role| role.1 < EXACT_LABELS));
+            !has_wide_facts && facts().flat_map(|fact| &fact.roles).all(|role| role.1 < EXACT_LABELS);
         let joins_per_fact =
             facts().all(|fact| fact.quota.is_some() || support(fact).count_ones() < 2).then_some(arity - 1);
         let line_of = |word: &[u32]| {
@@ -136,76 +133,82 @@ impl<const N: usize> Tables<N> {
             writer.map(|write| write(word, &mut line)).map(|()| line)
         };
         let (blank_line, wanted) = (line_of(&scheme.blank), scheme.quotas.iter().sum::<u64>());
-        let change = |fact: &Fact| {
+        let change = |fact: &Fact, point: usize| {
             let mut word = scheme.blank.clone();
             word[fact.cell] = fact.value;
             let bytes = (0..).zip(line_of(&word).into_iter().flatten().zip(blank_line.iter().flatten()));
             let bytes = bytes
                 .filter(|(_, (new, old))| new != *old)
                 .map(|(at, (new, old))| (at, new.wrapping_sub(*old)));
-            Change { fact: fact.clone(), weights: weights(fact, has_exact_weights), bytes: bytes.collect() }
+            let earlier = weights(fact, has_exact_weights)
+                .filter(|weight| usize::from(weight.from.max(weight.to)) < point);
+            Change { fact: fact.clone(), weights: earlier.collect(), bytes: bytes.collect() }
         };
 
         let (mut levels, mut room, mut least_held) = (Vec::new(), vec![0; scheme.quotas.len()], wanted);
         let (mut spare, mut most_degree_gain) =
-            (MAX_BYTES / (size_of::<Extension>() + size_of::<Lanes<N>>()), 0);
+            (MAX_BYTES / (2 * size_of::<Extension>() + 3 * size_of::<Lanes<V>>()), 0);
+        if deleting == Deleting::Busiest {
+            spare = spare.min(MAX_BUSY_EXTENSIONS);
+        }
         for point in (given..scheme.points).rev() {
             let last_point =
-                |slot: &&Slot| support(&slot.facts[0]).checked_ilog2().map_or(given, |last| last as usize);
-            let own: Vec<&Slot> = slots.iter().filter(|slot| last_point(slot) == point).collect();
+                |slot: &Slot| support(&slot.facts[0]).checked_ilog2().map_or(given, |last| last as usize);
+            let own: Vec<&Slot> = scheme.slots.iter().filter(|slot| last_point(slot) == point).collect();
             if own.iter().map(|slot| slot.facts.len()).sum::<usize>() > 64 {
                 return Ok(None);
             }
-            let mut level = Level { later_room: room.clone(), least_held, ..Level::default() };
-            level.changes = own.iter().flat_map(|slot| &slot.facts).map(change).collect();
+            let mut level = Level { point, later_room: room.clone(), least_held, ..Level::default() };
+            level.changes = own.iter().flat_map(|slot| &slot.facts).map(|fact| change(fact, point)).collect();
             level.index(scheme.quotas.len());
-            // Each fact has at most `arity` of the points, and the deleted one has no more than its share.
-            let share = |held: u64| held.min(arity * held / (point + 1 - given) as u64);
+            // Each fact has at most `arity` of the points, and the idlest has no more than its share.
+            let share = |held: u64| match deleting {
+                Deleting::Busiest => held,
+                Deleting::Idlest => held.min(arity * held / (point + 1 - given) as u64),
+            };
             let Some(sets) = level.choices(&own, &scheme.quotas, share(wanted), spare, job)? else {
                 return Ok(None);
             };
             spare -= sets.len();
-            level.score(sets, point, given, scoring);
+            level.weigh(sets, given..point, scoring, has_exact_weights);
             least_held = (least_held..=wanted).map(|held| held - share(held)).min().unwrap_or(0);
-            for (quota, room) in room.iter_mut().enumerate() {
-                *room +=
-                    own.iter().filter(|slot| slot.facts.iter().any(|fact| fact.quota == Some(quota))).count()
-                        as u64;
+            let counted = |quota: &dyn Fn(usize) -> bool, points: u64| {
+                let counts = |fact: &Fact| fact.quota.is_some_and(quota) && support(fact) & points == points;
+                own.iter().filter(|slot| slot.facts.iter().any(counts)).count() as u64
+            };
+            room.iter_mut()
+                .enumerate()
+                .for_each(|(quota, room)| *room += counted(&|other| other == quota, 0));
+            if point > given {
+                most_degree_gain = most_degree_gain.max(counted(&|_| true, 1 << given));
             }
-            most_degree_gain = most_degree_gain.max(level.most_gain as u64 / scoring.unit.max(1));
             levels.push(level);
         }
         levels.reverse();
-        let unit = scoring.unit.clamp(1, UNDELETABLE as u64) as i16;
+        let scheme = Scheme {
+            slots: Vec::new(),
+            blank: scheme.blank.clone(),
+            quotas: scheme.quotas.clone(),
+            ..*scheme
+        };
         Ok(Some(Tables {
             scheme,
+            deleting,
             levels,
-            unit,
             most_degree_gain,
             joins_per_fact,
+            has_wide_facts,
             has_exact_weights,
             blank_line,
         }))
     }
 }
 
-/// What a fact adds between each two of its points, or to the loop of its only one.
-fn weights(fact: &Fact, is_exact: bool) -> SmallVec<[(u8, u8, i16); 2]> {
-    let roles = fact.roles.iter().enumerate();
-    let pairs = roles.clone().flat_map(|a| roles.clone().map(move |b| (a, b)));
-    let weight = |from: u32, to: u32| match is_exact {
-        true => (0x6b4d << from) as i16,
-        false => ((from << 16 | to).wrapping_add(1).wrapping_mul(0x9e37_79b9) >> 16 | 1) as i16,
-    };
-    // A loop whose two roles are the same counts once, as twice its weight is another label's.
-    let pairs = pairs.filter(|((i, a), (j, b))| i < j || a != b || fact.roles.len() == 1);
-    pairs.map(|((_, from), (_, to))| (from.0 as u8, to.0 as u8, weight(from.1, to.1))).collect()
-}
-
-impl<const N: usize> Level<N> {
+impl<const V: usize> Level<V> {
     fn index(&mut self, quotas: usize) {
-        self.quota_facts = vec![0; quotas];
+        (self.quota_facts, self.facts_at) = (vec![0; quotas], vec![0; self.point + 1]);
         for (number, Change { fact, .. }) in self.changes.iter().enumerate() {
+            members(support(fact)).for_each(|point| self.facts_at[point] |= 1 << number);
             let mut roles = fact.roles.clone();
             roles.sort_unstable();
             self.numbers.extend((!roles.is_empty()).then_some((roles, number as u8)));
@@ -229,7 +232,7 @@ impl<const N: usize> Level<N> {
             let held = self.quota_facts.iter().map(|facts| u64::from((set & facts).count_ones()));
             held.clone().sum::<u64>() <= share && held.zip(quotas).all(|(held, &quota)| held <= quota)
         };
-        let (mut sets, mut first) = (vec![0u64], 0);
+        let (mut sets, mut first) = (vec![0], 0);
         for slot in slots {
             job.check()?;
             let options = (first..first + slot.facts.len())
@@ -246,23 +249,49 @@ impl<const N: usize> Level<N> {
                 return Ok(None);
             }
         }
-        Ok(Some(sets))
+        Ok(Some(sets).filter(|sets| sets.len() <= most))
     }
 
-    fn score(&mut self, sets: Vec<u64>, point: usize, given: usize, scoring: Scoring) {
-        let of_fact = |change: &Change| std::array::from_fn(|point| scoring.of(&change.fact, point) as i16);
-        let (gains, supports): (Vec<Lanes<N>>, Vec<u64>) =
-            self.changes.iter().map(|change| (of_fact(change), support(&change.fact))).unzip();
+    /// Fills in the extensions. `earlier` are the points that can be deleted, and the new one follows them.
+    fn weigh(&mut self, sets: Vec<u64>, earlier: std::ops::Range<usize>, scoring: Scoring, is_exact: bool) {
+        let (point, zero) = (earlier.end, Lanes::splat(0));
+        let (mut gains, mut borders) = (
+            vec![zero; self.changes.len()],
+            vec![Border { outward: zero, inward: zero }; self.changes.len()],
+        );
+        for ((Change { fact, .. }, gain), border) in self.changes.iter().zip(&mut gains).zip(&mut borders) {
+            members(support(fact)).for_each(|other| gain[other] = scoring.of(fact, other));
+            for Weight { from, to, amount } in weights(fact, is_exact) {
+                let sum = match [from, to].map(usize::from) {
+                    [from, to] if from == point => &mut border.outward[to],
+                    [from, to] if to == point => &mut border.inward[from],
+                    _ => continue,
+                };
+                *sum = sum.wrapping_add(amount);
+            }
+        }
+        let counted = self.quota_facts.iter().fold(0, |all, facts| all | facts);
         let extension = |facts| Extension {
             score: members(facts).map(|fact| gains[fact][point]).sum(),
+            degree: members(facts & counted).filter(|&fact| !self.changes[fact].fact.roles.is_empty()).count()
+                as u8,
             facts,
-            neighbors: members(facts).fold(0, |points, fact| points | supports[fact]),
+            neighbors: members(facts).fold(0, |points, fact| points | support(&self.changes[fact].fact)),
         };
         self.extensions = sets.into_iter().map(extension).collect();
         self.extensions.sort_unstable();
-        let add = |sum: Lanes<N>, fact: usize| std::array::from_fn(|point| sum[point] + gains[fact][point]);
-        self.gains =
-            self.extensions.iter().map(|extension| members(extension.facts).fold([0; N], add)).collect();
-        self.most_gain = self.gains.iter().flat_map(|gain| &gain[given..point]).copied().max().unwrap_or(0);
+        for (extension, position) in self.extensions.iter().zip(0..) {
+            let sum = |part: &dyn Fn(usize) -> Lanes<V>| {
+                members(extension.facts).map(part).fold(zero, |sum, part| sum + part)
+            };
+            self.gains.push(sum(&|fact| gains[fact]));
+            self.borders.push(Border {
+                outward: sum(&|fact| borders[fact].outward),
+                inward: sum(&|fact| borders[fact].inward),
+            });
+            self.positions.insert(extension.facts, position);
+        }
+        self.most_gain =
+            self.gains.iter().flat_map(|gain| earlier.clone().map(|other| gain[other])).max().unwrap_or(0);
     }
 }

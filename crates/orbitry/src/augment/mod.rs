@@ -5,15 +5,20 @@
 //! is kept if its new point is, up to automorphism, the one that a rule blind to labels would delete. So each
 //! class comes up once. The rule looks at cheap invariants first, and seldom needs a canonical labeling.
 
+mod lanes;
 mod levels;
 mod node;
+mod scoring;
+mod symmetries;
+mod tree;
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
 use self::levels::Tables;
-use self::node::Tree;
+use self::scoring::Deleting;
+use self::tree::Tree;
 use crate::error::Result;
 use crate::job::Job;
 use crate::listing::{Piece, Sink};
@@ -72,24 +77,35 @@ pub fn augmentation(
     writer: Option<&LinearWriter<'_>>,
     job: &Job,
 ) -> Result<Option<Box<dyn Augmentation>>> {
-    fn boxed<const N: usize>(tables: Option<Tables<N>>) -> Option<Box<dyn Augmentation>> {
-        Some(Box::new(tables?))
+    fn prepare<const V: usize>(
+        scheme: &Scheme,
+        writer: Option<&LinearWriter<'_>>,
+        job: &Job,
+    ) -> Result<Option<Box<dyn Augmentation>>> {
+        for deleting in
+            [Deleting::Busiest, Deleting::Idlest].into_iter().skip(usize::from(scheme.quotas.is_empty()))
+        {
+            if let Some(tables) = Tables::<V>::new(scheme, deleting, writer, job)? {
+                return Ok(Some(Box::new(tables)));
+            }
+        }
+        Ok(None)
     }
-    Ok(match scheme.points {
-        points if points == scheme.given => None,
-        ..=16 => boxed(Tables::<16>::new(scheme, writer, job)?),
-        17..=MAX_POINTS => boxed(Tables::<MAX_POINTS>::new(scheme, writer, job)?),
-        _ => None,
-    })
+    match scheme.points {
+        points if points == scheme.given => Ok(None),
+        ..=16 => prepare::<1>(&scheme, writer, job),
+        17..=MAX_POINTS => prepare::<{ MAX_POINTS / 16 }>(&scheme, writer, job),
+        _ => Ok(None),
+    }
 }
 
-/// A piece has about this many nodes, or fewer: some 0.3 ms of work.
+/// A piece has about this many nodes, or fewer.
 const PIECE_NODES: f64 = 2048.0;
 /// The nodes of each level from which the tree's growth is estimated.
 const BEAM: usize = 24;
 
 /// The depth of the pieces' roots. A few evenly spaced nodes of each level give its mean number of children.
-fn piece_depth<const N: usize>(tables: &Tables<N>, job: &Job) -> Result<usize> {
+fn piece_depth<const V: usize>(tables: &Tables<V>, job: &Job) -> Result<usize> {
     let (mut beam, mut growth) = (vec![Piece::new()], Vec::new());
     for depth in 0..tables.levels.len() {
         let mut children = Vec::new();
@@ -108,7 +124,7 @@ fn piece_depth<const N: usize>(tables: &Tables<N>, job: &Job) -> Result<usize> {
     Ok((0..growth.len()).find(|&depth| below(depth..growth.len()) <= PIECE_NODES).unwrap_or(growth.len() - 1))
 }
 
-impl<const N: usize> Augmentation for Tables<N> {
+impl<const V: usize> Augmentation for Tables<V> {
     /// A piece is the path to a node: the number of an extension for each level.
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         Tree::at(self, &[], job).cut(piece_depth(self, job)?, emit)

@@ -162,7 +162,7 @@ fn read(kind: GraphKind, digits: &[u8]) -> std::result::Result<Graph, String> {
     .ok_or("it ends within the number of vertices")?;
     let vertices = size.iter().fold(0, |high, digit| high << 6 | u64::from(digit - BIAS));
     let vertices = u32::try_from(vertices).map_err(|_| format!("{vertices} vertices are too many"))? as usize;
-    let mut graph = Graph { kind, vertices, edges: Vec::with_capacity(body.len()) };
+    let mut graph = Graph { kind, vertices, edges: Vec::new() };
     if kind == GraphKind::WithLoops {
         read_edge_list(body, &mut graph);
     } else if body.len() as u128 == matrix_bytes(kind, vertices) {
@@ -176,6 +176,7 @@ fn read(kind: GraphKind, digits: &[u8]) -> std::result::Result<Graph, String> {
 
 fn read_matrix(body: &[u8], graph: &mut Graph) {
     let (is_simple, n) = (graph.kind == GraphKind::Simple, graph.vertices);
+    graph.edges.reserve(body.iter().map(|digit| (digit - BIAS).count_ones() as usize).sum());
     // The row that begins at the bit `start`.
     let (mut row, mut start) = (0, 0);
     for (number, digits) in body.chunks(10).enumerate() {

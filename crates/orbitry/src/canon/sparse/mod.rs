@@ -1,6 +1,7 @@
 //! Canonical labelings of graphs with colored vertices and labeled links, in time that follows the links.
 //! These may change between releases.
 
+mod hashes;
 mod partition;
 mod refiner;
 #[cfg(test)]
@@ -11,6 +12,7 @@ use std::cell::RefCell;
 use malachite::Natural;
 use malachite::base::num::basic::traits::One;
 
+use self::hashes::Hashes;
 use self::refiner::{Arc, SparseRefiner};
 use super::{Automorphisms, Search};
 use crate::combinat::graph::{Graph, GraphKind};
@@ -73,12 +75,15 @@ pub struct Labeling {
     pub group_order: Natural,
 }
 
+pub type SparseSearch = Search<Vec<Arc>>;
+
 /// Searches one graph after another, in the same storage.
 #[derive(Default)]
 pub struct Canonizer {
     refiner: SparseRefiner,
-    search: Search<Vec<Arc>>,
+    search: SparseSearch,
     labeling: Labeling,
+    hashes: Hashes,
 }
 
 /// A connected component, with its vertices in canonical order.
@@ -89,17 +94,20 @@ struct Component {
 
 impl Canonizer {
     /// The plain search, which suits small graphs. Its order goes by color first.
-    pub fn search(&mut self, graph: &LinkGraph, job: &Job) -> Result<&mut Search<Vec<Arc>>> {
+    pub fn search(&mut self, graph: &LinkGraph, job: &Job) -> Result<&mut SparseSearch> {
         self.refiner.load(graph);
         self.search.run(&mut self.refiner, job).map(|()| &mut self.search)
     }
 
     /// Searches each component on its own, since one search of k alike takes time of the order of k³.
     pub fn label(&mut self, graph: &LinkGraph, job: &Job) -> Result<&Labeling> {
-        self.refiner.load(graph);
         self.labeling.generators.clear();
         self.labeling.order.clear();
         self.labeling.group_order = Natural::ONE;
+        if self.hashes.tell_apart(graph, &mut self.labeling.order) {
+            return Ok(&self.labeling);
+        }
+        self.refiner.load(graph);
         let components = self.components(graph.colors.len());
         if let [whole] = &components[..] {
             self.labeling.order = self.label_loaded(&Vec::from_iter(0..whole.len() as u32), job)?;

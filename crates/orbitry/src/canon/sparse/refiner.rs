@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use super::LinkGraph;
+use super::hashes::scramble;
 use super::partition::Partition;
 use crate::canon::{Refiner, Trace};
 use crate::error::Result;
@@ -18,12 +19,6 @@ const STEPS_PER_ARC: usize = 24;
 pub struct Arc {
     pub to: u32,
     weight: u32,
-}
-
-/// A bijection, whose values seldom have equal sums.
-fn weight(label: u32) -> u32 {
-    let x = label.wrapping_add(1).wrapping_mul(0x9e37_79b9);
-    (x ^ x >> 15).wrapping_mul(0x85eb_ca6b)
 }
 
 #[derive(Default)]
@@ -55,7 +50,7 @@ impl SparseRefiner {
             for side in 0..2 {
                 let next = &mut starts[link.ends[side] as usize + 1];
                 self.arcs[*next as usize] =
-                    Arc { to: link.ends[1 - side], weight: weight(link.labels[side]) };
+                    Arc { to: link.ends[1 - side], weight: scramble(link.labels[side]) };
                 *next += 1;
             }
         }

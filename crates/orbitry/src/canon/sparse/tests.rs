@@ -65,6 +65,21 @@ fn small_graphs_match_brute_force() {
 }
 
 #[test]
+fn dense_random_graphs_are_rigid() {
+    let mut random = Random::new(14, 2);
+    for n in 25..45 {
+        let pairs = (0..n).flat_map(|y| (0..y).map(move |x| [x, y]));
+        let links =
+            pairs.filter(|_| random.below(2) == 0).map(|ends| Link { ends, labels: [0, n % 2] }).collect();
+        check(
+            &LinkGraph { colors: (0..n).map(|vertex| vertex % 3).collect(), links },
+            &Natural::ONE,
+            &mut random,
+        );
+    }
+}
+
+#[test]
 fn regular_graphs() {
     let mut random = Random::new(14, 1);
     let mut graph = |n: u32, is_edge: &dyn Fn(u32, u32) -> bool, group_order: Natural| {

@@ -130,6 +130,8 @@ fn larger_sizes_list_what_they_count() {
     check_listing(&by_edges, with(12, 7), &mut random);
     check_listing(&by_edges, with(11, 50), &mut random);
     check_listing(&by_edges, with(20, 5), &mut random);
+    check_listing(&by_edges, with(24, 7), &mut random);
+    check_listing(&relation(2, &[], Some(0)), with(18, 4), &mut random);
     check_listing(&relation(1, &[], None), sized(70), &mut random);
     check_listing(
         &Signature::new(relation(2, &[Antisymmetric], Some(0)).parts, true),
