@@ -99,7 +99,7 @@ impl Sparse6 {
         Sparse6 { vertices, width: vertex_bits(vertices), current: 0, pending: 0, held: 0, end }
     }
 
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, bits: u64, count: u32, line: &mut [u8]) {
         (self.pending, self.held) = (self.pending << count | bits, self.held + count);
         while self.held >= 6 {
@@ -110,7 +110,7 @@ impl Sparse6 {
     }
 
     /// Edges come in the order of their higher ends.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, [low, high]: [u32; 2], line: &mut [u8]) {
         if high - self.current > 1 {
             self.put(1 << self.width | u64::from(high), self.width + 1, line);
@@ -120,7 +120,7 @@ impl Sparse6 {
     }
 
     /// Gives the line's length.
-    #[inline]
+    #[inline(always)]
     pub fn finish(mut self, line: &mut [u8]) -> usize {
         if self.held > 0 {
             // Padding of all ones could read as a loop at the last vertex.

@@ -105,11 +105,18 @@ impl WordGroup {
 
     /// The least words that use letter i just `content[i]` times, in increasing order.
     pub fn least_words(&self, content: Vec<u32>, job: &Job) -> Result<LeastWords> {
-        self.walker(content.len() as u32, Some(content), job).map(LeastWords)
+        self.walker(content.len() as u32, Some(content), false, job).map(LeastWords)
     }
 
-    /// One walk through the least words in so many colors, which may be few. It never gives words in bulk.
-    pub fn walker(&self, colors: u32, content: Option<Vec<u32>>, job: &Job) -> Result<Box<dyn Walker>> {
+    /// One walk through the least words in so many colors, which may be few. `in_bulk` prepares it for
+    /// [`Step::Words`], which takes about a millisecond.
+    pub fn walker(
+        &self,
+        colors: u32,
+        content: Option<Vec<u32>>,
+        in_bulk: bool,
+        job: &Job,
+    ) -> Result<Box<dyn Walker>> {
         let words =
             content.as_deref().map_or_else(|| Natural::from(colors).pow(self.len() as u64), multinomial);
         let contents = Arc::new(content.map_or(Contents::Any, Contents::Exactly));
@@ -119,7 +126,8 @@ impl WordGroup {
         } else {
             self.method_for_few(self.best_method(colors, &contents, job)?, &words, job)?
         };
-        self.walk(method, colors, contents, false, job)
+        let has_tails = in_bulk && colors > 1 && matches!(method, Method::Sawada { .. } | Method::Watch);
+        self.walk(method, colors, contents, has_tails, job)
     }
 
     /// Prepares a listing of the least words in so many colors, for all the job's threads.

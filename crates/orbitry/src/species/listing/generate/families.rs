@@ -314,23 +314,24 @@ impl Plan {
             let smaller = Family::Below(sets.lowered(length.into()), share);
             let [member, rest] = plan.both([(member, share), (smaller, left)])?;
             let run = plan.choices(member, length, sets.has_repeats());
-            Ok(plan.pair(run, rest, false))
+            // With the largest components last, most successors change nothing else.
+            Ok(if plan.quick { plan.pair(rest, run, false) } else { plan.pair(run, rest, false) })
         })
     }
 
-    /// Unlabeled cycles. Those with over half the atoms in one component come first, and begin with it.
+    /// Unlabeled cycles. Those with over half the atoms in one component come first.
     fn cycles(&mut self, c: Collection, all: Ranked) -> Result<PartId> {
         let (degree, size) = (all.degree, all.degree.size());
         let heads = descending(degree, size / 2 + 1..=self.largest(Family::Rule(c.inner), size)?);
         let heads =
             heads.filter(move |&head| head != degree || c.lengths.contains(1)).map(Some).chain([None]);
+        let (inner, others) = (Family::Rule(c.inner), Family::Ascending(c.inner));
         self.union_of((Family::Components(c), degree), heads, move |plan, head, start| match head {
-            Some(head) => {
-                plan.pair_of([Family::Rule(c.inner), Family::Ascending(c.inner)], degree, head, false)
-            }
+            Some(head) if plan.quick => plan.pair_of([others, inner], degree, degree - head, false),
+            Some(head) => plan.pair_of([inner, others], degree, head, false),
             None => {
-                let others = plan.ranked(Ranked { start, ..all })?;
-                plan.quick_necklaces(c.inner, degree, others)
+                let ranked = plan.ranked(Ranked { start, ..all })?;
+                plan.quick_necklaces(c.inner, degree, ranked)
             }
         })
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::plan::{PartId, Plan};
-use super::template::{CELL_BYTES, Cell, NO_LABEL, Text, render};
+use super::template::{CELL_BYTES, Cell, NO_LABEL, Numeral, render};
 use super::walk::Batch;
 use crate::combinat::graph::Graph;
 use crate::error::Result;
@@ -27,11 +27,14 @@ impl Plan {
         if let Some(notation) = notation.filter(|_| !is_done) {
             self.want_automorphisms(out.wants_stabilizers());
             let (vertices, mut line) = (self.parts[root].size as usize, Vec::new());
+            let (mut ends, mut encoders) = (vec![0], Vec::new());
             let (is_in_order, mut graph) = (!self.labeled, Graph { vertices, ..Graph::default() });
             self.walk(root, positions.clone(), &mut |batch| {
                 is_done = match notation {
-                    Notation::Text => texts(batch, &mut line, out)?,
-                    Notation::Sparse6 if is_in_order => sparse_graphs(batch, vertices, &mut line, out)?,
+                    Notation::Text => texts(batch, &mut ends, &mut line, out)?,
+                    Notation::Sparse6 if is_in_order => {
+                        sparse_graphs(batch, vertices, &mut encoders, &mut line, out)?
+                    }
                     _ => graphs(batch, notation, &mut graph, &mut line, out)?,
                 };
                 if batch.was_slow { out.check().map(|()| is_done) } else { Ok(is_done) }
@@ -46,8 +49,8 @@ impl Plan {
 }
 
 /// Passes on the lines that `write` leaves at the start of `line`, given their positions. It returns their
-/// lengths. Tells whether the sink takes lines.
-#[inline]
+/// lengths, and leaves room for a line end. Tells whether the sink takes lines.
+#[inline(always)]
 fn deliver(
     batch: &Batch<'_>,
     line: &mut Vec<u8>,
@@ -57,8 +60,8 @@ fn deliver(
     if let Some(lines) = out.lines() {
         for position in batch.positions.clone() {
             let end = write(position, line);
-            lines.extend_from_slice(&line[..end]);
-            lines.push(b'\n');
+            line[end] = b'\n';
+            lines.extend_from_slice(&line[..=end]);
         }
         return out.wrote().map(|()| true);
     }
@@ -75,41 +78,60 @@ fn make_room(line: &mut Vec<u8>, bytes: usize) {
     line.resize(line.len().max(bytes), 0);
 }
 
-fn texts(batch: &Batch<'_>, line: &mut Vec<u8>, out: &mut dyn Sink<Term>) -> Result<bool> {
+/// `ends` has the length of the line's text for each number of cells that it begins with.
+fn texts(
+    batch: &Batch<'_>,
+    ends: &mut Vec<usize>,
+    line: &mut Vec<u8>,
+    out: &mut dyn Sink<Term>,
+) -> Result<bool> {
     let Batch { before, entries, after, .. } = *batch;
     // The text after the part is kept behind the room for the line.
     let room = CELL_BYTES * (before.len() + entries.longest + after.len() + 1);
     make_room(line, room + CELL_BYTES * (after.len() + 1));
-    let start = render(before, Text::of_label, line, 0);
-    let suffix = room..render(after, Text::of_label, line, room);
-    let names: SmallVec<[Text; 32]> = batch.labels.iter().map(|&label| Text::of_label(label)).collect();
-    let names = names.as_slice();
-    deliver(batch, line, out, |position, line| {
-        let name = |label: u32| names.get(label as usize).copied().unwrap_or_default();
-        let end = render(entries.get(position), name, line, start);
-        // Short copies of a fixed length need no call.
-        if suffix.len() <= CELL_BYTES {
-            line.copy_within(suffix.start..suffix.start + CELL_BYTES, end);
-        } else {
-            line.copy_within(suffix.clone(), end);
+    ends.truncate(batch.unchanged.min(before.len()) + 1);
+    let mut start = ends[ends.len() - 1];
+    for cell in before[ends.len() - 1..].chunks(1) {
+        start = render(cell, Numeral::of, line, start);
+        ends.push(start);
+    }
+    let suffix = room..render(after, Numeral::of, line, room);
+    let numerals: SmallVec<[Numeral; 32]> = batch.labels.iter().map(|&label| Numeral::of(label)).collect();
+    let numerals = numerals.as_slice();
+    deliver(
+        batch,
+        line,
+        out,
+        #[inline(always)]
+        |position, line| {
+            let numeral = |label: u32| numerals.get(label as usize).copied().unwrap_or_default();
+            let end = render(entries.get(position), numeral, line, start);
+            // Short copies of a fixed length need no call.
+            if suffix.len() <= CELL_BYTES {
+                line.copy_within(suffix.start..suffix.start + CELL_BYTES, end);
+            } else {
+                line.copy_within(suffix.clone(), end);
+            }
+            end + suffix.len()
+        },
+    )
+}
+
+/// Visits the edges from some cells to their parents, each with the parent first.
+#[inline(always)]
+fn for_each_edge(cells: impl Iterator<Item = Cell>, mut visit: impl FnMut([u32; 2])) {
+    for Cell { label, parent, .. } in cells {
+        if parent != NO_LABEL && parent != label {
+            visit([parent, label]);
         }
-        end + suffix.len()
-    })
+    }
 }
 
-/// The edges that some cells have to their parents, each with the parent first.
-#[inline]
-fn edges(cells: impl Iterator<Item = Cell>) -> impl Iterator<Item = [u32; 2]> {
-    let is_edge =
-        |cell: &Cell| cell.parent != NO_LABEL && cell.label != NO_LABEL && cell.parent != cell.label;
-    cells.filter(is_edge).map(|cell| [cell.parent, cell.label])
-}
-
-/// The cells of a structure from the part that varies on.
-#[inline]
-fn later_cells<'a>(batch: &'a Batch<'_>, position: usize) -> impl Iterator<Item = Cell> + 'a {
-    let own = batch.entries.get(position).iter().map(|cell| cell.placed(batch.labels, batch.parent));
-    own.chain(batch.after.iter().copied())
+/// The cells of the part that varies.
+#[inline(always)]
+fn own_cells<'a>(batch: &Batch<'a>, position: usize) -> impl Iterator<Item = Cell> + 'a {
+    let Batch { entries, labels, parent, .. } = *batch;
+    entries.get(position).iter().map(move |cell| cell.placed(labels, parent))
 }
 
 fn graphs(
@@ -121,27 +143,53 @@ fn graphs(
 ) -> Result<bool> {
     deliver(batch, line, out, |position, line| {
         graph.edges.clear();
-        edges(batch.before.iter().copied().chain(later_cells(batch, position)))
-            .for_each(|edge| graph.edges.push(edge));
+        for_each_edge(batch.before.iter().copied(), |edge| graph.edges.push(edge));
+        for_each_edge(own_cells(batch, position), |edge| graph.edges.push(edge));
+        for_each_edge(batch.after.iter().copied(), |edge| graph.edges.push(edge));
         line.clear();
         notation.write_graph(graph, line);
-        line.len()
+        line.push(0);
+        line.len() - 1
     })
 }
 
-/// Vertices that are numbered in preorder give their edges in the order that sparse6 wants.
+/// Vertices that are numbered in preorder give their edges in the order that sparse6 wants. `encoders` has
+/// the state after each number of cells that the line begins with.
 fn sparse_graphs(
     batch: &Batch<'_>,
     vertices: usize,
+    encoders: &mut Vec<Sparse6>,
     line: &mut Vec<u8>,
     out: &mut dyn Sink<Term>,
 ) -> Result<bool> {
-    make_room(line, Sparse6::most_bytes(vertices));
-    let mut prefix = Sparse6::start(vertices, line);
-    edges(batch.before.iter().copied()).for_each(|edge| prefix.add(edge, line));
-    deliver(batch, line, out, |position, line| {
-        let (mut encoder, line) = (prefix, line.as_mut_slice());
-        edges(later_cells(batch, position)).for_each(|edge| encoder.add(edge, line));
-        encoder.finish(line)
-    })
+    if encoders.is_empty() {
+        make_room(line, Sparse6::most_bytes(vertices));
+        encoders.push(Sparse6::start(vertices, line));
+    }
+    encoders.truncate(batch.unchanged.min(batch.before.len()) + 1);
+    let mut prefix = encoders[encoders.len() - 1];
+    for &cell in &batch.before[encoders.len() - 1..] {
+        for_each_edge([cell].into_iter(), |edge| prefix.add(edge, line));
+        encoders.push(prefix);
+    }
+    deliver(
+        batch,
+        line,
+        out,
+        #[inline(always)]
+        |position, line| {
+            let (mut encoder, line) = (prefix, line.as_mut_slice());
+            for_each_edge(
+                own_cells(batch, position),
+                #[inline(always)]
+                |edge| encoder.add(edge, line),
+            );
+            for_each_edge(
+                batch.after.iter().copied(),
+                #[inline(always)]
+                |edge| encoder.add(edge, line),
+            );
+            encoder.finish(line)
+        },
+    )
 }

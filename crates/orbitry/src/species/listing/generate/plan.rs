@@ -43,6 +43,8 @@ pub struct Part {
     pub is_blank: bool,
     pub visits: u8,
     pub entries: Option<Arc<Entries>>,
+    /// For the members of combinations that have entries: the place of each in the order of terms.
+    pub places: Option<Arc<[u32]>>,
 }
 
 pub enum Shape {
@@ -161,7 +163,15 @@ impl Plan {
         };
         for (size, count, shape) in [(0, 0, Shape::EmptyList), (0, 1, Shape::EmptyList), (1, 1, Shape::Atom)]
         {
-            plan.parts.push(Part { size, count, shape, is_blank: size == 0, visits: 0, entries: None });
+            plan.parts.push(Part {
+                size,
+                count,
+                shape,
+                is_blank: size == 0,
+                visits: 0,
+                entries: None,
+                places: None,
+            });
         }
         plan
     }
@@ -183,7 +193,7 @@ impl Plan {
         if count == 0 {
             return NOTHING;
         }
-        self.parts.push(Part { size, count, shape, is_blank: false, visits: 0, entries: None });
+        self.parts.push(Part { size, count, shape, is_blank: false, visits: 0, entries: None, places: None });
         self.parts.len() - 1
     }
 
@@ -222,8 +232,8 @@ impl Plan {
     pub fn pair(&mut self, first: PartId, rest: PartId, reserved: bool) -> PartId {
         let (a, b) = (&self.parts[first], &self.parts[rest]);
         let count = a.count.saturating_mul(b.count).saturating_mul(self.sharings(first, rest, reserved));
-        match rest {
-            EMPTY_LIST if count > 0 => first,
+        match (first, rest) {
+            (only, EMPTY_LIST) | (EMPTY_LIST, only) if count > 0 => only,
             _ => self.add(a.size + b.size, count, Shape::Pair { first, rest, reserved }),
         }
     }

@@ -11,51 +11,65 @@ pub const NO_LABEL: u32 = u32::MAX;
 /// Rendering one [`Cell`] writes at most this many bytes.
 pub const CELL_BYTES: usize = 16;
 
-/// Up to eight bytes of text, the first one lowest and padded with zeros, which one store can write.
+/// Up to seven bytes of text, the first one lowest, and in the highest byte their number. One store writes
+/// them.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Text(u64);
 
 impl Text {
-    pub const COMMA: Text = Text(u16::from_le_bytes(*b", ") as u64);
+    const CAPACITY: usize = 7;
+    pub const COMMA: Text = Text(2 << 56 | u16::from_le_bytes(*b", ") as u64);
 
     pub fn pieces(text: &str) -> impl Iterator<Item = Text> + '_ {
         let pack = |bytes: &[u8]| bytes.iter().rfold(0, |later, &byte| later << 8 | u64::from(byte));
-        text.as_bytes().chunks(8).map(move |bytes| Text(pack(bytes)))
-    }
-
-    /// How a label from 0 is printed. Labels have at most eight digits, as sizes are limited.
-    #[inline]
-    pub fn of_label(label: u32) -> Text {
-        static SMALL: [Text; 128] = {
-            let (mut texts, mut label) = ([Text(0); 128], 0);
-            while label < texts.len() {
-                texts[label] = Text::decimal(label as u32 + 1);
-                label += 1;
-            }
-            texts
-        };
-        SMALL.get(label as usize).copied().unwrap_or_else(|| Text::decimal(label.wrapping_add(1)))
-    }
-
-    const fn decimal(mut number: u32) -> Text {
-        let mut text = 0;
-        while number > 0 {
-            text = text << 8 | (b'0' as u64 + (number % 10) as u64);
-            number /= 10;
-        }
-        Text(text)
+        text.as_bytes()
+            .chunks(Text::CAPACITY)
+            .map(move |bytes| Text((bytes.len() as u64) << 56 | pack(bytes)))
     }
 
     #[inline]
     fn len(self) -> usize {
-        (71 - self.0.leading_zeros() as usize) / 8
+        (self.0 >> 56) as usize
     }
 
-    /// Writes eight bytes, and gives the position after those that count.
+    /// This text and a later one, if they fit.
+    fn joined(self, later: Text) -> Option<Text> {
+        let (length, bytes) = (later.0 >> 56 << 56, later.0 << 8 >> 8);
+        (self.len() + later.len() <= Text::CAPACITY)
+            .then(|| Text(self.0 + length + (bytes << (8 * self.len()))))
+    }
+}
+
+/// A label as it is printed. It has at most eight digits, as sizes are limited.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Numeral {
+    digits: u64,
+    len: usize,
+}
+
+impl Numeral {
+    /// That of a label from 0, which is empty for [`NO_LABEL`].
     #[inline]
-    fn write(self, line: &mut [u8], at: usize) -> usize {
-        line[at..at + 8].copy_from_slice(&self.0.to_le_bytes());
-        at + self.len()
+    pub fn of(label: u32) -> Numeral {
+        static SMALL: [Numeral; 256] = {
+            let (mut numerals, mut number) = ([Numeral::decimal(0); 256], 0);
+            while number < numerals.len() {
+                numerals[number] = Numeral::decimal(number as u32);
+                number += 1;
+            }
+            numerals
+        };
+        let number = label.wrapping_add(1);
+        if let Some(&small) = SMALL.get(number as usize) { small } else { Numeral::decimal(number) }
+    }
+
+    const fn decimal(mut number: u32) -> Numeral {
+        let (mut digits, mut len) = (0, 0);
+        while number > 0 {
+            (digits, len) = (digits << 8 | (b'0' as u64 + (number % 10) as u64), len + 1);
+            number /= 10;
+        }
+        Numeral { digits, len }
     }
 }
 
@@ -81,13 +95,17 @@ impl Cell {
     }
 }
 
-/// Writes cells from a position on, and gives the position after them. `name` must give [`NO_LABEL`] no text.
-#[inline]
-pub fn render(cells: &[Cell], name: impl Fn(u32) -> Text, line: &mut [u8], at: usize) -> usize {
-    cells.iter().fold(at, |at, cell| {
-        let at = cell.text.write(line, at);
-        name(cell.label).write(line, at)
-    })
+/// Writes cells from a position on, and gives the position after them. `numeral` must give [`NO_LABEL`] none.
+#[inline(always)]
+pub fn render(cells: &[Cell], numeral: impl Fn(u32) -> Numeral, line: &mut [u8], mut at: usize) -> usize {
+    for cell in cells {
+        let (room, numeral, text) =
+            (&mut line[at..at + CELL_BYTES], numeral(cell.label), cell.text.len() & 7);
+        room[..8].copy_from_slice(&cell.text.0.to_le_bytes());
+        room[text..text + 8].copy_from_slice(&numeral.digits.to_le_bytes());
+        at += text + numeral.len;
+    }
+    at
 }
 
 /// Cells whose texts are run together as far as they fit.
@@ -103,19 +121,21 @@ impl Template {
     }
 
     pub fn push(&mut self, cell: Cell) {
-        match self.0.last_mut() {
-            Some(last) if last.label == NO_LABEL && last.text.len() + cell.text.len() <= 8 => {
-                let later = cell.text.0.checked_shl(8 * last.text.len() as u32).unwrap_or(0);
-                *last = Cell { text: Text(last.text.0 | later), ..cell };
-            }
-            _ => self.0.push(cell),
+        if let Some(last) = self.0.last_mut().filter(|last| last.label == NO_LABEL)
+            && let Some(text) = last.text.joined(cell.text)
+        {
+            *last = Cell { text, ..cell };
+        } else {
+            self.0.push(cell);
         }
     }
 }
 
 impl Writer for Template {
     fn punctuation(&mut self, text: &str) {
-        Text::pieces(text).for_each(|text| self.push(Cell::text(text)));
+        for text in Text::pieces(text) {
+            self.push(Cell::text(text));
+        }
     }
 
     fn label(&mut self, label: u32) {

@@ -1,5 +1,7 @@
 //! The structures of a plan as terms.
 
+use std::ops::Range;
+
 use malachite::Natural;
 use smallvec::SmallVec;
 
@@ -8,7 +10,7 @@ use crate::combinat::ranking::miscounted;
 use crate::combinat::subsets::{unrank_choice, unrank_subset};
 use crate::error::Result;
 use crate::species::listing::counts::Ground;
-use crate::species::listing::term::{Term, UNLABELED};
+use crate::species::listing::term::{Term, UNLABELED, colors};
 use crate::stack::deeper;
 
 /// The most terms that are kept for reuse.
@@ -43,12 +45,40 @@ impl Plan {
     pub fn in_print_order(&mut self, run: Combinations, members: &Members) -> Result<Members> {
         let positions = members.iter().map(|member| run.start + member);
         if self.quick || members.first() == members.last() {
-            return Ok(positions.collect());
+            return Ok(positions.rev().collect());
+        } else if let Some(places) = self.places(run.member)? {
+            let mut positions: Members = positions.collect();
+            positions.sort_unstable_by_key(|&position| places[position as usize]);
+            return Ok(positions);
         }
         let terms = positions.map(|position| Ok((self.term(run.member, position)?, position)));
         let mut terms = terms.collect::<Result<SmallVec<[_; 4]>>>()?;
         terms.sort_unstable();
         Ok(terms.iter().map(|term| term.1).collect())
+    }
+
+    /// [`Part::places`], if the part has entries.
+    fn places(&mut self, id: PartId) -> Result<Option<&[u32]>> {
+        if self.parts[id].entries.is_some() && self.parts[id].places.is_none() {
+            let terms = (0..self.parts[id].count).map(|position| self.term(id, position));
+            self.parts[id].places = Some(colors(&terms.collect::<Result<Vec<_>>>()?).0.into());
+        }
+        Ok(self.parts[id].places.as_deref())
+    }
+
+    /// The values from its own on that the least member can take, while it stays below the next and is
+    /// printed in the same place. The members must have entries.
+    pub fn steady_range(&mut self, run: Combinations, members: &Members) -> Result<Range<u64>> {
+        let (least, limit) = (members[0], members.get(1).copied().unwrap_or(run.among));
+        if self.quick || least == limit {
+            return Ok(least..limit);
+        }
+        let places = self.places(run.member)?.ok_or_else(miscounted)?;
+        let place = |member: u64| places[(run.start + member) as usize];
+        let is_steady = |value| {
+            members[1..].iter().all(|&other| (place(value) < place(other)) == (place(least) < place(other)))
+        };
+        Ok(least..(least + 1..limit).find(|&value| !is_steady(value)).unwrap_or(limit))
     }
 
     /// The structure at a position of a part whose lists have one term, on the labels 0, 1, 2, … if on any.

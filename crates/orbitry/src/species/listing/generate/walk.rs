@@ -27,6 +27,8 @@ const MAX_KEPT_CELLS: usize = 1 << 21;
 /// Consecutive structures that differ in one part alone.
 pub struct Batch<'a> {
     pub before: &'a [Cell],
+    /// How many cells of the last batch's `before` have stayed the same, or more.
+    pub unchanged: usize,
     pub entries: &'a Entries,
     pub positions: Range<usize>,
     /// The part's labels, and the vertex that it hangs from.
@@ -58,6 +60,8 @@ enum Step {
     Part(PartId),
     /// The one at a position.
     Member(PartId, u64),
+    /// Those between two positions, which have entries.
+    Entries(PartId, u32, u32),
 }
 
 /// What is left to do for a line is a linked list of these, so that a choice can come back to it.
@@ -99,7 +103,7 @@ struct Varying {
     task: Task,
     part: PartId,
     entries: Arc<Entries>,
-    position: u64,
+    positions: Range<u64>,
     cells: usize,
 }
 
@@ -116,6 +120,7 @@ struct Walk<'a> {
     factors: Vec<Natural>,
     /// The lines still to be skipped on the way to the first one.
     skip: u64,
+    unchanged: usize,
     was_slow: bool,
 }
 
@@ -133,6 +138,7 @@ impl Plan {
             cells: Vec::new(),
             factors: Vec::new(),
             skip: positions.start,
+            unchanged: 0,
             was_slow: false,
         };
         walk.take_apart(end, root)?;
@@ -194,6 +200,7 @@ impl Walk<'_> {
             let varying = self.varying.take();
             let mut batch = Batch {
                 before: &self.cells,
+                unchanged: self.unchanged,
                 entries: &unvaried,
                 positions: 0..1,
                 labels: &[],
@@ -202,12 +209,13 @@ impl Walk<'_> {
                 automorphisms: self.factors.iter().fold(Natural::ONE, |product, factor| product * factor),
                 was_slow: std::mem::take(&mut self.was_slow),
             };
-            if let Some(Varying { task, part, entries, position, cells }) = &varying {
+            if let Some(Varying { task, part, entries, positions, cells }) = &varying {
                 let part = &self.plan.parts[*part];
                 (batch.before, batch.after) = self.cells.split_at(*cells);
                 (batch.entries, batch.parent) = (entries, task.parent);
                 batch.labels = &self.labels[task.labels..][..part.size as usize];
-                batch.positions = *position as usize..part.count.min(position.saturating_add(lines)) as usize;
+                batch.positions = positions.start as usize
+                    ..positions.end.min(positions.start.saturating_add(lines)) as usize;
             }
             lines -= batch.positions.len() as u64;
             if !visit(&batch)? || lines == 0 {
@@ -223,6 +231,7 @@ impl Walk<'_> {
             let mut choice = self.choices.pop().ok_or_else(miscounted)?;
             if self.advance(choice.part, &mut choice.alternative)? {
                 self.cells.truncate(choice.cells);
+                self.unchanged = choice.cells;
                 self.tasks.truncate(choice.tasks);
                 self.labels.truncate(choice.labels);
                 self.factors.truncate(choice.factors);
@@ -287,6 +296,11 @@ impl Walk<'_> {
                     self.append_entry(task, part, &only, 0);
                 }
             },
+            Step::Entries(part, start, end) => {
+                let (entries, positions) =
+                    (self.plan.visit(part)?.ok_or_else(miscounted)?, start.into()..end.into());
+                self.varying = Some(Varying { task, part, entries, positions, cells: self.cells.len() });
+            }
             Step::Part(part) => {
                 let Some(entries) = self.plan.visit(part)? else { return self.take_apart(task, part) };
                 let later = self.tasks[task.next].lines;
@@ -294,7 +308,8 @@ impl Walk<'_> {
                 if self.plan.parts[part].count == 1 {
                     self.append_entry(task, part, &entries, 0);
                 } else if later == 1 {
-                    self.varying = Some(Varying { task, part, entries, position, cells: self.cells.len() });
+                    let (positions, cells) = (position..self.plan.parts[part].count, self.cells.len());
+                    self.varying = Some(Varying { task, part, entries, positions, cells });
                 } else {
                     return self.choose(task, part, Alternative::Entry(entries, position));
                 }
@@ -359,13 +374,13 @@ impl Walk<'_> {
     }
 
     /// Takes an alternative, and notes where to come back for the next.
-    fn choose(&mut self, task: Task, part: PartId, alternative: Alternative) -> Result<()> {
+    fn choose(&mut self, task: Task, part: PartId, mut alternative: Alternative) -> Result<()> {
         let (cells, tasks, labels, factors) =
             (self.cells.len(), self.tasks.len(), self.labels.len(), self.factors.len());
-        match &alternative {
+        match &mut alternative {
             Alternative::Entry(entries, position) => self.append_entry(task, part, entries, *position),
-            &Alternative::Unranked(ranked, position) => self.append_unranked(task, ranked, position)?,
-            &Alternative::Option(option, _) => self.push(Step::Part(option), task.labels, task.parent),
+            &mut Alternative::Unranked(ranked, position) => self.append_unranked(task, ranked, position)?,
+            &mut Alternative::Option(option, _) => self.push(Step::Part(option), task.labels, task.parent),
             Alternative::Subset(chosen) => {
                 let Shape::Pair { first, rest, reserved } = self.plan.parts[part].shape else {
                     return Err(miscounted());
@@ -396,7 +411,9 @@ impl Walk<'_> {
         self.push(Step::Part(first), labels, parent);
     }
 
-    fn push_members(&mut self, task: Task, run: Combinations, members: &Members) -> Result<()> {
+    /// If nothing later has a choice, the least member takes many values in one batch, and is left at the
+    /// last.
+    fn push_members(&mut self, task: Task, run: Combinations, members: &mut Members) -> Result<()> {
         if self.plan.wants_automorphisms {
             for equal in
                 members.chunk_by(PartialEq::eq).map(|equal| equal.len() as u64).filter(|&equal| equal > 1)
@@ -405,8 +422,17 @@ impl Walk<'_> {
             }
         }
         let size = self.plan.parts[run.member].size as usize;
-        for (i, position) in self.plan.in_print_order(run, members)?.into_iter().enumerate().rev() {
-            self.push(Step::Member(run.member, position), task.labels + i * size, task.parent);
+        let is_last = self.tasks[task.next].lines == 1 && self.varying.is_none();
+        let is_batch = is_last && self.plan.visit(run.member)?.is_some();
+        let steady = if is_batch { self.plan.steady_range(run, members)? } else { 0..0 };
+        let in_order = self.plan.in_print_order(run, members)?;
+        members[0] = members[0].max(steady.end.saturating_sub(1));
+        for (i, position) in in_order.into_iter().enumerate().rev() {
+            let step = match steady.contains(&(position - run.start)) {
+                true => Step::Entries(run.member, position as u32, (run.start + steady.end) as u32),
+                false => Step::Member(run.member, position),
+            };
+            self.push(step, task.labels + i * size, task.parent);
             self.push(Step::Text(if i > 0 { Text::COMMA } else { Text::default() }), 0, NO_LABEL);
         }
         Ok(())

@@ -1,72 +1,26 @@
-//! Species whose classes are words under a group, in any order and by any member.
-//!
-//! A group with a few kinds of component is a coloring of its points. A Cartesian product is, for each pair
-//! of classes, a coloring of one side's atoms by the other side's classes of twins. Each such *case* is
-//! listed by the orderly walk of [`crate::canon::words`], and no canonical form is searched for.
-
-use std::sync::Arc;
+//! The least words of one case, as the structures that they stand for.
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{Factorial, Pow};
 use malachite::base::num::basic::traits::One;
 
-use super::filled_text::FilledText;
-use super::plan::COUNTED_SIZE;
-use super::template::{CELL_BYTES, Template, Text, render};
-use crate::canon::words::{EMPTY_PIECE, Step, Walker, WordGroup};
-use crate::combinat::binomials::multinomial;
-use crate::combinat::ranking::{Degree, miscounted};
+use super::word_texts::{FilledText, Paired};
+use crate::canon::words::{Sieve, Step, Walker, WordGroup};
 use crate::error::Result;
 use crate::job::Job;
-use crate::listing::{Piece, Sink};
-use crate::species::listing::counts::{Counts, Ground};
-use crate::species::listing::grammar::{Assembly, Rule, Skeleton};
-use crate::species::listing::rank::{ClassPairs, Classes, Ranker, place_twins};
-use crate::species::listing::term::{Kind, Term, automorphisms};
-use crate::species::system::{Node, NodeId, Primitive};
+use crate::listing::Sink;
+use crate::species::listing::counts::Counts;
+use crate::species::listing::grammar::{Assembly, Grammar};
+use crate::species::listing::term::{Term, automorphisms};
 
-/// The most kinds of component, and the most steps spent on finding their contents.
-const MAX_LETTERS: u32 = 256;
-const MAX_CONTENT_STEPS: usize = 1 << 16;
-/// A case with at most this many words is one piece.
-const UNCUT_WORDS: u32 = 1 << 14;
-
-/// How often each of some components is used. Without a content, they may be used in any way.
-#[derive(Clone)]
-struct Filling {
-    slots: u32,
-    letters: Vec<Term>,
-    content: Option<Vec<u32>>,
-}
-
-/// A listing in progress.
-#[derive(Clone)]
-enum Cases {
-    /// The fillings still to come, the current one last, and the skeletons still to come for it.
-    Filled {
-        assembly: Assembly,
-        fillings: Vec<Arc<Filling>>,
-        skeletons: Option<Classes>,
-    },
-    Paired(ClassPairs),
-}
-
-#[derive(Clone)]
-enum Case {
-    Filled(Assembly, Term, Arc<Filling>),
-    Paired([Term; 2]),
-}
-
-/// The words of a case, and what they stand for.
-struct Words {
-    group: WordGroup,
-    walker: Box<dyn Walker>,
+pub struct Words {
+    pub group: WordGroup,
+    pub walker: Box<dyn Walker>,
     /// Whether the walk's stabilizers are those of the group. With one letter it ignores the group.
-    knows_stabilizers: bool,
-    meaning: Meaning,
+    pub knows_stabilizers: bool,
+    pub meaning: Meaning,
 }
 
-enum Meaning {
+pub enum Meaning {
     /// A component for each letter, with its automorphisms.
     Filled {
         assembly: Assembly,
@@ -75,279 +29,87 @@ enum Meaning {
         automorphisms: Vec<Natural>,
         text: Option<FilledText>,
     },
-    /// The side that moves has the labels of each class of twins at the places of one letter.
-    Paired { sides: [Term; 2], moving: usize, twins: Vec<Vec<u32>>, template: Template },
+    Paired(Paired),
 }
 
-/// One thread's way through the cases.
-pub struct WordListing {
-    pub ranker: Ranker,
-    first: Cases,
-    cases: Cases,
-    /// The number of cases that have been passed.
-    passed: u64,
-    /// Those of the last of them.
-    words: Option<Words>,
-}
-
-impl WordListing {
-    /// A listing of a rule's classes, if they are words.
-    pub fn new(mut ranker: Ranker, root: NodeId) -> Result<Option<WordListing>> {
-        let (degree, grammar) = (ranker.counts.wanted, &mut ranker.counts.grammar);
-        let assembly = match (grammar.skeleton(root).0, grammar.rule(root)) {
-            _ if degree.size() == 0 || grammar.is_signed(root) => return Ok(None),
-            (Skeleton::Both(left, right), _) => {
-                return Ok(Some(WordListing::of(
-                    ranker,
-                    Cases::Paired(ClassPairs::new([left, right], degree, false)),
-                )));
-            }
-            (_, Rule::Collection(c))
-                if matches!(c.primitive, Primitive::Cyc | Primitive::Bracelet | Primitive::Chain) =>
-            {
-                grammar.as_assembly(c)
-            }
-            (_, Rule::Assembly(assembly)) => assembly,
-            _ => return Ok(None),
-        };
-        let is_marked = |node: &Node| matches!(node, Node::Mark(_) | Node::Structure(_));
-        let has_marks = !grammar.fixed.0.is_empty() && grammar.uses(assembly.outer, is_marked);
-        if assembly.holes > 0 || assembly.inner == grammar.atom || has_marks {
-            return Ok(None);
-        }
-        let fillings = fillings(&mut ranker, assembly)?;
-        Ok(fillings
-            .map(|fillings| WordListing::of(ranker, Cases::Filled { assembly, fillings, skeletons: None })))
+impl Meaning {
+    pub fn filled(
+        assembly: Assembly,
+        skeleton: Term,
+        letters: Vec<Term>,
+        counts: &mut Counts,
+    ) -> Result<Meaning> {
+        let automorphisms =
+            letters.iter().map(|letter| automorphisms(letter, &counts.job)).collect::<Result<_>>()?;
+        let text = FilledText::new(
+            &skeleton,
+            counts.grammar.is_spliced(assembly),
+            &letters,
+            &counts.grammar.markers,
+        );
+        Ok(Meaning::Filled { assembly, skeleton, letters, automorphisms, text })
     }
 
-    fn of(ranker: Ranker, cases: Cases) -> WordListing {
-        WordListing { ranker, first: cases.clone(), cases, passed: 0, words: None }
-    }
-
-    pub fn duplicate(&self) -> WordListing {
-        WordListing::of(self.ranker.clone(), self.first.clone())
-    }
-
-    /// A piece is the number of its case, in two halves, and a prefix of that one's words.
-    pub fn pieces(&mut self, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        let (mut cases, job) = (self.first.clone(), self.ranker.counts.job.clone());
-        for number in 0u64.. {
-            let Some(case) = cases.next(&mut self.ranker)? else { break };
-            let mut emit =
-                |prefix: Piece| emit([vec![(number >> 32) as u32, number as u32], prefix].concat());
-            match case.most_words() <= UNCUT_WORDS {
-                true => emit(Vec::new())?,
-                false => case.words(&mut self.ranker)?.walker.cut(&job, &mut emit)?,
-            }
-        }
-        Ok(())
-    }
-
-    pub fn list(&mut self, piece: &[u32], out: &mut dyn Sink<Term>) -> Result<()> {
-        let (number, prefix) = (u64::from(piece[0]) << 32 | u64::from(piece[1]), &piece[2..]);
-        if prefix == EMPTY_PIECE {
-            return Ok(());
-        } else if self.passed > number + 1 {
-            (self.cases, self.passed) = (self.first.clone(), 0);
-        }
-        while self.passed <= number {
-            let case = self.cases.next(&mut self.ranker)?.ok_or_else(miscounted)?;
-            self.words = (self.passed == number).then(|| case.words(&mut self.ranker)).transpose()?;
-            self.passed += 1;
-        }
-        self.words.as_mut().ok_or_else(miscounted)?.list(prefix, &mut self.ranker.counts, out)
-    }
-}
-
-/// All the ways to fill an assembly's slots, unless they are too many.
-fn fillings(ranker: &mut Ranker, assembly: Assembly) -> Result<Option<Vec<Arc<Filling>>>> {
-    let (degree, mut letters) = (ranker.counts.wanted, Vec::new());
-    // Most species have too many components at a small size already, which spares their large counts.
-    for size in [degree.size().min(COUNTED_SIZE), degree.size()] {
-        if ranker
-            .counts
-            .table(assembly.inner, false, size)?
-            .up_to(size)
-            .iter()
-            .map(|row| &row.1)
-            .sum::<Natural>()
-            > MAX_LETTERS
-        {
-            return Ok(None);
-        }
-    }
-    for (part, count) in ranker.counts.table(assembly.inner, false, degree.size())?.up_to(degree.size()) {
-        for rank in 0..u32::try_from(count).unwrap_or(0) {
-            letters.push(ranker.unrank(assembly.inner, Ground::unlabeled(*part), rank.into())?);
-        }
-    }
-    if let Some(unit) = letters.first().map(Term::degree)
-        && unit.size() > 0
-        && letters.iter().all(|letter| letter.degree() == unit)
-    {
-        let slots = degree.size() / unit.size();
-        return Ok(Some(Vec::from_iter(
-            (unit.times(slots) == degree).then(|| Filling { slots, letters, content: None }.into()),
-        )));
-    }
-    let slots = ranker.counts.filler_counts(assembly, false, degree.size())?;
-    let (mut fillings, mut pending) = (Vec::new(), vec![(Vec::<(usize, u32)>::new(), letters.len(), degree)]);
-    for _ in 0..MAX_CONTENT_STEPS {
-        // Some letters with their uses, the number of letters that are still open, and the degree that is
-        // left.
-        let Some((chosen, open, left)) = pending.pop() else { return Ok(Some(fillings)) };
-        let used: u32 = chosen.iter().map(|letter| letter.1).sum();
-        if left == Degree::ZERO && slots.contains(&used) {
-            let (letters, content) =
-                chosen.iter().map(|&(letter, uses)| (letters[letter].clone(), uses)).unzip();
-            fillings.push(Filling { slots: used, letters, content: Some(content) }.into());
-        }
-        for letter in 0..open {
-            let fitting = (1..slots.end.saturating_sub(used))
-                .map_while(|uses| Some((uses, left.minus(letters[letter].degree().times(uses))?)));
-            // The last letter must use up what is left.
-            for (uses, left) in fitting.filter(|(_, left)| letter > 0 || *left == Degree::ZERO) {
-                pending.push(([&chosen[..], &[(letter, uses)]].concat(), letter, left));
-            }
-        }
-        if pending.len() > MAX_CONTENT_STEPS {
-            break;
-        }
-    }
-    Ok(None)
-}
-
-impl Cases {
-    fn next(&mut self, ranker: &mut Ranker) -> Result<Option<Case>> {
-        let (assembly, fillings, skeletons) = match self {
-            Cases::Paired(pairs) => return Ok(pairs.next(ranker)?.map(Case::Paired)),
-            Cases::Filled { assembly, fillings, skeletons } => (*assembly, fillings, skeletons),
-        };
-        while let Some(filling) = fillings.last() {
-            let mut classes = match skeletons.take() {
-                Some(classes) => classes,
-                None => ranker.classes(assembly.outer, Degree::of_size(filling.slots))?,
-            };
-            if let Some(skeleton) = classes.next(ranker)? {
-                *skeletons = Some(classes);
-                return Ok(Some(Case::Filled(assembly, skeleton, filling.clone())));
-            }
-            fillings.pop();
-        }
-        Ok(None)
-    }
-}
-
-impl Filling {
-    fn words(&self) -> Natural {
-        self.content
-            .as_deref()
-            .map_or_else(|| Natural::from(self.letters.len()).pow(self.slots.into()), multinomial)
-    }
-}
-
-impl Case {
-    fn most_words(&self) -> Natural {
+    /// A word's line, if that needs no term.
+    #[inline]
+    fn text(&mut self, word: &[u32]) -> Option<&[u8]> {
         match self {
-            Case::Filled(_, _, filling) => filling.words(),
-            Case::Paired(sides) => Natural::factorial(sides[0].size().into()),
+            Meaning::Filled { text, .. } => text.as_mut().map(|text| text.of(word)),
+            Meaning::Paired(paired) => Some(paired.text(word)),
         }
     }
 
-    fn words(self, ranker: &mut Ranker) -> Result<Words> {
-        let (job, markers) = (ranker.counts.job.clone(), ranker.counts.grammar.markers.clone());
-        let (group, colors, content, meaning) = match self {
-            Case::Filled(assembly, skeleton, filling) => {
-                let Filling { letters, content, .. } = (*filling).clone();
-                let group = WordGroup::new(ranker.symmetries(&skeleton)?.0);
-                let automorphisms =
-                    letters.iter().map(|letter| automorphisms(letter, &job)).collect::<Result<_>>()?;
-                let prefix = if ranker.counts.grammar.is_spliced(assembly) { "" } else { "@" };
-                let text = FilledText::new(&skeleton, prefix, &letters, &markers);
-                (
-                    group,
-                    letters.len(),
-                    content,
-                    Meaning::Filled { assembly, skeleton, letters, automorphisms, text },
-                )
+    fn term(&mut self, word: &[u32], grammar: &mut Grammar) -> Term {
+        match self {
+            Meaning::Filled { assembly, skeleton, letters, .. } => {
+                let fillers = word.iter().map(|&letter| letters[letter as usize].clone()).collect();
+                let (kind, children) = grammar.fill_slots(*assembly, skeleton.clone(), fillers);
+                Term::new(kind, children)
             }
-            Case::Paired(sides) => {
-                let [left, right] = [ranker.side(sides[0].clone())?, ranker.side(sides[1].clone())?];
-                // The side with fewer classes of twins makes fewer words.
-                let moving = usize::from(multinomial(&right.content()) <= multinomial(&left.content()));
-                let (side, staying) = if moving == 0 { (left, right) } else { (right, left) };
-                let size = sides[0].size();
-                let template = Template::of(&[paired(&sides, moving, size..2 * size)], &markers);
-                let meaning = Meaning::Paired { sides, moving, twins: side.twins.clone(), template };
-                let group = WordGroup::recoloring(staying.group.clone(), side.swaps.clone())?;
-                (group, side.twins.len(), Some(side.content()), meaning)
-            }
-        };
-        let walker = group.walker(colors as u32, content, &job)?;
-        Ok(Words { group, walker, knows_stabilizers: colors > 1, meaning })
+            Meaning::Paired(paired) => paired.term(word),
+        }
     }
-}
 
-/// Two sides, one of which gets other labels. It is not put in normal form, so it is printed in its old
-/// order.
-fn paired(sides: &[Term; 2], moving: usize, images: impl IntoIterator<Item = u32>) -> Term {
-    let mut sides = sides.to_vec();
-    let children = [sides[moving].clone()].into_iter().chain(images.into_iter().map(Term::atom));
-    sides[moving] = Term::new(Kind::Assembly { holes: 0, wrapped: false }, children.collect());
-    Term::new(Kind::Both, sides)
+    /// Appends the lines of some words, which must need no terms.
+    fn write_all(&mut self, words: &Sieve<'_>, lines: &mut Vec<u8>) {
+        if let Meaning::Filled { text: Some(text), .. } = self
+            && text.is_in_order()
+        {
+            return text.write_all(words, lines);
+        }
+        let mut word = words.prefix.to_vec();
+        words.for_each_tail(|tail| {
+            word.splice(words.prefix.len().., tail.iter().copied());
+            lines.extend_from_slice(self.text(&word).unwrap_or_default());
+            lines.push(b'\n');
+        });
+    }
 }
 
 impl Words {
-    fn list(&mut self, prefix: &[u32], counts: &mut Counts, out: &mut dyn Sink<Term>) -> Result<()> {
+    pub fn list(&mut self, prefix: &[u32], counts: &mut Counts, out: &mut dyn Sink<Term>) -> Result<()> {
         let (job, wants_stabilizers) = (counts.job.clone(), out.wants_stabilizers());
-        let (mut line, mut labels, mut takes_lines) = (Vec::new(), Vec::new(), true);
-        self.walker.seek(prefix, false, &job)?;
+        let mut takes_lines = !matches!(self.meaning, Meaning::Filled { text: None, .. });
+        self.walker.seek(prefix, takes_lines && out.lines().is_some(), &job)?;
         loop {
             match self.walker.next(&job)? {
-                Step::Word => {}
-                Step::End => return Ok(()),
-                Step::Words(_) | Step::Pause => {
-                    out.check()?;
-                    continue;
+                Step::Word => {
+                    let word = self.walker.word();
+                    let stabilizer = if wants_stabilizers { self.stabilizer(word, &job)? } else { None };
+                    if takes_lines && let Some(text) = self.meaning.text(word) {
+                        takes_lines = out.take_line(text, stabilizer.as_ref().unwrap_or(&Natural::ONE))?;
+                    }
+                    if !takes_lines {
+                        out.take(&self.meaning.term(word, &mut counts.grammar), stabilizer)?;
+                    }
                 }
-            }
-            let word = self.walker.word();
-            let stabilizer = if wants_stabilizers { self.stabilizer(word, &job)? } else { None };
-            let text = match &mut self.meaning {
-                Meaning::Filled { text, .. } => {
-                    text.as_mut().filter(|_| takes_lines).map(|text| text.of(word))
-                }
-                Meaning::Paired { twins, template, .. } => {
-                    place_twins(twins, word, &mut labels);
-                    line.resize(CELL_BYTES * template.0.len(), 0);
-                    let moved = |label: u32| {
-                        labels.get((label as usize).wrapping_sub(word.len())).map_or(label, |&image| image)
-                    };
-                    takes_lines
-                        .then(|| render(&template.0, |label| Text::of_label(moved(label)), &mut line, 0))
-                        .map(|end| &line[..end])
-                }
-            };
-            if let Some(text) = text {
-                if let Some(lines) = out.lines() {
-                    lines.extend_from_slice(text);
-                    lines.push(b'\n');
+                Step::Words(words) => {
+                    self.meaning.write_all(&words, out.lines().expect("words in bulk were asked for"));
                     out.wrote()?;
-                    continue;
-                } else if out.take_line(text, stabilizer.as_ref().unwrap_or(&Natural::ONE))? {
-                    continue;
                 }
-                takes_lines = false;
+                Step::Pause => out.check()?,
+                Step::End => return Ok(()),
             }
-            let term = match &self.meaning {
-                Meaning::Filled { assembly, skeleton, letters, .. } => {
-                    let fillers = word.iter().map(|&letter| letters[letter as usize].clone()).collect();
-                    let (kind, children) = counts.grammar.fill_slots(*assembly, skeleton.clone(), fillers);
-                    Term::new(kind, children)
-                }
-                Meaning::Paired { sides, moving, .. } => paired(sides, *moving, labels.iter().copied()),
-            };
-            out.take(&term, stabilizer)?;
         }
     }
 

@@ -23,8 +23,7 @@ pub enum Rule {
     /// The structures of one other rule.
     Unary(Unary, NodeId),
     /// Without a `tag`, it depends on how the alternatives begin. If that is [`Tag::Derived`], alternative i
-    /// is a
-    /// product whose factor i holds the hole or the star.
+    /// is a product whose factor i holds the hole or the star.
     Sum {
         alternatives: Arc<[NodeId]>,
         tag: Option<Tag>,

@@ -22,8 +22,8 @@ use crate::group::{Group, GroupKind, Perm, orbits};
 use crate::job::Job;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Skeleton, Source, sides};
-use crate::species::listing::term::{Arranger, Kind, Term, functor, labelings};
-use crate::species::system::{NodeId, Primitive};
+use crate::species::listing::term::{Arranger, Kind, Term, functor, symmetries};
+use crate::species::system::NodeId;
 use crate::stack::deeper;
 
 #[derive(Clone)]
@@ -107,11 +107,13 @@ impl Side {
 
 /// The images of a side's labels that take each class of twins to the places of its letter in a word.
 pub fn place_twins(twins: &[Vec<u32>], word: &[u32], images: &mut Vec<u32>) {
-    let mut placed: SmallVec<[usize; 32]> = SmallVec::from_elem(0, twins.len());
+    let mut placed: SmallVec<[u32; 32]> = SmallVec::from_elem(0, twins.len());
     images.resize(word.len(), 0);
+    let (placed, images) = (placed.as_mut_slice(), images.as_mut_slice());
     for (&letter, place) in word.iter().zip(0..) {
-        images[twins[letter as usize][placed[letter as usize]] as usize] = place;
-        placed[letter as usize] += 1;
+        let placed = &mut placed[letter as usize];
+        images[twins[letter as usize][*placed as usize] as usize] = place;
+        *placed += 1;
     }
 }
 
@@ -300,34 +302,8 @@ impl Ranker {
         Ok(true)
     }
 
-    /// The automorphism group of a labeled skeleton, and its order.
-    pub fn symmetries(&self, skeleton: &Term) -> Result<(Arc<Group>, Natural)> {
-        let n = skeleton.size();
-        let in_order = skeleton
-            .children()
-            .iter()
-            .zip(0..)
-            .all(|(child, i)| matches!(*child.kind(), Kind::Atom(label) if label == i));
-        let group = match skeleton.kind() {
-            Kind::Group(group) if in_order => group.group().clone(),
-            Kind::List(Primitive::Cyc) if in_order => Group::new(GroupKind::Cyclic(n.into()))?,
-            Kind::List(Primitive::Bracelet) if in_order && n > 2 => {
-                Group::new(GroupKind::Dihedral(n.into()))?
-            }
-            _ => {
-                let found = labelings(skeleton, &vec![0; n as usize], true, &self.counts.job)?;
-                let kind = GroupKind::Generated {
-                    degree: n as usize,
-                    generators: found.generators().perms(n as usize).collect(),
-                };
-                return Ok((Group::new(kind)?, found.group_order()));
-            }
-        };
-        Ok((group.clone(), group.order(&self.counts.job)?.clone()))
-    }
-
     pub fn side(&self, skeleton: Term) -> Result<Arc<Side>> {
-        let (group, mut swap_count) = self.symmetries(&skeleton)?;
+        let (group, mut swap_count) = symmetries(&skeleton, &self.counts.job)?;
         let (n, generators) = (skeleton.size() as usize, group.generators(&self.counts.job)?);
         let mut twins: Vec<Vec<u32>> = Vec::new();
         for mut orbit in orbits(n, generators) {

@@ -13,7 +13,7 @@ use crate::canon::words::{LeastWords, WordGroup};
 use crate::combinat::ranking::{Degree, MAX_STEPS, miscounted};
 use crate::error::Result;
 use crate::species::listing::grammar::Assembly;
-use crate::species::listing::term::{Arranger, Term, inverse, take_apart};
+use crate::species::listing::term::{Arranger, Term, inverse, symmetries, take_apart};
 
 /// The patterns that are kept in memory have up to this many slots in all, for each content.
 const KEPT_SLOTS: usize = 1 << 17;
@@ -205,7 +205,7 @@ impl Ranker {
                     } else {
                         let content =
                             std::iter::repeat_n(1, holes as usize).chain(patterns.content.iter().copied());
-                        let words = WordGroup::new(self.symmetries(&skeleton)?.0);
+                        let words = WordGroup::new(symmetries(&skeleton, &self.counts.job)?.0);
                         let words = words.least_words(content.collect(), &self.counts.job)?;
                         cursor.colorings = Some((skeleton, words));
                         continue;

@@ -15,8 +15,8 @@ use std::sync::Arc;
 
 use malachite::Natural;
 
-pub use self::arrange::{Arranger, labelings};
-pub use self::automorphisms::automorphisms;
+pub use self::arrange::Arranger;
+pub use self::automorphisms::{automorphisms, symmetries};
 pub use self::print::{Writer, value, write_terms};
 pub use self::table::{Structure, UNDEFINED};
 use crate::canon::words::WordGroup;

@@ -155,6 +155,7 @@ fn quick_listings_add_up_to_the_labeled_counts() {
         unlabeled("Subset >< Grid(3, 4)", 12),
         unlabeled("Bracelet >< Set(Set[2])", 10),
         unlabeled("Graph(2*X)", 5),
+        unlabeled("Tree", 16),
         unlabeled("Mapping", 12),
         unlabeled("X*Cyc(3*X + Set[2])", 10),
         unlabeled("Set(Cyc[2..](X + Mark(u)*Set[1..]))", 10).marked(4),
@@ -167,6 +168,17 @@ fn quick_listings_add_up_to_the_labeled_counts() {
             (case.count().unwrap(), case.labeled().count().unwrap()),
             "{case:?}"
         );
+    }
+}
+
+/// Bare lines are found many at a time, and those with orbit sizes one by one.
+#[test]
+fn words_in_bulk_are_the_same_lines() {
+    for case in [unlabeled("Bracelet(2*X)", 19), unlabeled("Subset >< Grid(3, 4)", 12)] {
+        let structures = case.structures(Selection::new().quick(true));
+        let sized = printed(&structures, Printing::new().orbit_size(true));
+        let bare = sized.iter().map(|line| line.rsplit_once(' ').unwrap().0);
+        assert!(bare.eq(printed(&structures, Printing::new())), "{case:?}");
     }
 }
 
