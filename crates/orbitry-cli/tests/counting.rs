@@ -179,3 +179,17 @@ fn every_name_in_the_catalog_has_a_working_example() {
 fn a_stored_program_keeps_its_meaning() {
     assert_eq!(terms(include_str!("programs/version-1.orb"), "-n 0..6"), "4 13 36 129 596 2899 16958");
 }
+
+/// Above ten points a canonical line may be the greater of two opposites, while trees and terms hold the lesser.
+#[test]
+fn opposites_are_one_structure() {
+    let arcs = "Structure(Rel(2, antisymmetric, irreflexive, mark=u), opposite=true)";
+    let last_line = |program: &str, format| {
+        let (_, output, _) =
+            orbitry(&["list", program, "-n", "11", "--where", "u=2", "--format", format], b"");
+        output.lines().last().unwrap().to_string()
+    };
+    let json = last_line(arcs, "json");
+    assert!(json.contains("{(3,2),(4,1)}") && json.contains("[[1,4],[2,3]]"), "{json}");
+    assert!(last_line(&format!("{arcs}*1"), "text").ends_with("{(2, 5), (3, 10)}), ())"));
+}

@@ -226,7 +226,10 @@ impl Family {
                 }
                 (_, Engine::Tables(catalog)) => sections.push(of_tables(
                     catalog.frame(),
-                    items.iter().map(|item| item.object::<Table>().clone()).collect(),
+                    items
+                        .iter()
+                        .map(|item| catalog.frame().normalized(item.object::<Table>().clone()))
+                        .collect(),
                 )),
                 (_, Engine::Graphs(catalog)) => {
                     let frame = catalog.tables(job)?.frame();

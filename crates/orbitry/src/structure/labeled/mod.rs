@@ -23,7 +23,8 @@ pub(super) const EMPTY: u32 = u32::MAX;
 pub(super) const HOLDS: u32 = u32::MAX - 1;
 
 /// A labeled structure of some [`Frame`]: the value of each cell. Where a structure is identified with its
-/// opposite, this is the lesser of the two, so equal structures have equal tables.
+/// opposite, this is the lesser of the two, so equal structures have equal tables. A catalog's canonical member
+/// may be either, and is [`Frame::normalized`] for any other use than its line.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Table(pub(super) Vec<u32>);
 
@@ -57,6 +58,10 @@ impl Frame {
     /// Whether a structure is the same when its arguments are read backwards.
     pub fn is_reversible(&self, table: &Table) -> bool {
         self.signature.opposite || self.opposite(&table.0) == table.0
+    }
+
+    pub fn normalized(&self, table: Table) -> Table {
+        self.table(table.0)
     }
 
     /// The structure that a word of values stands for.

@@ -398,7 +398,7 @@ impl Catalog for StructureCatalog {
     }
 
     fn value(&self, table: &Table) -> Value {
-        self.frame.value(table)
+        self.frame.value(&self.frame.normalized(table.clone()))
     }
 
     fn graph_kind(&self) -> Option<GraphKind> {

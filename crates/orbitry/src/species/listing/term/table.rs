@@ -30,6 +30,13 @@ impl Structure {
 
     pub fn into_term(self, degree: Degree) -> Term {
         let points = Term::new(Kind::List(Primitive::Seq), Term::atoms(0..degree.size()));
-        Term::with_degree(Kind::Structure(Arc::new(self)), degree, vec![points])
+        Term::with_degree(
+            Kind::Structure(Arc::new(Structure {
+                table: self.frame.normalized(self.table),
+                frame: self.frame,
+            })),
+            degree,
+            vec![points],
+        )
     }
 }
