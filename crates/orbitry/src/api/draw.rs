@@ -15,8 +15,9 @@ use crate::draw::tables::{self, Tables};
 use crate::draw::{Figure, caption, species};
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::listing::Value;
+
 use crate::species::Species;
+use crate::species::listing::Term;
 use crate::species::system::NodeId;
 use crate::structure::{Frame, Table};
 
@@ -195,8 +196,14 @@ impl Family {
                 Section { heading, cards: figures.into_iter().zip(&items).map(card).collect(), boxes }
             };
             let of_species = |(species, root): (Arc<Species>, NodeId)| -> Result<Section> {
-                let values: Vec<Value> = items.iter().map(Item::value).collect::<Result<_>>()?;
-                Ok(section("", species::figures(species.system(), root, labeled, &values), None))
+                let terms: Vec<&Term> = items.iter().map(Item::object).collect();
+                let plain =
+                    |(term, item): (&&Term, &Item)| Ok(species::term_figure(term, &item.value()?, labeled));
+                let figures = match species::figures(species.system(), root, labeled, &terms) {
+                    Some(figures) => figures,
+                    None => terms.iter().zip(&items).map(plain).collect::<Result<_>>()?,
+                };
+                Ok(section("", figures, None))
             };
             let mut of_tables = |frame: &Frame, tables: Vec<Table>| {
                 let drawn: Vec<_> = tables.iter().map(|table| Tables::new(frame, table, labeled)).collect();

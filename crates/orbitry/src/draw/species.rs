@@ -11,49 +11,26 @@ use super::palette::{Paint, Palette};
 use super::tree::{self, Look, Tree};
 use crate::group::GroupKind;
 use crate::listing::Value;
-use crate::species::listing::{from_letters, list_name};
+use crate::species::listing::{Kind, Tag, Term, list_name};
 use crate::species::system::{Node, NodeId, Primitive, System};
 use crate::stack::deeper;
 
 /// The width at which the components of one structure go on below.
 const COMPONENTS_WIDTH: f64 = 820.0;
 
-/// The figures of `values`, which are structures of `root`.
-pub fn figures(system: &System, root: NodeId, labeled: bool, values: &[Value]) -> Vec<Figure> {
+/// The figures of some structures of `root`, unless they have none that tell them apart.
+pub fn figures(system: &System, root: NodeId, labeled: bool, terms: &[&Term]) -> Option<Vec<Figure>> {
     let mut reader = Reader { system, labeled, recursive: FxHashMap::default() };
-    let figures: Option<Vec<Figure>> = values.iter().map(|value| reader.figure(root, value)).collect();
-    // Where those leave out something that tells two structures apart, the terms are drawn instead.
-    let is_faithful = |figures: &Vec<Figure>| {
-        let mut seen = FxHashMap::default();
-        figures.iter().zip(values).all(|(figure, value)| {
-            let first: &Value = seen.entry(figure.shapes()).or_insert(value);
-            preorder(first).map(outline).eq(preorder(value).map(outline))
-        })
-    };
-    figures
-        .filter(is_faithful)
-        .unwrap_or_else(|| values.iter().map(|value| term_tree(value, labeled).draw()).collect())
+    let figures: Vec<Figure> = terms.iter().map(|term| reader.figure(root, term)).collect::<Option<_>>()?;
+    let mut seen = FxHashMap::default();
+    let is_faithful =
+        figures.iter().zip(terms).all(|(figure, term)| *seen.entry(figure.shapes()).or_insert(term) == term);
+    is_faithful.then_some(figures)
 }
 
-fn children(value: &Value) -> &[Value] {
-    if let Value::List(children) | Value::Node(_, children) = value { children } else { &[] }
-}
-
-/// A value and all its parts. This does not recurse, since a term may be as deep as it is large.
-fn preorder(value: &Value) -> impl Iterator<Item = &Value> {
-    let mut pending = vec![value];
-    std::iter::from_fn(move || pending.pop().inspect(|value| pending.extend(children(value).iter().rev())))
-}
-
-/// A leaf, or a node's tag and number of children: in preorder, these determine a tree.
-fn outline(value: &Value) -> Result<&Value, (&str, usize)> {
-    if let Value::Node(tag, children) = value { Err((tag, children.len())) } else { Ok(value) }
-}
-
-fn term_tree(value: &Value, labeled: bool) -> Tree {
-    // Numbers are needed where a term names an atom twice.
-    let numbered =
-        labeled || preorder(value).any(|part| tagged(part, "Both").or(tagged(part, "On")).is_some());
+/// A term's tree of values, with a box for each tag.
+pub fn term_figure(term: &Term, value: &Value, labeled: bool) -> Figure {
+    let numbered = labeled || repeats_atoms(term);
     let (mut tree, mut pending) = (Tree::default(), vec![(None, value)]);
     while let Some((parent, value)) = pending.pop() {
         let tag = |tag: &str| Look::Tag(super::figure::shortened(tag, 24));
@@ -71,27 +48,42 @@ fn term_tree(value: &Value, labeled: bool) -> Tree {
         let node = Some(tree.add(parent, look));
         pending.extend(children.iter().rev().map(|child| (node, child)));
     }
-    tree
+    tree.draw()
+}
+
+/// Whether a term may name an atom twice, so that its picture needs numbers.
+fn repeats_atoms(term: &Term) -> bool {
+    matches!(term.kind(), Kind::Both | Kind::Functor | Kind::Structure(_))
+        || deeper(|| term.children().iter().any(repeats_atoms))
 }
 
 fn atom(label: u64, color: u64, labeled: bool) -> Look {
     if labeled { Look::Bead(Paint::numbered(color, label.to_string())) } else { Look::Dot(color) }
 }
 
-fn tagged<'v>(value: &'v Value, wanted: &str) -> Option<&'v [Value]> {
-    match value {
-        Value::Node(tag, children) if tag == wanted => Some(children),
-        _ => None,
+/// An atom's label as it is printed. That of an unlabeled one is never shown.
+fn label_of(term: &Term) -> Option<u64> {
+    if let Kind::Atom(label) = term.kind() { Some(u64::from(*label) + 1) } else { None }
+}
+
+/// A term without the choices that do not show in it.
+fn shown(mut term: &Term) -> &Term {
+    while let Kind::Choice(_, Tag::Hidden) = term.kind() {
+        term = &term.children()[0];
+    }
+    term
+}
+
+/// An assembly's skeleton and what is in its slots. Any other term is its own skeleton, without slots.
+fn skeleton(term: &Term) -> (&Term, &[Term]) {
+    match term.kind() {
+        Kind::Assembly { holes: 0, .. } => (shown(&term.children()[0]), &term.children()[1..]),
+        _ => (shown(term), &[]),
     }
 }
 
-/// The number from 0 that the letters a, b, …, z, aa, … stand for.
-fn letter_number(letters: &str) -> Option<u64> {
-    u64::try_from(&from_letters(letters, &u64::MAX.into())?).ok()
-}
-
-/// A value with the species that it belongs to, or with none if it is an atom of a bare `Set` or the like.
-type Typed<'v> = (Option<NodeId>, &'v Value);
+/// A term with the species that it belongs to, or with none if it is an atom of a bare `Set` or the like.
+type Typed<'v> = (Option<NodeId>, &'v Term);
 
 /// The top of a structure, past definitions, sums and factors of size 0.
 enum Top<'v> {
@@ -101,8 +93,8 @@ enum Top<'v> {
     Product(Vec<Typed<'v>>),
     /// The components under a primitive, a power or a group, which is the given node.
     List(NodeId, Vec<Typed<'v>>),
-    FreeTree(&'v Value),
-    Cartesian([(NodeId, &'v Value); 2]),
+    FreeTree(&'v Term),
+    Cartesian([NodeId; 2], &'v Term),
 }
 
 struct Reader<'a> {
@@ -147,96 +139,69 @@ impl Reader<'_> {
         })
     }
 
-    /// The top of `value`, and the color that its markers, numbers and alternatives give it.
-    fn top<'v>(&self, (id, value): Typed<'v>, depth: usize) -> Option<(Top<'v>, u64)> {
-        let value = tagged(value, "Component").and_then(<[Value]>::first).unwrap_or(value);
-        let as_atom = || if let Value::Integer(label) = value { Some((Top::Atom(*label), 0)) } else { None };
-        let Some(id) = id.map(|id| self.resolve(id)) else { return as_atom() };
+    /// The top of a term, and the color that its markers, numbers and alternatives give it.
+    fn top<'v>(&self, (id, term): Typed<'v>) -> Option<(Top<'v>, u64)> {
+        let Some(id) = id.map(|id| self.resolve(id)) else { return Some((Top::Atom(label_of(term)?), 0)) };
         let list = |outer: NodeId, inner: Option<NodeId>| {
-            let tags: &[&str] = match &self.system.nodes[outer] {
-                Node::Primitive(primitive, _) => &[list_name(*primitive)],
-                // A named group is written as the primitive that it is a part of.
-                Node::Group(_) => &["Group", "Cyc", "Bracelet", "Set", "Seq"],
-                Node::Power(..) => &["Seq"],
-                _ => return None,
-            };
-            let parts = tags.iter().find_map(|tag| tagged(value, tag))?;
-            Some((Top::List(outer, parts.iter().map(|part| (inner, part)).collect()), 0))
+            let (list, slots) = skeleton(term);
+            let parts =
+                list.children().iter().map(|part| (inner, slots.get(part.least() as usize).unwrap_or(part)));
+            let is_list =
+                matches!(self.system.nodes[outer], Node::Primitive(..) | Node::Group(_) | Node::Power(..));
+            (is_list && matches!(list.kind(), Kind::List(_) | Kind::Group(_)))
+                .then(|| (Top::List(outer, parts.collect()), 0))
         };
-        // A sum may hold itself, as in `F = X + F[3..]`, without the value getting any smaller.
-        let inside = |id: NodeId, value| deeper(|| self.top((Some(id), value), depth.checked_sub(1)?));
-        match &self.system.nodes[id] {
-            Node::EnrichedTree(_) => {
-                tagged(value, "Tree").or(tagged(value, "Edge")).map(|_| (Top::FreeTree(value), 0))
+        let inside = |id: NodeId, term| deeper(|| self.top((Some(id), term)));
+        match (&self.system.nodes[id], term.kind()) {
+            (Node::EnrichedTree(_), _) => Some((Top::FreeTree(term), 0)),
+            (Node::Atom, _) => Some((Top::Atom(label_of(term)?), 0)),
+            (Node::Mark(_), _) => Some((Top::Empty, 1)),
+            (Node::Number(_), Kind::Number(number)) => Some((Top::Empty, number.try_into().ok()?)),
+            (Node::Number(_), _) => Some((Top::Empty, 0)),
+            (Node::Sum(summands), &Kind::Choice(index, _)) => {
+                let (top, color) = inside(summands[index as usize], &term.children()[0])?;
+                let of_atoms = summands.iter().all(|&summand| matches!(self.node(summand), Node::Atom));
+                Some((top, if of_atoms { index.into() } else { color }))
             }
-            Node::Atom => as_atom(),
-            Node::Number(_) | Node::Mark(_) => match value {
-                Value::Text(_) if matches!(self.system.nodes[id], Node::Mark(_)) => Some((Top::Empty, 1)),
-                Value::Text(letters) => Some((Top::Empty, letter_number(letters)?)),
-                _ => tagged(value, "Product").filter(|factors| factors.is_empty()).map(|_| (Top::Empty, 0)),
-            },
-            Node::Sum(terms) => match tagged(value, "Choice") {
-                Some([Value::Text(letters), chosen]) => {
-                    let index = letter_number(letters)?;
-                    let (top, color) = inside(*terms.get(usize::try_from(index).ok()?)?, chosen)?;
-                    let of_atoms = terms.iter().all(|&term| matches!(self.node(term), Node::Atom));
-                    Some((top, if of_atoms { index } else { color }))
-                }
-                _ => terms.iter().find_map(|&term| inside(term, value)),
-            },
-            Node::Product(factors) => {
-                let values = tagged(value, "Product").filter(|values| values.len() == factors.len())?;
+            (Node::Product(factors), _) => {
                 let (mut color, mut rest) = (0u64, Vec::new());
-                for (&factor, value) in factors.iter().zip(values) {
+                for (&factor, part) in factors.iter().zip(term.children()) {
                     match self.node(factor) {
                         Node::Number(_) | Node::Mark(_) => {
-                            color = color.saturating_add(inside(factor, value)?.1)
+                            color = color.saturating_add(inside(factor, part)?.1)
                         }
-                        _ => rest.push((Some(factor), value)),
+                        _ => rest.push((Some(factor), part)),
                     }
                 }
                 match rest[..] {
                     [] => Some((Top::Empty, color)),
-                    [(only, value)] => {
-                        inside(only?, value).map(|(top, own)| (top, own.saturating_add(color)))
-                    }
+                    [(only, part)] => inside(only?, part).map(|(top, own)| (top, own.saturating_add(color))),
                     _ => Some((Top::Product(rest), color)),
                 }
             }
-            Node::Power(base, _) => list(id, Some(*base)),
-            Node::Compose(outer, inner) if !matches!(self.node(*outer), Node::Power(..)) => {
+            (Node::Power(base, _), _) => list(id, Some(*base)),
+            (Node::Compose(outer, inner), _) if !matches!(self.node(*outer), Node::Power(..)) => {
                 list(self.resolve(*outer), Some(*inner))
             }
-            Node::Primitive(..) | Node::Group(_) => list(id, None),
-            Node::Cartesian(a, b) => match tagged(value, "Both")? {
-                [first, second] => Some((Top::Cartesian([(*a, first), (*b, second)]), 0)),
-                _ => None,
-            },
+            (Node::Primitive(..) | Node::Group(_), _) => list(id, None),
+            (&Node::Cartesian(a, b), _) => Some((Top::Cartesian([a, b], term), 0)),
             _ => None,
         }
     }
 
-    fn read<'v>(&self, typed: Typed<'v>) -> Option<(Top<'v>, u64)> {
-        /// Sums and weights within each other, with no atom between them.
-        const MAX_WRAPPERS: usize = 8;
-        self.top(typed, MAX_WRAPPERS)
-    }
-
-    fn figure(&mut self, id: NodeId, value: &Value) -> Option<Figure> {
+    fn figure(&mut self, id: NodeId, term: &Term) -> Option<Figure> {
         if self.is_recursive(id) {
-            return Some(self.tree((Some(id), value))?.draw());
+            return Some(self.tree((Some(id), term))?.draw());
         }
-        if let (Node::Product(factors), Some(values)) = (self.node(id), tagged(value, "Product")) {
-            let unmarked = factors
-                .iter()
-                .zip(values)
-                .filter(|(factor, _)| !matches!(self.node(**factor), Node::Mark(_)));
-            if let [(&only, value)] = unmarked.collect::<Vec<_>>()[..] {
-                return deeper(|| self.figure(only, value));
+        if let Node::Product(factors) = self.node(id) {
+            let parts = factors.iter().zip(term.children());
+            let unmarked = parts.filter(|(factor, _)| !matches!(self.node(**factor), Node::Mark(_)));
+            if let [(&only, part)] = unmarked.collect::<Vec<_>>()[..] {
+                return deeper(|| self.figure(only, part));
             }
         }
-        let (outer, parts) = match self.read((Some(id), value))?.0 {
-            Top::Cartesian([a, b]) => return self.colored(a, b.1).or_else(|| self.colored(b, a.1)),
+        let (outer, parts) = match self.top((Some(id), term))?.0 {
+            Top::Cartesian(ids, both) => return (0..2).find_map(|side| self.colored(ids[side], both, side)),
             Top::List(outer, parts) => (outer, parts),
             _ => return None,
         };
@@ -255,7 +220,7 @@ impl Reader<'_> {
             let trees: Option<Vec<Tree>> = parts.iter().map(|&part| self.tree(part)).collect();
             return Some(tree::cycle(&trees?, directed));
         }
-        let bead = |&part: &Typed| match self.read(part)? {
+        let bead = |&part: &Typed| match self.top(part)? {
             (Top::Atom(label), color) => Some(self.bead(label, color)),
             (Top::Empty, 0) => Some(Paint::plain("")),
             _ => None,
@@ -271,44 +236,63 @@ impl Reader<'_> {
         }
     }
 
-    /// Atoms on a ring, a row or the points of a group, colored by the sets that `blocks` divides them into.
-    fn colored(&self, (id, order): (NodeId, &Value), blocks: &Value) -> Option<Figure> {
-        let Value::Node(tag, atoms) = order else { return None };
-        let layout = match (tag.as_str(), self.node(id)) {
-            ("Cyc" | "Bracelet", _) => Layout::Ring,
-            ("Seq" | "Chain", _) => Layout::Row,
-            ("Group", Node::Group(group)) => Layout::of(group),
+    /// A Cartesian product with atoms on a ring, a row or the points of a group on this `side`, colored by the sets
+    /// that the other side divides them into.
+    fn colored(&self, id: NodeId, product: &Term, side: usize) -> Option<Figure> {
+        let (both, atoms) = skeleton(product);
+        let [(order, order_slots), (blocks, block_slots)] =
+            [side, 1 - side].map(|side| skeleton(&both.children()[side]));
+        let layout = match (order.kind(), self.node(id)) {
+            (Kind::List(Primitive::Cyc | Primitive::Bracelet), _) => Layout::Ring,
+            (Kind::List(Primitive::Seq | Primitive::Chain), _) => Layout::Row,
+            (Kind::Group(_), Node::Group(group)) => Layout::of(group),
             _ => return None,
         };
-        // An atom may come with markers.
-        let label = |value: &Value| {
-            let factors = tagged(value, "Product").unwrap_or(std::slice::from_ref(value));
-            match factors.iter().filter(|factor| !matches!(factor, Value::Text(_))).collect::<Vec<_>>()[..] {
-                [Value::Integer(label)] => Some(*label),
-                _ => None,
-            }
+        // An atom may come with markers and numbers.
+        let slot = |part: &Term, slots: &[Term]| {
+            let part = shown(part);
+            let factors =
+                if let Kind::Product = part.kind() { part.children() } else { std::slice::from_ref(part) };
+            let mut others = factors
+                .iter()
+                .map(shown)
+                .filter(|factor| !matches!(factor.kind(), Kind::Number(_) | Kind::Mark(_)));
+            let atom = others.next().filter(|_| others.next().is_none())?;
+            Some(label_of(atom).and(label_of(slots.get(atom.least() as usize).unwrap_or(atom)))? - 1)
         };
-        let mut colors = FxHashMap::default();
-        for (color, block) in (0..).zip(["Product", "Set", "Seq"].iter().find_map(|tag| tagged(blocks, tag))?)
+        let is_set = |term: &Term| matches!(term.kind(), Kind::List(Primitive::Set | Primitive::PowerSet));
+        if !is_set(blocks)
+            && !matches!(blocks.kind(), Kind::Unit | Kind::Product | Kind::List(Primitive::Seq))
         {
-            for member in tagged(block, "Set")? {
-                colors.insert(label(member)?, color);
+            return None;
+        }
+        let mut colors = FxHashMap::default();
+        for (color, block) in (0..).zip(blocks.children().iter().map(shown)) {
+            for member in is_set(block).then(|| block.children())? {
+                colors.insert(slot(member, block_slots)?, color);
             }
         }
-        let bead = |atom: &Value| label(atom).and_then(|label| Some(self.bead(label, *colors.get(&label)?)));
-        Some(layout.draw(&atoms.iter().map(bead).collect::<Option<Vec<_>>>()?))
+        let bead =
+            |part: &Term| {
+                let slot = slot(part, order_slots)?;
+                Some(self.bead(
+                    atoms.get(slot as usize).and_then(label_of).unwrap_or(slot + 1),
+                    *colors.get(&slot)?,
+                ))
+            };
+        Some(layout.draw(&order.children().iter().map(bead).collect::<Option<Vec<_>>>()?))
     }
 
     fn tree(&self, typed: Typed) -> Option<Tree> {
         let (mut tree, mut pending) = (Tree::default(), vec![(None, typed)]);
         while let Some((parent, typed)) = pending.pop() {
-            let (top, color) = self.read(typed)?;
+            let (top, color) = self.top(typed)?;
             let (look, children) = match top {
                 Top::Atom(label) => (atom(label, color, self.labeled), Vec::new()),
                 Top::Empty => (Look::Joint, Vec::new()),
                 Top::Product(factors) => self.vertex(factors, color)?,
                 Top::List(outer, parts) => (self.fork(outer), parts),
-                Top::FreeTree(value) if parent.is_none() => return self.free_tree(value),
+                Top::FreeTree(term) if parent.is_none() => return self.free_tree(term),
                 _ => return None,
             };
             let node = Some(tree.add(parent, look));
@@ -338,35 +322,35 @@ impl Reader<'_> {
         let node = |factor: &Typed| factor.0.map(|id| self.node(id));
         let (atoms, others): (Vec<Typed>, Vec<Typed>) =
             factors.iter().partition(|factor| matches!(node(factor), Some(Node::Atom)));
-        let [(_, Value::Integer(label))] = atoms[..] else { return Some((Look::Joint, factors)) };
+        let [(_, root)] = atoms[..] else { return Some((Look::Joint, factors)) };
         let children = match others[..] {
-            [only] if !matches!(node(&only), Some(Node::Sum(_))) => match self.read(only)?.0 {
+            [only] if !matches!(node(&only), Some(Node::Sum(_))) => match self.top(only)?.0 {
                 Top::List(outer, parts) if self.fork(outer) == Look::Joint => parts,
                 _ => others,
             },
             _ => others,
         };
-        Some((atom(*label, color, self.labeled), children))
+        Some((atom(label_of(root)?, color, self.labeled), children))
     }
 
-    /// `Tree(1, {…})` hangs from its center, and `Edge(…, …)` from one end of its central edge. Branches keep their order.
-    fn free_tree(&self, value: &Value) -> Option<Tree> {
+    /// A tree hangs from its root, or from one end of its central edge. Branches are in the order of print.
+    fn free_tree(&self, term: &Term) -> Option<Tree> {
         let mut tree = Tree::default();
-        let mut pending = match tagged(value, "Edge") {
-            Some([first, second]) => vec![(Some(0), second), (None, first)],
-            _ => vec![(None, value)],
-        };
-        while let Some((parent, value)) = pending.pop() {
-            let [Value::Integer(label), branches] = tagged(value, "Tree").or(tagged(value, "Product"))?
-            else {
-                return None;
+        let mut pending: Vec<_> = [None, Some(0)].into_iter().zip(term.children()).rev().collect();
+        while let Some((parent, rooted)) = pending.pop() {
+            let node = Some(tree.add(parent, atom(label_of(&rooted.children()[0])?, 0, self.labeled)));
+            let neighbors = rooted.neighborhood();
+            let branches = match neighbors.kind() {
+                Kind::Assembly { .. } => {
+                    let slots = neighbors.children()[0].labels_in_order();
+                    slots.into_iter().map(|slot| &neighbors.carriers()[slot as usize]).collect()
+                }
+                _ => Vec::from_iter(neighbors.children()),
             };
-            let node = Some(tree.add(parent, atom(*label, 0, self.labeled)));
-            let branches = tagged(branches, "Choice").map_or(branches, |choice| &choice[1]);
-            // A hole stands for the parent.
-            for branch in children(branches).iter().rev().filter(|branch| !matches!(branch, Value::Text(_))) {
-                pending.push((node, tagged(branch, "Component").map_or(branch, |component| &component[0])));
-            }
+            // The hole that stands for the parent has no size.
+            pending.extend(
+                branches.into_iter().rev().filter(|branch| branch.size() > 0).map(|branch| (node, branch)),
+            );
         }
         Some(tree)
     }

@@ -72,12 +72,12 @@ pub fn write_sparse6(graph: &mut Graph, out: &mut Vec<u8>) {
 }
 
 /// A line of sparse6 that is being written. A copy can go on from the same edges.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Sparse6 {
     vertices: usize,
     width: u32,
     current: u32,
-    /// The last `held` bits of this are still to be written, at `end`.
+    /// These `held` bits are still to be written, at `end`.
     pending: u64,
     held: u32,
     end: usize,
@@ -107,6 +107,7 @@ impl Sparse6 {
             line[self.end] = BIAS + (self.pending >> self.held & 63) as u8;
             self.end += 1;
         }
+        self.pending &= (1 << self.held) - 1;
     }
 
     /// Edges come in the order of their higher ends.
@@ -117,6 +118,11 @@ impl Sparse6 {
         }
         self.put(u64::from(high - self.current == 1) << self.width | u64::from(low), self.width + 1, line);
         self.current = high;
+    }
+
+    /// The number of bytes that no later edge changes.
+    pub fn written(self) -> usize {
+        self.end
     }
 
     /// Gives the line's length.

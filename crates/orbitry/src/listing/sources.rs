@@ -1,6 +1,7 @@
 //! What is streamed of a catalog: its listing, a shard's pieces of that, or a run of its samples.
 
 use malachite::Natural;
+use rustc_hash::FxHashMap;
 
 use super::share::ShardFilter;
 use super::sink::Buffer;
@@ -10,6 +11,8 @@ use crate::error::Result;
 
 /// The most samples in one piece. The first pieces hold one each, in case they are slow.
 const LARGEST_BATCH: u64 = 256;
+/// The most orbit sizes that a piece keeps as text.
+const KEPT_ENDINGS: usize = 256;
 
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
@@ -36,6 +39,8 @@ pub trait Encoder<O, C>: Sync {
 struct Encoding<'a, 'b, E, C> {
     encoder: &'a E,
     buffer: &'a mut Buffer<'b, C>,
+    /// What follows a line, by the order of its stabilizer. Few orders occur, and each costs a long division.
+    endings: FxHashMap<u64, Vec<u8>>,
 }
 
 impl<O, C: Chunk, E: Encoder<O, C>> Sink<O> for Encoding<'_, '_, E, C> {
@@ -57,7 +62,19 @@ impl<O, C: Chunk, E: Encoder<O, C>> Sink<O> for Encoding<'_, '_, E, C> {
     }
 
     fn take_line(&mut self, line: &[u8], stabilizer: &Natural) -> Result<bool> {
-        let is_taken = self.encoder.encode_line(line, stabilizer, &mut self.buffer.chunk);
+        let (chunk, order) = (&mut self.buffer.chunk, u64::try_from(stabilizer).ok());
+        if let Some((text, ending)) = chunk.text().zip(order.and_then(|order| self.endings.get(&order))) {
+            text.extend_from_slice(line);
+            text.extend_from_slice(ending);
+            return self.buffer.flush_if_full().map(|()| true);
+        }
+        let end = chunk.bytes() + line.len();
+        let is_taken = self.encoder.encode_line(line, stabilizer, chunk);
+        if let Some((text, order)) =
+            chunk.text().zip(order).filter(|_| is_taken && self.endings.len() < KEPT_ENDINGS)
+        {
+            self.endings.insert(order, text[end..].to_vec());
+        }
         self.buffer.flush_if_full().map(|()| is_taken)
     }
 
@@ -84,7 +101,9 @@ impl Wanted<'_> {
             };
             return stream.run(
                 &cut,
-                &|piece, buffer| catalog.list(piece, job, &mut Encoding { encoder, buffer }),
+                &|piece, buffer| {
+                    catalog.list(piece, job, &mut Encoding { encoder, buffer, endings: FxHashMap::default() })
+                },
                 write,
             );
         };
@@ -100,8 +119,10 @@ impl Wanted<'_> {
             Ok(())
         };
         let fill = |piece: &[u32], buffer: &mut Buffer<'_, C>| {
-            let (first, mut out) =
-                (u64::from(piece[0]) << 32 | u64::from(piece[1]), Encoding { encoder, buffer });
+            let (first, mut out) = (
+                u64::from(piece[0]) << 32 | u64::from(piece[1]),
+                Encoding { encoder, buffer, endings: FxHashMap::default() },
+            );
             (first..first + u64::from(piece[2])).try_for_each(|index| {
                 out.buffer.check()?;
                 out.take(&sampler(&mut Random::new(seed, index), job)?, None)

@@ -1,6 +1,6 @@
 //! A species at one size, as the listing verbs see it.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
@@ -19,7 +19,7 @@ use crate::combinat::ranking::{Degree, MAX_FIXED};
 use crate::error::{Error, Result};
 use crate::files::nauty;
 use crate::group::cached;
-use crate::job::Job;
+use crate::job::{Job, lock};
 use crate::listing::scan::past_the_end;
 use crate::listing::{Catalog, Found, Notation, Piece, Request, Sink, Value};
 use crate::species::Species;
@@ -69,10 +69,6 @@ pub fn catalog(species: &Species, root: NodeId, request: &Request, job: &Job) ->
         ));
     }
     Ok(SpeciesCatalog::Terms(Box::new(Terms::new(species, root, request, job)?)))
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Refuses a species that has counts but no structures.

@@ -26,5 +26,5 @@ mod term;
 mod tests;
 
 pub use self::catalog::{SpeciesCatalog, catalog};
-pub use self::term::Term;
-pub use self::term::parse::{from_letters, list_name};
+pub use self::term::parse::list_name;
+pub use self::term::{Kind, Tag, Term};

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::endings::{Context, Endings};
 use super::plan::{PartId, Plan};
 use super::template::{CELL_BYTES, Cell, NO_LABEL, Numeral, render};
 use super::walk::Batch;
@@ -27,18 +28,20 @@ impl Plan {
         if let Some(notation) = notation.filter(|_| !is_done) {
             self.want_automorphisms(out.wants_stabilizers());
             let (vertices, mut line) = (self.parts[root].size as usize, Vec::new());
-            let (mut ends, mut encoders) = (vec![0], Vec::new());
+            let (mut ends, mut encoders, mut endings) =
+                (vec![0], Vec::new(), std::mem::take(&mut self.endings));
             let (is_in_order, mut graph) = (!self.labeled, Graph { vertices, ..Graph::default() });
             self.walk(root, positions.clone(), &mut |batch| {
                 is_done = match notation {
                     Notation::Text => texts(batch, &mut ends, &mut line, out)?,
                     Notation::Sparse6 if is_in_order => {
-                        sparse_graphs(batch, vertices, &mut encoders, &mut line, out)?
+                        sparse_graphs(batch, vertices, &mut encoders, &mut endings, &mut line, out)?
                     }
                     _ => graphs(batch, notation, &mut graph, &mut line, out)?,
                 };
                 if batch.was_slow { out.check().map(|()| is_done) } else { Ok(is_done) }
             })?;
+            self.endings = endings;
         }
         for position in if is_done { 0..0 } else { positions } {
             out.take(&self.term(root, position)?, None)?;
@@ -159,6 +162,7 @@ fn sparse_graphs(
     batch: &Batch<'_>,
     vertices: usize,
     encoders: &mut Vec<Sparse6>,
+    endings: &mut Endings,
     line: &mut Vec<u8>,
     out: &mut dyn Sink<Term>,
 ) -> Result<bool> {
@@ -172,24 +176,25 @@ fn sparse_graphs(
         for_each_edge([cell].into_iter(), |edge| prefix.add(edge, line));
         encoders.push(prefix);
     }
-    deliver(
-        batch,
-        line,
-        out,
-        #[inline(always)]
-        |position, line| {
-            let (mut encoder, line) = (prefix, line.as_mut_slice());
-            for_each_edge(
-                own_cells(batch, position),
-                #[inline(always)]
-                |edge| encoder.add(edge, line),
-            );
-            for_each_edge(
-                batch.after.iter().copied(),
-                #[inline(always)]
-                |edge| encoder.add(edge, line),
-            );
-            encoder.finish(line)
-        },
-    )
+    let endings = match batch.labels.first().filter(|_| batch.after.is_empty()) {
+        Some(&first_label) => endings.of(
+            Context { part: batch.part, first_label, parent: batch.parent, encoder: prefix },
+            batch.positions.end,
+        ),
+        None => &mut [],
+    };
+    deliver(batch, line, out, |position, line| {
+        let (mut encoder, line, start) = (prefix, line.as_mut_slice(), prefix.written());
+        if let Some(ending) = endings.get(position).filter(|ending| !ending.is_empty()) {
+            line[start..start + ending.len()].copy_from_slice(ending);
+            return start + ending.len();
+        }
+        for_each_edge(own_cells(batch, position), |edge| encoder.add(edge, line));
+        for_each_edge(batch.after.iter().copied(), |edge| encoder.add(edge, line));
+        let end = encoder.finish(line);
+        if let Some(ending) = endings.get_mut(position) {
+            ending.extend_from_slice(&line[start..end]);
+        }
+        end
+    })
 }

@@ -7,6 +7,7 @@
 //! group have a generator of their own in `cases` and `words`.
 
 mod cases;
+mod endings;
 mod families;
 mod lines;
 mod necklaces;

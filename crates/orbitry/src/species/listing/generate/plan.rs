@@ -8,6 +8,7 @@ use std::sync::Arc;
 use malachite::Natural;
 use rustc_hash::FxHashMap;
 
+use super::endings::Endings;
 use super::families::Family;
 use super::template::{Entries, Text};
 use crate::combinat::binomials::checked_binomial;
@@ -142,6 +143,7 @@ pub struct Plan {
     pub terms: FxHashMap<(PartId, u64), Term>,
     /// The cells in all the parts' entries.
     pub kept_cells: usize,
+    pub endings: Endings,
 }
 
 impl Plan {
@@ -160,6 +162,7 @@ impl Plan {
             alphabet_numbers: FxHashMap::default(),
             terms: FxHashMap::default(),
             kept_cells: 0,
+            endings: Endings::default(),
         };
         for (size, count, shape) in [(0, 0, Shape::EmptyList), (0, 1, Shape::EmptyList), (1, 1, Shape::Atom)]
         {

@@ -8,7 +8,7 @@ use malachite::base::num::arithmetic::traits::Factorial;
 use malachite::base::num::basic::traits::One;
 use smallvec::SmallVec;
 
-use super::plan::{ATOM, Combinations, PartId, Plan, Ranked, Shape};
+use super::plan::{ATOM, Combinations, NOTHING, PartId, Plan, Ranked, Shape};
 use super::template::{Cell, Entries, NO_LABEL, Template, Text};
 use super::terms::Members;
 use crate::combinat::ranking::miscounted;
@@ -29,6 +29,8 @@ pub struct Batch<'a> {
     pub before: &'a [Cell],
     /// How many cells of the last batch's `before` have stayed the same, or more.
     pub unchanged: usize,
+    /// The part that varies, which is [`NOTHING`] for a single line.
+    pub part: PartId,
     pub entries: &'a Entries,
     pub positions: Range<usize>,
     /// The part's labels, and the vertex that it hangs from.
@@ -201,6 +203,7 @@ impl Walk<'_> {
             let mut batch = Batch {
                 before: &self.cells,
                 unchanged: self.unchanged,
+                part: NOTHING,
                 entries: &unvaried,
                 positions: 0..1,
                 labels: &[],
@@ -210,6 +213,7 @@ impl Walk<'_> {
                 was_slow: std::mem::take(&mut self.was_slow),
             };
             if let Some(Varying { task, part, entries, positions, cells }) = &varying {
+                batch.part = *part;
                 let part = &self.plan.parts[*part];
                 (batch.before, batch.after) = self.cells.split_at(*cells);
                 (batch.entries, batch.parent) = (entries, task.parent);

@@ -60,6 +60,20 @@ fn graphs_are_written_and_read_back() {
     }
 }
 
+/// Sizes at which the ends of lines come up again, and at which sparse6's fields straddle its bytes.
+#[test]
+fn quick_trees_in_sparse6_are_those_of_their_terms() {
+    for case in [unlabeled("Tree", 15), unlabeled("Forest", 13), unlabeled("EnrichedTree(X + Set[3..])", 22)]
+    {
+        let graphs = case.structures(Selection::new().quick(true).notation(Notation::Sparse6));
+        let items: Vec<_> = graphs.list(&Job::new()).map(|item| item.unwrap().to_string()).collect();
+        assert_eq!(
+            (printed(&graphs, Printing::new()), case.count().unwrap()),
+            (items.clone(), items.len().into())
+        );
+    }
+}
+
 #[test]
 fn graphs_of_another_kind_are_refused_with_the_reason() {
     let cases = [
