@@ -63,6 +63,9 @@ fn shards_merge_to_the_plain_output() {
         ("boards", "list 'Colorings(Grid(4, 5), content=[10, 10])' --orbit-size"),
         ("tables", "list Digraph -n 5"),
         ("trees", "list RootedTree -n 11"),
+        ("proper", "list 'Colorings(Grid(4, 5), 3, Differ(Neighbors), Onto)' --orbit-size"),
+        ("conditions", "count 'Colorings(Torus(4, n), 3, Differ(Neighbors))' -n 4..5 --inventory"),
+        ("symmetry", "count 'Colorings(Faces(Cube), 3)' --by-symmetry"),
     ];
     for (name, job) in COUNTS.iter().chain(LISTINGS).chain(&large) {
         let folder = tempfile::tempdir().unwrap();

@@ -193,3 +193,26 @@ fn opposites_are_one_structure() {
     assert!(json.contains("{(3,2),(4,1)}") && json.contains("[[1,4],[2,3]]"), "{json}");
     assert!(last_line(&format!("{arcs}*1"), "text").ends_with("{(2, 5), (3, 10)}), ())"));
 }
+
+#[test]
+fn bad_conditions_and_groups_are_pointed_at() {
+    for (program, reason, place) in [
+        ("Colorings(Cyclic(4), 2, Differ([1, 5]))", "no point 5", "5"),
+        ("Colorings(Cyclic(4), 2, Differ([1..3, 2]))", "stands twice", "2"),
+        ("Colorings(Cyclic(4), [a, b], Avoid([1, 2], [a, c]))", "unknown color `c`", "c"),
+        ("Colorings(Cyclic(4), 2, Avoid(Neighbors, [1, 2, 1]))", "has length 3", "[1, 2, 1]"),
+        ("Colorings(Cyclic(4), 2, Uses(Points, 1, 3..2))", "is empty", "3..2"),
+        ("Colorings(Symmetric(4), 2, Differ(Rows))", "no `Rows`", "Rows"),
+        ("Colorings(Cyclic(4), 2, Ontoo)", "did you mean `Onto`", "Ontoo"),
+        ("Colorings(Cyclic(4), 2, Chiral(Dihedral(4)))", "not a subgroup", "Chiral(Dihedral(4))"),
+        ("Colorings(Symmetric(4), 2, Chiral(Cyclic(4)))", "not normal", "Chiral(Cyclic(4))"),
+        ("Set(Onto)", "belongs in `Colorings", "Onto"),
+        ("Edges([[1, 2], [2, 3, 4]])", "two vertices", "[2, 3, 4]"),
+        ("PGL(2, 12)", "prime power", "12"),
+    ] {
+        let (status, _, message) = orbitry(&["count", program], b"");
+        let underline = format!("| {}{}", " ".repeat(program.rfind(place).unwrap()), "^".repeat(place.len()));
+        assert!(status == 2 && message.contains(reason), "{message}");
+        assert!(message.lines().any(|line| line.ends_with(&underline)), "{message}");
+    }
+}

@@ -26,17 +26,19 @@ fn about(verb: Verb, family: &Family, sizes: Sizes, labeled: Option<bool>) -> or
 #[pymethods]
 impl Question {
     #[staticmethod]
-    #[pyo3(signature = (family, sizes, labeled, modulus=None, inventory=false))]
+    #[pyo3(signature = (family, sizes, labeled, modulus=None, inventory=false, by_symmetry=false))]
     fn count(
         family: &Family,
         sizes: Sizes,
         labeled: Option<bool>,
         modulus: Option<String>,
         inventory: bool,
+        by_symmetry: bool,
     ) -> PyResult<Question> {
         let mut question = about(Verb::Count, family, sizes, labeled);
         question.modulus = modulus.map(|digits| digits.parse()).transpose().map_err(exception)?;
         question.inventory = inventory;
+        question.by_symmetry = by_symmetry;
         Ok(Question(question))
     }
 
@@ -92,6 +94,11 @@ impl Question {
     #[getter]
     fn inventory(&self) -> bool {
         self.0.inventory
+    }
+
+    #[getter]
+    fn by_symmetry(&self) -> bool {
+        self.0.by_symmetry
     }
 
     #[getter]
@@ -162,6 +169,10 @@ impl<'py> IntoPyObject<'py> for Answered {
                 };
                 let fit = self.fit.map(|fit| (fit.intercept, fit.slope, fit.residual));
                 (rows.into_iter().map(row).collect::<Vec<_>>(), fit, self.plot).into_bound_py_any(py)
+            }
+            Answer::BySymmetry(rows) => {
+                let rows = rows.into_iter().map(|row| (row.size, Int(row.order), Int(row.value)));
+                rows.collect::<Vec<_>>().into_bound_py_any(py)
             }
             Answer::Row(row) => row.counts.into_iter().map(Int).collect::<Vec<_>>().into_bound_py_any(py),
             Answer::Number(number) => Int(number).into_bound_py_any(py),

@@ -129,3 +129,16 @@ def test_every_group_of_the_language_has_a_builder() -> None:
     grid, product = (o._groups.builder(name, "", "") for name in ["Grid", "Product"])
     built = product(grid(2, o.n, reflections=False), o.Cyclic(3))
     assert (built.text, built.order(2)) == ("Product(Grid(2, n, reflections=false), Cyclic(3))", 12)
+
+
+def test_conditions_and_the_groups_of_graphs(tmp_path) -> None:
+    rooks = Colorings(o.Grid(n, n), ["empty", "rook"], o.Uses(o.Rows, "rook", 1))
+    assert rooks.count(range(1, 6)) == [1, 1, 2, 7, 23]
+    assert Colorings(o.Cyclic(6), 2, o.Avoid([1, 2], [2, 2]), o.Uses(o.Points, 2, range(1, 3))).count() == 3
+    assert Colorings(o.Cyclic(6), o.Differ(o.Neighbors), content=[2, 2, 2]).count() == 5
+    assert Colorings(o.Dihedral(6), 2, o.Chiral(o.Cyclic(6)), o.Onto).count_by_symmetry() == {1: 1}
+    assert Colorings(o.Cyclic(3), 2, o.Only([[1]], [1]), o.Asymmetric).count_by_symmetry() == {}
+    (tmp_path / "petersen").write_text("IheA@GUAo")
+    groups = [o.Edges(file=tmp_path / "petersen"), o.Vertices([(1, 2), (2, 3)], vertices=5), o.AGL(3, 2)]
+    groups += [o.Grid(2, 2, 2), o.Torus(3, 3, reflections=True), o.OnOrbit(o.Symmetric(4), [1, 2])]
+    assert [group.order() for group in groups] == [120, 4, 1344, 48, 72, 24]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use orbitry::{Counts, Integer, Picture, Question, Verb};
+use orbitry::{Counts, Integer, Picture, Question, SymmetryCount, Verb};
 
 use super::draw::{parse_svg_path, save};
 use crate::context::Context;
@@ -26,6 +26,9 @@ pub struct Count {
     /// Split the count of a coloring by content
     #[arg(long)]
     inventory: bool,
+    /// Split the count by the order of the stabilizer
+    #[arg(long, conflicts_with = "plot")]
+    by_symmetry: bool,
     /// Also draw the growth on a logarithmic scale, as SVG; - prints the plot alone
     #[arg(long, value_name = "FILE", value_parser = parse_svg_path, conflicts_with = "modulus")]
     plot: Option<PathBuf>,
@@ -42,6 +45,7 @@ impl Count {
         question.labeled = self.labels.labeled();
         question.modulus = self.modulus;
         question.inventory = self.inventory;
+        question.by_symmetry = self.by_symmetry;
         question.format = unless_text(&self.format);
         self.long.run(&question, self.plot.as_deref(), context)
     }
@@ -64,6 +68,22 @@ pub fn print(question: &Question, counts: &Counts, plot: Option<&Path>, context:
         |count, row| {
             row.push(Cell::Exact(&count.size));
             count.exponents.iter().for_each(|exponent| row.push(Cell::Exact(exponent)));
+            row.push(Cell::Exact(&count.value));
+        },
+    )
+}
+
+pub fn print_by_symmetry(question: &Question, rows: &[SymmetryCount], context: &Context) -> Outcome {
+    let table =
+        Table::new("n", &[], &["order", "value"], shows_size(question, rows.iter().map(|row| row.size)));
+    table.print(
+        rows,
+        format_of(question)?,
+        context,
+        |count| digits(&count.order) + digits(&count.value),
+        |count, row| {
+            row.push(Cell::Exact(&count.size));
+            row.push(Cell::Exact(&count.order));
             row.push(Cell::Exact(&count.value));
         },
     )

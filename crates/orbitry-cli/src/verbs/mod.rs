@@ -47,6 +47,7 @@ pub enum Verb {
 pub fn print_answer(question: &Question, answer: Answer, plot: Option<&Path>, context: &Context) -> Outcome {
     match answer {
         Answer::Counts(counts) => count::print(question, &counts, plot, context),
+        Answer::BySymmetry(rows) => count::print_by_symmetry(question, &rows, context),
         Answer::Stats(rows) => stats::print(question, &rows, plot, context),
         answer => regular::print(question, answer, context),
     }

@@ -7,10 +7,25 @@
 """
 
 from . import _native, regular
+from ._conditions import (
+    Asymmetric,
+    Avoid,
+    Columns,
+    Diagonals,
+    Differ,
+    Neighbors,
+    Only,
+    Onto,
+    Points,
+    Rows,
+    Uses,
+)
 from ._errors import Error, InputError, NotRegularError, RefusedError, SystemFailureError
 from ._family import Family
 from ._groups import (
+    Achiral,
     Alternating,
+    Chiral,
     Colorings,
     Cyclic,
     Dihedral,
@@ -72,6 +87,7 @@ __version__ = _native.VERSION
 
 canon = _on_programs(Family.canon)
 count = _on_programs(Family.count)
+count_by_symmetry = _on_programs(Family.count_by_symmetry)
 draw = _on_programs(Family.draw)
 group = _on_programs(Family.group)
 index = _on_programs(Family.index)
@@ -88,14 +104,21 @@ unrank = _on_programs(Family.unrank)
 
 # `list` is left out, so that `from orbitry import *` does not hide the built-in one.
 __all__ = [
+    "Achiral",
     "Alternating",
+    "Asymmetric",
+    "Avoid",
     "Bracelet",
     "Chain",
+    "Chiral",
     "Colorings",
+    "Columns",
     "ConnectedMapping",
     "Cyc",
     "CycleIndex",
     "Cyclic",
+    "Diagonals",
+    "Differ",
     "Digraph",
     "Dihedral",
     "Edges",
@@ -118,22 +141,27 @@ __all__ = [
     "Magma",
     "Mapping",
     "Mark",
+    "Neighbors",
     "Node",
     "NotRegularError",
     "OeisMatch",
     "OnSubsets",
     "OnTuples",
+    "Only",
+    "Onto",
     "Op",
     "Options",
     "Partition",
     "Permutation",
     "Picture",
+    "Points",
     "PowerSet",
     "Product",
     "RefusedError",
     "Rel",
     "Relation",
     "RootedTree",
+    "Rows",
     "Seq",
     "Set",
     "Species",
@@ -148,11 +176,13 @@ __all__ = [
     "Tournament",
     "Tree",
     "Trivial",
+    "Uses",
     "Vertices",
     "Wreath",
     "X",
     "canon",
     "count",
+    "count_by_symmetry",
     "declare",
     "draw",
     "group",

@@ -50,6 +50,13 @@ def counts_by_size(answered: Any, inventory: bool) -> dict[int, Any]:
     return found
 
 
+def symmetries_by_size(rows: Any, own_size: int | None) -> dict[int, Any]:
+    found: dict[int, Any] = {} if own_size is None else {own_size: {}}
+    for size, order, count in rows:
+        found.setdefault(size, {})[order] = count
+    return found
+
+
 def stats_by_size(answered: Any) -> dict[int, Any]:
     return {
         size: Stats(size, structures, total, mean and fraction(mean), variance and fraction(variance))
@@ -201,6 +208,27 @@ class Family:
         2
         """
         return self._counts(n, labeled, mod, True, options)
+
+    def count_by_symmetry(
+        self,
+        n: Sizes = None,
+        *,
+        labeled: bool | None = None,
+        mod: SupportsIndex | None = None,
+        **options: Unpack[LongOptions],
+    ) -> Any:
+        """A ``dict`` from each order of a stabilizer to the number of classes that have it.
+
+        >>> Family("Colorings(Grid(3, 3), 2)").count_by_symmetry()
+        {1: 36, 2: 50, 4: 8, 8: 8}
+        """
+        modulus = None if mod is None else decimal(mod)
+
+        def answers(sizes: _Span) -> dict[int, Any]:
+            question = Question.count(self._compiled(), sizes, truth(labeled), modulus, by_symmetry=True)
+            return symmetries_by_size(answer(question, options), self._compiled().fixed_size())
+
+        return self._for_sizes(n, answers, options.get("checkpoint") is not None)
 
     def stats(
         self,

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 from ._arguments import Path, by_point, is_integer, ordered, whole
+from ._conditions import Condition, condition
 from ._errors import InputError
 from ._species import Built, Number, Species, call, number
 from ._text import POSTFIX, SUM, Expression, Piece, listed, quoted, word
@@ -245,14 +246,15 @@ def Hypercube(dimension: Number) -> Group:
     return _group("Hypercube", number(dimension))
 
 
-def Grid(rows: Number, columns: Number, *, reflections: bool = True) -> Group:
-    """The turns and flips of a board's cells, which are numbered row by row."""
-    return _group("Grid", number(rows), number(columns), reflections=None if reflections else False)
+def Grid(rows: Number, columns: Number | None = None, *sides: Number, reflections: bool = True) -> Group:
+    """The turns and flips of a board's cells, which are numbered row by row; or of a box with more sides."""
+    given = [rows] if columns is None and not sides else [rows, columns, *sides]
+    return _group("Grid", *map(number, given), reflections=None if reflections else False)  # type: ignore[arg-type]
 
 
-def Torus(rows: Number, columns: Number) -> Group:
-    """The translations of a wrapped board."""
-    return _group("Torus", number(rows), number(columns))
+def Torus(rows: Number, columns: Number, *, reflections: bool = False) -> Group:
+    """The translations of a wrapped board, and with ``reflections`` its turns and flips."""
+    return _group("Torus", number(rows), number(columns), reflections=reflections or None)
 
 
 def Faces(solid: Solid, *, reflections: bool = False) -> Group:
@@ -260,14 +262,43 @@ def Faces(solid: Solid, *, reflections: bool = False) -> Group:
     return _group("Faces", word(solid, "a solid"), reflections=reflections or None)
 
 
-def Edges(solid: Solid, *, reflections: bool = False) -> Group:
-    """The rotations of a Platonic solid, on its edges."""
-    return _group("Edges", word(solid, "a solid"), reflections=reflections or None)
+def _solid_or_graph(
+    name: str, shape: Any, reflections: bool, file: Path | None, options: dict[str, Any]
+) -> Group:
+    if (shape is None) == (file is None):
+        raise TypeError("give a solid, a graph's edges, or file=")
+    if isinstance(shape, str) and not options:
+        return _group(name, word(shape, "a solid"), reflections=reflections or None)
+    if reflections:
+        options["reflections"] = True
+    if file is not None:
+        return builder(name)(file=os.path.abspath(file), **options)
+    return builder(name)([*shape], **options)
 
 
-def Vertices(solid: Solid, *, reflections: bool = False) -> Group:
-    """The rotations of a Platonic solid, on its vertices."""
-    return _group("Vertices", word(solid, "a solid"), reflections=reflections or None)
+def Edges(
+    solid: Solid | Iterable[Iterable[Number]] | None = None,
+    *,
+    reflections: bool = False,
+    file: Path | None = None,
+    **options: Any,
+) -> Group:
+    """The rotations of a Platonic solid, or a graph's automorphisms, on its edges.
+
+    A graph is given by its edges, on vertices from 1, or by a file. The options are those of the language.
+    """
+    return _solid_or_graph("Edges", solid, reflections, file, options)
+
+
+def Vertices(
+    solid: Solid | Iterable[Iterable[Number]] | None = None,
+    *,
+    reflections: bool = False,
+    file: Path | None = None,
+    **options: Any,
+) -> Group:
+    """As ``Edges``, on the vertices."""
+    return _solid_or_graph("Vertices", solid, reflections, file, options)
 
 
 def Sum(*groups: GroupLike) -> Group:
@@ -308,7 +339,7 @@ def _argument(value: Any) -> list[Piece]:
     return [number(value)]
 
 
-def builder(name: str, usage: str, meaning: str) -> Callable[..., Group]:
+def builder(name: str, usage: str = "", meaning: str = "") -> Callable[..., Group]:
     """The function for a group of the language that has none of its own here."""
 
     def build(*arguments: Any, **keywords: Any) -> Group:
@@ -319,6 +350,16 @@ def builder(name: str, usage: str, meaning: str) -> Callable[..., Group]:
     build.__module__, build.__name__, build.__qualname__ = "orbitry", name, name
     build.__doc__ = f"``{usage}``: {meaning}."
     return build
+
+
+def Chiral(subgroup: GroupLike) -> Condition:
+    """Every symmetry that fixes the coloring lies in this normal subgroup."""
+    return condition("Chiral", [_operand(subgroup)])
+
+
+def Achiral(subgroup: GroupLike) -> Condition:
+    """Some symmetry outside this normal subgroup fixes the coloring."""
+    return condition("Achiral", [_operand(subgroup)])
 
 
 class Joint(Expression):
@@ -370,16 +411,21 @@ class Colorings(Built):
     def __init__(
         self,
         group: GroupLike | Joint,
-        colors: Number | Iterable[str] | Mapping[str, Number] | None = None,
-        *,
+        colors: Number | Iterable[str] | Mapping[str, Number] | Condition | None = None,
+        *conditions: Condition,
         content: Iterable[Number] | Mapping[str, Number] | None = None,
         recolor: GroupLike | None = None,
     ) -> None:
-        """``colors`` is a number or the names.
+        """``colors`` is a number or the names. Conditions such as ``Differ(Neighbors)`` may follow.
 
         ``content`` says how often each color is used, and the group ``recolor`` permutes them. A mapping from
         names to amounts gives both.
         """
+        if isinstance(colors, Condition):
+            conditions = (colors, *conditions)
+            colors = None
+        if not all(isinstance(own, Condition) for own in conditions):
+            raise TypeError("only conditions may follow the colors")
         if isinstance(colors, Mapping):
             if content is not None:
                 raise InputError("these colors have their amounts already, so content= cannot be given too")
@@ -394,6 +440,7 @@ class Colorings(Built):
             arguments.append(listed([[quoted(str(color))] for color in names], "[", "]"))
         elif colors is not None:
             arguments.append([number(colors)])
+        arguments += [[(own, SUM)] for own in conditions]
         if content is not None:
             amounts: Iterable[Any] = ordered(content, "the content")
             arguments.append(listed([[number(amount)] for amount in amounts], "content=[", "]"))

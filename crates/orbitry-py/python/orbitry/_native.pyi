@@ -52,6 +52,7 @@ class Question:
     is_regular: bool
     is_stats: bool
     inventory: bool
+    by_symmetry: bool
     size: int | None
     sizes: _Sizes
     fixed_size: int | None
@@ -62,6 +63,7 @@ class Question:
         labeled: bool | None,
         modulus: str | None = None,
         inventory: bool = False,
+        by_symmetry: bool = False,
     ) -> Question: ...
     @staticmethod
     def stats(family: Family, sizes: _Sizes, labeled: bool | None, marker: str | None) -> Question: ...

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from ._arguments import Path
-from ._family import Family, as_family, counts_by_size, stats_by_size
+from ._family import Family, as_family, counts_by_size, stats_by_size, symmetries_by_size
 from ._groups import Group, is_foreign_group
 from ._jobs import Options, merge_files
 
@@ -36,8 +36,11 @@ def merge(files: Path | Iterable[Path], **options: Unpack[Options]) -> Any:
     question, answer = merge_files(paths, options)
     if question.is_regular:
         return answer
-    found = stats_by_size(answer) if question.is_stats else counts_by_size(answer, question.inventory)
     own = question.fixed_size
+    if question.by_symmetry:
+        found = symmetries_by_size(answer, own)
+    else:
+        found = stats_by_size(answer) if question.is_stats else counts_by_size(answer, question.inventory)
     if own is not None and found.keys() <= {own}:
         return found.get(own, {})
     if question.size is not None:

@@ -14,6 +14,7 @@ mod regular;
 mod session;
 mod shard;
 mod stats;
+mod symmetry;
 
 pub use count::*;
 pub use draw::*;
@@ -29,6 +30,7 @@ pub use regular::*;
 pub use session::*;
 pub use shard::*;
 pub use stats::*;
+pub use symmetry::*;
 
 pub use crate::syntax::lower::Builtin;
 

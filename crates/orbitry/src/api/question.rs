@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use self::spelling::{Spelled, quoted};
 use super::{
     Counts, Family, FitModel, Integer, Notation, Printing, Query, Regular, RegularRow, Selection, Sheet,
-    Stats,
+    Stats, SymmetryCount,
 };
 use crate::error::{Error, Result};
 use crate::job::Job;
@@ -16,7 +16,7 @@ use crate::job::Job;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verb {
-    /// [`Family::count`] or [`Family::inventory`].
+    /// [`Family::count`], [`Family::inventory`] or [`Family::count_by_symmetry`].
     Count,
     /// [`Family::stats`].
     Stats,
@@ -97,6 +97,8 @@ options! {
     pub modulus: Option<Integer> = "--mod", Work;
     /// Splits the count of a coloring by content.
     pub inventory: bool = "--inventory", Work;
+    /// Splits a count by the order of the stabilizer.
+    pub by_symmetry: bool = "--by-symmetry", Work;
     /// The marker of the statistics.
     pub marker: Option<String> = "--marker", Work;
     /// The markers that are fixed, as by [`Selection::marker`].
@@ -123,6 +125,8 @@ options! {
 pub enum Answer {
     /// Of [`Verb::Count`].
     Counts(Counts),
+    /// Of [`Verb::Count`] by symmetry.
+    BySymmetry(Vec<SymmetryCount>),
     /// Of [`Verb::Stats`].
     Stats(Vec<Stats>),
     /// Of [`Verb::RegularCount`] without r.
@@ -244,6 +248,11 @@ impl Question {
     pub fn answer(&self, job: &Job) -> Result<Answer> {
         let (family, query) = (self.family(), self.query());
         match self.verb {
+            Verb::Count if self.by_symmetry && self.inventory => {
+                Err(Error::input("a count is split by symmetry or by content, not both")
+                    .help("`content=[…]` fixes one content"))
+            }
+            Verb::Count if self.by_symmetry => family?.count_by_symmetry(&query, job).map(Answer::BySymmetry),
             Verb::Count if self.inventory => family?.inventory(&query, job).map(Answer::Counts),
             Verb::Count => family?.count(&query, job).map(Answer::Counts),
             Verb::Stats => family?.stats(&query, self.marker.as_deref(), job).map(Answer::Stats),

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Family, Origin, Source};
 use crate::error::{Error, Result, Span};
 use crate::syntax::ast::{Definition, Expr, ExprKind, Program};
+use crate::syntax::lower::Builtin;
 use crate::syntax::parser;
 
 /// The definitions of a prompt. A line means what it would at the end of a program that makes them in order.
@@ -68,8 +69,8 @@ impl Session {
             return Ok(Entered::Definitions);
         };
         let last = definitions.last().filter(|last| last.name.span == result.span);
-        if last.is_some_and(|last| last.body.is_data()) {
-            // Data is no family, so only the other definitions are checked.
+        if last.is_some_and(|last| is_argument(&last.body)) {
+            // An argument is no family, so only the other definitions are checked.
             program.result = Some(Expr::number(0u32, result.span));
         }
         let entered = match self.family(line, program) {
@@ -143,6 +144,13 @@ impl Session {
         let result = append(own, line.into(), Span { start: 0, end: line.len() });
         Family::new(source, Program { definitions, result })
     }
+}
+
+/// Whether an expression means something only within another, as a list or a condition does.
+fn is_argument(expr: &Expr) -> bool {
+    let head = if let ExprKind::Call(callee, _) = &expr.kind { callee.word() } else { expr.word() };
+    let is_named = |builtin: &Builtin| head.is_some_and(|head| builtin.names.contains(&head));
+    expr.is_data() || Builtin::lowered().any(|builtin| is_named(builtin) && builtin.form.within().is_some())
 }
 
 fn move_spans(program: &mut Program, from: usize, to: usize) {

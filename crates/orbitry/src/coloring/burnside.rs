@@ -27,6 +27,10 @@ impl Ring {
         Ring(self.0.as_ref().map(|modulus| modulus * divisor))
     }
 
+    pub fn modulus(&self) -> Option<&Natural> {
+        self.0.as_ref()
+    }
+
     pub fn is_exact(&self) -> bool {
         self.0.is_none()
     }

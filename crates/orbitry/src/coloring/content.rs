@@ -62,12 +62,12 @@ impl Pattern {
     }
 
     /// The census of such a stabilizer, by tag.
-    pub fn census(&self, stabilizer: &Group, for_drawing: bool, job: &Job) -> Result<Census> {
+    pub fn census(&self, stabilizer: &Group, for_sampling: bool, job: &Job) -> Result<Census> {
         let mut tags = vec![0; stabilizer.explicit_degree()? - self.tags.len()];
         tags.extend(&self.tags);
         Census::new(
             stabilizer.shared_chain(job)?.clone(),
-            Detail { tags: &tags, period: 0, for_drawing },
+            Detail { tags: &tags, period: 0, for_sampling },
             job,
         )
     }

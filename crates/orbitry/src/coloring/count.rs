@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::BinomialCoefficient;
 use malachite::base::num::basic::traits::{One, Zero};
 
 use super::burnside::{Ring, coarse_classes, log2, mean, sum_seconds, sum_units};
 use super::{Coloring, Recolor, recolor};
+use crate::combinat::binomials::big_binomial;
 use crate::error::Result;
 use crate::group::{Group, GroupKind};
 use crate::job::Job;
@@ -21,6 +21,7 @@ impl Coloring {
         let ring = Ring::new(modulus);
         let colors = Natural::from(self.colors);
         let count = match (&self.content, &self.recolor) {
+            _ if self.has_conditions() => self.count_with_conditions(labeled, &ring, job)?,
             (Some(content), _) => {
                 self.content_counts(std::slice::from_ref(content), labeled, job)?.swap_remove(0)
             }
@@ -73,11 +74,11 @@ pub(super) fn binomial(n: Natural, k: u64, job: &Job) -> Result<Natural> {
     if n < k {
         return Ok(Natural::ZERO);
     }
-    let k = Natural::from(k).min(&n - Natural::from(k));
-    let bits = log2(&k).exp2() * (log2(&n) - log2(&k) + 1.5);
+    let k = u64::try_from(&(&n - Natural::from(k))).map_or(k, |rest| rest.min(k));
+    let bits = k as f64 * (log2(&n) - log2(&k.into()) + 1.5);
     // No modulus makes this cheaper, so none is offered.
     Ring::new(None).admit(bits, job).map_err(|error| error.help("use fewer points or fewer colors"))?;
-    Ok(Natural::binomial_coefficient(n, k))
+    Ok(big_binomial(&n, k))
 }
 
 /// A symmetry with c cycles fixes colors^c colorings.

@@ -17,6 +17,14 @@ impl Coloring {
             Some(content) => vec![content.clone()],
             None => self.all_contents(job)?,
         };
+        if self.has_conditions() {
+            let counts = self.inventory_with_conditions(&contents, labeled, job)?;
+            return Ok(contents
+                .into_iter()
+                .zip(counts)
+                .map(|(content, count)| (Monomial::new(content), count.into()))
+                .collect());
+        }
         // Where all colors are treated alike, the order of a content does not matter.
         let symmetric = self.keeps_colors() || self.interchanges_colors(job)?;
         let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());

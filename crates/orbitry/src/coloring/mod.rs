@@ -2,6 +2,7 @@
 
 mod bins;
 mod burnside;
+mod conditions;
 mod content;
 mod count;
 mod inventory;
@@ -16,6 +17,7 @@ mod tests;
 
 use std::sync::Arc;
 
+pub use conditions::{Condition, Rule};
 pub use symmetries::SymmetrySampler;
 
 pub use crate::canon::words::Recolor;
@@ -32,6 +34,7 @@ pub struct Coloring {
     names: Option<Vec<String>>,
     content: Option<Vec<u64>>,
     recolor: Recolor,
+    conditions: Vec<Condition>,
 }
 
 impl Coloring {
@@ -40,7 +43,14 @@ impl Coloring {
         if colors > MAX_DEGREE {
             return Err(Error::refused("too many colors: the limit is 2^60"));
         }
-        Ok(Coloring { group, colors, names: None, content: None, recolor: Recolor::None })
+        Ok(Coloring {
+            group,
+            colors,
+            names: None,
+            content: None,
+            recolor: Recolor::None,
+            conditions: Vec::new(),
+        })
     }
 
     /// Colorings up to the group that these pairs generate, each on `degree` points and `colors` colors.

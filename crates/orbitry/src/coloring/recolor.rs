@@ -50,7 +50,7 @@ pub fn joint_classes(joint: &Group, degree: u64, ring: &Ring, job: &Job) -> Resu
     let order = joint.order(job)?;
     let wide = ring.before_dividing(order);
     let mut total = Natural::ZERO;
-    let detail = Detail { tags: &tags, period: period(joint.degree() - degree), for_drawing: false };
+    let detail = Detail { tags: &tags, period: period(joint.degree() - degree), for_sampling: false };
     for (tagged, count) in Census::new(joint.shared_chain(job)?.clone(), detail, job)?.terms() {
         job.check()?;
         let types = split_by_tag(&tagged, 2);

@@ -85,12 +85,12 @@ impl SymmetrySampler {
 
     /// A symmetry's action on the points and, unless colors never move, on the colors. There is none if
     /// there is no coloring.
-    pub fn draw(&self, random: &mut Random) -> Option<(Perm, Option<Perm>)> {
+    pub fn sample(&self, random: &mut Random) -> Option<(Perm, Option<Perm>)> {
         let choice = self.weights.choose(random)?;
         let color_type = &self.color_types[choice % self.color_types.len()];
         let on_colors = self.colors.as_ref().map(|sampler| match sampler {
             ColorSampler::Whole(sampler) => sampler.draw(color_type, random),
-            ColorSampler::Tagged(census) => census.draw(color_type, random),
+            ColorSampler::Tagged(census) => census.sample(color_type, random),
         });
         match &self.points {
             Some((sampler, types)) => {

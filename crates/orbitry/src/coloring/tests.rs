@@ -11,11 +11,11 @@ use super::*;
 use crate::arith::random::Random;
 use crate::combinat::partitions::partitions;
 use crate::group::GroupKind::*;
-use crate::group::tests::{group, random_perm, small_groups};
+use crate::group::tests::{grid, group, random_perm, small_groups};
 
 type Word = Vec<u32>;
 
-fn act(word: &Word, points: &Perm, colors: &Perm) -> Word {
+pub(super) fn act(word: &Word, points: &Perm, colors: &Perm) -> Word {
     let mut image = word.clone();
     word.iter().zip(points.images()).for_each(|(&color, &point)| image[point as usize] = colors.image(color));
     image
@@ -27,12 +27,12 @@ fn all_words(coloring: &Coloring) -> Vec<Word> {
     (0..coloring.degree()).fold(vec![Word::new()], |words, _| words.into_iter().flat_map(longer).collect())
 }
 
-fn content_of(word: &Word, colors: u64) -> Vec<u64> {
+pub(super) fn content_of(word: &Word, colors: u64) -> Vec<u64> {
     (0..colors as u32).map(|color| word.iter().filter(|&&c| c == color).count() as u64).collect()
 }
 
 /// The classes, whatever their content.
-fn orbits(coloring: &Coloring) -> Vec<Vec<Word>> {
+pub(super) fn orbits(coloring: &Coloring) -> Vec<Vec<Word>> {
     let acting = coloring.acting_group().unwrap();
     let pairs: Vec<_> = acting
         .generators(&Job::new())
@@ -128,7 +128,7 @@ fn joint_groups_match_brute_force() {
 
 #[test]
 fn wagners_examples() {
-    let board = || group(Grid { rows: 2, columns: 2, reflections: true });
+    let board = || grid(&[2, 2], true);
     let swap = Generated { degree: 3, generators: vec![Perm::from_cycles(3, &[[0, 2]])] };
     let turn = Perm::from_cycles(3, &[[0, 1, 2]]);
     let mut colorings =
@@ -238,7 +238,7 @@ fn drawn_symmetries_give_uniform_classes() {
         orbits.retain(|orbit| !orbit.is_empty());
         let (sampler, mut random) = (SymmetrySampler::new(&coloring, &job).unwrap(), Random::new(1, 0));
         let mut drawn = BTreeMap::<_, f64>::new();
-        (0..DRAWS).for_each(|_| *drawn.entry(sampler.draw(&mut random).unwrap()).or_default() += 1.0);
+        (0..DRAWS).for_each(|_| *drawn.entry(sampler.sample(&mut random).unwrap()).or_default() += 1.0);
         let mut shares = vec![0.0; orbits.len()];
         for ((g, h), times) in drawn {
             let h = h.unwrap_or(Perm::identity(coloring.colors as usize));

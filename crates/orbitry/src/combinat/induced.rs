@@ -33,7 +33,7 @@ pub fn on_tuples(a: &CycleType, k: u64) -> CycleType {
 }
 
 /// The cycle type of a permutation whose order divides `order`, from the fixed points of its powers.
-fn from_fixed_points(order: u64, fixed: impl Fn(u64) -> u64) -> CycleType {
+pub fn from_fixed_points(order: u64, fixed: impl Fn(u64) -> u64) -> CycleType {
     let mut cycles = CycleType::default();
     for d in divisors(order) {
         let shorter: u64 = cycles.parts().iter().filter(|part| d % part.0 == 0).map(|(l, m)| l * m).sum();
@@ -42,18 +42,19 @@ fn from_fixed_points(order: u64, fixed: impl Fn(u64) -> u64) -> CycleType {
     cycles
 }
 
-/// On the words of a binary shift register with `length` cells that feeds back its last bit, or, if
-/// `twisted`, the complement of that bit.
-pub fn on_register(length: u64, twisted: bool) -> CycleType {
+/// On the words of a shift register with `length` cells that feeds back its last letter, or, if `twisted`,
+/// the letter that is as far from the other end of the alphabet.
+pub fn on_register(length: u64, letters: u64, twisted: bool) -> CycleType {
+    let words = |cells: u64| letters.pow(cells as u32);
     if twisted {
-        from_fixed_points(2 * length, |d| if length.is_multiple_of(d) { 0 } else { 1 << (d / 2) })
+        from_fixed_points(2 * length, |d| if length.is_multiple_of(d) { letters % 2 } else { words(d / 2) })
     } else {
-        from_fixed_points(length, |d| 1 << d)
+        from_fixed_points(length, words)
     }
 }
 
 pub fn on_all_subsets(a: &CycleType) -> CycleType {
-    let registers = a.parts().iter().map(|&(length, count)| on_tuples(&on_register(length, false), count));
+    let registers = a.parts().iter().map(|&(length, count)| on_tuples(&on_register(length, 2, false), count));
     registers.fold(CycleType::identity(1), |subsets, register| on_pairs(&subsets, &register))
 }
 

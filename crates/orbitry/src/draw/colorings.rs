@@ -23,14 +23,11 @@ pub enum Layout {
 
 impl Layout {
     pub fn of(group: &Group) -> Layout {
-        match *group.kind() {
-            GroupKind::Cyclic(_) | GroupKind::Dihedral(_) => Layout::Ring,
-            GroupKind::Grid { columns, .. } | GroupKind::Torus { columns, .. } => {
-                Layout::Board(columns as usize)
-            }
-            _ => group
-                .as_named()
-                .map_or(Layout::Row, |&Platonic { solid, part, .. }| Layout::Solid(Flat::new(solid, part))),
+        match (group.kind(), group.board(), group.as_named()) {
+            (GroupKind::Cyclic(_) | GroupKind::Dihedral(_), ..) => Layout::Ring,
+            (_, Some(board), _) => Layout::Board(board.sides.last().map_or(1, |&columns| columns as usize)),
+            (.., Some(&Platonic { solid, part, .. })) => Layout::Solid(Flat::new(solid, part)),
+            _ => Layout::Row,
         }
     }
 

@@ -1,6 +1,7 @@
 //! Users' files: their bytes as text, and permutations as other systems write them.
 
 mod generators;
+pub mod graph;
 pub mod nauty;
 pub(crate) mod output;
 mod snapshot;

@@ -57,14 +57,6 @@ impl Group {
                 ]
             }
             GroupKind::Symmetric(_) => symmetric(n),
-            &GroupKind::Grid { columns, reflections, .. } => {
-                let columns = columns as usize;
-                let quarter_turn = |i| i % columns * columns + (columns - 1 - i / columns);
-                let turn =
-                    Perm::from_fn(n, |i| if columns * columns == n { quarter_turn(i) } else { n - 1 - i });
-                let flip = Perm::from_fn(n, |i| i / columns * columns + (columns - 1 - i % columns));
-                if reflections { vec![turn, flip] } else { vec![turn] }
-            }
             &GroupKind::Torus { rows, columns } => {
                 let shift = |down, right| {
                     on_pairs(&rotation(rows as usize, down), &rotation(columns as usize, right))

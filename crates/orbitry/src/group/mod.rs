@@ -3,14 +3,19 @@
 mod action;
 mod census;
 mod chain;
+mod derived;
+mod elements;
 mod generators;
+mod geometry;
 mod index;
+mod lattice;
 pub mod named;
 mod orbits;
 mod order;
 mod perm;
 mod random;
 mod recognize;
+mod representatives;
 mod sampler;
 mod subgroup;
 #[cfg(test)]
@@ -18,14 +23,18 @@ pub mod tests;
 
 use std::sync::{Arc, OnceLock};
 
+pub use action::on_pairs;
 pub use census::{Census, Detail, split_by_tag};
 pub use chain::{Level, StabChain};
+pub use geometry::{Direction, Tuples};
 pub use index::{Classes, CycleIndex, symmetric_classes};
+pub use lattice::Lattice;
 use malachite::Natural;
 use named::NamedGroup;
 pub use named::solid::{Mesh, Part, Solid};
 pub use orbits::orbits;
 pub use perm::Perm;
+pub use representatives::{Likeness, Representative};
 pub use sampler::TypeSampler;
 
 use crate::combinat::binomials::checked_binomial;
@@ -52,12 +61,6 @@ pub enum GroupKind {
     Dihedral(u64),
     Alternating(u64),
     Symmetric(u64),
-    /// Cells row by row. Only a square board has quarter turns.
-    Grid {
-        rows: u64,
-        columns: u64,
-        reflections: bool,
-    },
     /// Cells row by row.
     Torus {
         rows: u64,
@@ -89,9 +92,7 @@ impl GroupKind {
             | GroupKind::Dihedral(n)
             | GroupKind::Alternating(n)
             | GroupKind::Symmetric(n) => Some(n),
-            GroupKind::Grid { rows, columns, .. } | GroupKind::Torus { rows, columns } => {
-                rows.checked_mul(columns)
-            }
+            GroupKind::Torus { rows, columns } => rows.checked_mul(columns),
             GroupKind::Hypercube(d) => power(2, d),
             GroupKind::Named(ref named) => named.degree(),
             GroupKind::Sum(ref g, ref h) => g.degree.checked_add(h.degree),
@@ -119,6 +120,7 @@ impl GroupKind {
 /// A construction acts faithfully unless it has fewer than two points, and then the group is trivial.
 pub struct Group {
     kind: GroupKind,
+    graph: Option<geometry::OfGraph>,
     degree: u64,
     depth: usize,
     size: usize,
@@ -134,6 +136,10 @@ pub struct Group {
 impl Group {
     /// Fails only past the limits on degree and nesting.
     pub fn new(kind: GroupKind) -> Result<Arc<Group>> {
+        Group::with_graph(kind, None)
+    }
+
+    fn with_graph(kind: GroupKind, graph: Option<geometry::OfGraph>) -> Result<Arc<Group>> {
         let Some(degree) = kind.degree().filter(|&degree| degree <= MAX_DEGREE) else {
             return Err(Error::refused("this group is too large: the limit is 2^60 points"));
         };
@@ -147,6 +153,7 @@ impl Group {
         }
         Ok(Arc::new(Group {
             kind,
+            graph,
             degree,
             depth,
             size,

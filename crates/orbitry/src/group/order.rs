@@ -32,10 +32,6 @@ impl Group {
                 GroupKind::Dihedral(_) => (2 * n).into(),
                 GroupKind::Alternating(_) => Natural::factorial(n) >> 1u32,
                 GroupKind::Symmetric(_) => Natural::factorial(n),
-                &GroupKind::Grid { rows, columns, reflections } => {
-                    let turns: u32 = if rows == columns { 4 } else { 2 };
-                    (turns << u32::from(reflections && rows.min(columns) > 1)).into()
-                }
                 &GroupKind::Hypercube(d) => Natural::factorial(d) << d,
                 GroupKind::Named(named) => named.order(),
                 GroupKind::Sum(g, h) | GroupKind::Product(g, h) => g.order(job)? * h.order(job)?,

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::action::{on_masks, on_pairs, on_subsets, on_tuples};
 use super::generators::rotation;
+use super::named::grid::Grid;
 use super::{Census, Detail, Group, GroupKind, Perm, index};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::gcd;
@@ -61,7 +62,7 @@ impl TypeSampler {
                 Method::Polygon { corners: n, reflections: false }
             }
             GroupKind::Dihedral(_) => Method::Polygon { corners: n, reflections: true },
-            GroupKind::Grid { .. } => {
+            GroupKind::Named(_) if group.as_named::<Grid>().is_some_and(|grid| grid.sides.len() <= 3) => {
                 Method::Listed(group.chain(job)?.elements().map(|g| (g.cycle_type(), g)).collect())
             }
             &GroupKind::Torus { rows, columns } => {
@@ -76,7 +77,7 @@ impl TypeSampler {
             | GroupKind::Named(_)
             | GroupKind::Wreath(..) => Method::Census(Census::new(
                 group.shared_chain(job)?.clone(),
-                Detail { for_drawing: true, ..Detail::default() },
+                Detail { for_sampling: true, ..Detail::default() },
                 job,
             )?),
         }))
@@ -94,7 +95,7 @@ impl TypeSampler {
                 let matching: Vec<_> = elements.iter().filter(|element| element.0 == *shape).collect();
                 matching[random.index(matching.len())].1.clone()
             }
-            Method::Census(census) => census.draw(shape, random),
+            Method::Census(census) => census.sample(shape, random),
             Method::Renamed(model, renaming) => model.draw(shape, random).conjugate(renaming),
             Method::Built { kind, parts, sources } => {
                 let Sources { types, weights } = &sources[shape];

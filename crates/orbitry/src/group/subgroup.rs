@@ -7,6 +7,21 @@ use crate::error::Result;
 use crate::job::Job;
 
 impl Group {
+    /// Whether a permutation of its points is an element. The commonest groups need no chain for that.
+    pub fn contains(&self, perm: &Perm, job: &Job) -> Result<bool> {
+        let (n, images) = (perm.degree(), perm.images());
+        let steps_by =
+            |step: usize| images.windows(2).all(|pair| (pair[0] as usize + step) % n == pair[1] as usize);
+        Ok(match self.kind {
+            _ if n < 2 => true,
+            GroupKind::Cyclic(_) => steps_by(1),
+            GroupKind::Dihedral(_) => steps_by(1) || steps_by(n - 1),
+            GroupKind::Alternating(_) => perm.cycle_type().is_even(),
+            GroupKind::Symmetric(_) => true,
+            _ => self.chain(job)?.contains(perm),
+        })
+    }
+
     /// The elements that take each of the last `labels.len()` points, which the group must permute among
     /// themselves, to a point with the same label.
     pub fn preserving(&self, labels: &[u32], job: &Job) -> Result<Arc<Group>> {
@@ -15,7 +30,7 @@ impl Group {
         let base: Vec<u32> = (first..degree as u32).collect();
         let chain = StabChain::with_order(degree, self.generators(job)?, &base, self.order(job)?, job)?;
         let levels = &chain.levels()[..chain.levels().partition_point(|level| level.base() >= first)];
-        let search = Search { levels, first, labels, job };
+        let search = Backtrack { levels, first, labels, job };
         let mut generators: Vec<Perm> = chain.generators(levels.len()).cloned().collect();
         for (depth, level) in levels.iter().enumerate().rev() {
             // Points in one orbit of the subgroup found so far are all reached, or none is.
@@ -45,7 +60,7 @@ fn spread(marks: &mut [bool], point: u32, generators: &[Perm]) {
     }
 }
 
-struct Search<'a> {
+struct Backtrack<'a> {
     /// The levels whose base points have labels.
     levels: &'a [Level],
     /// The first point that has a label.
@@ -54,7 +69,7 @@ struct Search<'a> {
     job: &'a Job,
 }
 
-impl Search<'_> {
+impl Backtrack<'_> {
     /// An element that keeps the labels, and agrees with `element` on the base points up to this depth.
     fn extend(&self, depth: usize, element: Perm) -> Result<Option<Perm>> {
         let label = |point: u32| self.labels[(point - self.first) as usize];

@@ -8,11 +8,25 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::GroupKind::*;
+use super::named::grid::Grid;
+use super::named::linear::{Geometry, MatrixGroup};
 use super::named::solid::Platonic;
+use super::named::torus::MirroredTorus;
 use super::*;
 
 pub fn group(kind: GroupKind) -> Arc<Group> {
     Group::new(kind).unwrap()
+}
+
+pub fn grid(sides: &[u64], reflections: bool) -> Arc<Group> {
+    Group::named(Grid { sides: sides.to_vec(), reflections }).unwrap()
+}
+
+fn matrix_groups(sizes: &[(u64, u64)]) -> impl Iterator<Item = Arc<Group>> {
+    let geometries = [Geometry::Linear, Geometry::Affine, Geometry::Projective];
+    sizes.iter().flat_map(move |&(d, q)| {
+        geometries.map(|own| Group::named(MatrixGroup::new(own, d, q).unwrap()).unwrap())
+    })
 }
 
 /// The elements, found by multiplying until nothing is new.
@@ -40,9 +54,14 @@ pub fn small_groups() -> Vec<Arc<Group>> {
         groups.extend([Trivial(n), Cyclic(n), Dihedral(n), Alternating(n), Symmetric(n)].map(group));
     }
     for (rows, columns) in (0..5).flat_map(|rows| (0..5).map(move |columns| (rows, columns))) {
-        groups.extend([false, true].map(|reflections| group(Grid { rows, columns, reflections })));
+        groups.extend([false, true].map(|reflections| grid(&[rows, columns], reflections)));
+        groups.push(Group::named(MirroredTorus { rows, columns }).unwrap());
         groups.push(group(Torus { rows, columns }));
     }
+    for sides in [&[3][..], &[2, 2, 2], &[2, 3, 2], &[1, 2, 1], &[3, 1, 3], &[2, 1, 1, 3], &[2, 3, 4]] {
+        groups.extend([false, true].map(|reflections| grid(sides, reflections)));
+    }
+    groups.extend(matrix_groups(&[(0, 2), (1, 2), (1, 5), (1, 8), (2, 2), (2, 3), (3, 2)]));
     groups.extend((0..5).map(|d| group(Hypercube(d))));
     use super::Solid::*;
     for solid in [Tetrahedron, Cube, Octahedron, Dodecahedron, Icosahedron] {
@@ -262,4 +281,77 @@ fn rubiks_group_has_its_known_cycle_index() {
     let fixed =
         index.terms().iter().map(|(shape, count)| count * Natural::from(3u128.pow(shape.cycles() as u32)));
     assert_eq!(fixed.sum::<Natural>(), index.order() * Natural::from(355_567_212u32));
+}
+
+#[test]
+fn formulas_of_larger_named_groups_match_their_generators() {
+    let (job, sizes) =
+        (Job::new(), [(1, 27), (2, 4), (2, 5), (2, 8), (2, 9), (3, 3), (3, 4), (4, 2), (5, 2)]);
+    let others = [
+        grid(&[3, 2, 3, 2], false),
+        grid(&[3, 3, 3, 3], true),
+        Group::named(MirroredTorus { rows: 6, columns: 6 }).unwrap(),
+    ];
+    let lines = [(3, 7), (4, 3)]
+        .map(|(d, q)| Group::named(MatrixGroup::new(Geometry::Projective, d, q).unwrap()).unwrap());
+    for named in matrix_groups(&sizes).chain(others).chain(lines) {
+        let plain = group(Generated {
+            degree: named.degree() as usize,
+            generators: named.generators(&job).unwrap().to_vec(),
+        });
+        assert_eq!(named.order(&job).unwrap(), plain.order(&job).unwrap(), "{named:?}");
+        assert_eq!(named.cycle_index(&job).unwrap(), plain.cycle_index(&job).unwrap(), "{named:?}");
+    }
+}
+
+#[test]
+fn representatives_stand_for_their_classes() {
+    let job = Job::new();
+    for group in small_groups().into_iter().filter(|group| *group.order(&job).unwrap() <= 200u32) {
+        let elements: Vec<Perm> = group.chain(&job).unwrap().elements().collect();
+        let mut classes = BTreeMap::<Perm, Perm>::new();
+        for element in &elements {
+            if !classes.contains_key(element) {
+                classes.extend(elements.iter().map(|by| (element.conjugate(by), element.clone())));
+            }
+        }
+        for likeness in [Likeness::Conjugate, Likeness::Rational] {
+            let key = |g: &Perm| match likeness {
+                Likeness::Conjugate => BTreeSet::from([&classes[g]]),
+                Likeness::Rational => {
+                    closure(g.degree(), std::slice::from_ref(g)).iter().map(|power| &classes[power]).collect()
+                }
+            };
+            let (mut expected, mut found) = (BTreeMap::<_, Natural>::new(), BTreeMap::<_, Natural>::new());
+            elements.iter().for_each(|g| *expected.entry(key(g)).or_default() += Natural::from(1u32));
+            for class in group.representatives(likeness, &crate::job::Budget::unlimited(&job)).unwrap() {
+                *found.entry(key(&class.element)).or_default() += class.size;
+            }
+            assert_eq!(found, expected, "{group:?}");
+        }
+    }
+}
+
+#[test]
+fn neighbors_are_kept_by_the_group() {
+    let job = Job::new();
+    for group in small_groups() {
+        let pairs = group.neighbors().unwrap_or_default();
+        for generator in group.generators(&job).unwrap() {
+            let image = |pair: &Vec<u32>| pair.iter().map(|&point| generator.image(point)).collect();
+            assert!(pairs.iter().all(|pair| pairs.binary_search(&image(pair)).is_ok()), "{group:?}");
+        }
+    }
+}
+
+#[test]
+fn membership_is_that_of_the_chain() {
+    let job = Job::new();
+    for n in 0..6 {
+        for own in [Cyclic(n), Dihedral(n), Alternating(n), Symmetric(n)].map(group) {
+            for perm in group(Symmetric(n)).chain(&job).unwrap().elements() {
+                assert_eq!(own.contains(&perm, &job).unwrap(), own.chain(&job).unwrap().contains(&perm));
+            }
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! The one interface of long work: threads, progress, cancellation, cost, shards and checkpoints.
 
+mod budget;
 mod checkpoint;
 mod cost;
 mod memory;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
 
+pub(crate) use budget::{Budget, unless_refused};
 pub(crate) use cost::Cost;
 pub(crate) use parallel::lock;
 pub(crate) use tally::Tally;

@@ -71,6 +71,8 @@ pub enum ExprKind {
     Functorial(Box<Expr>, Box<Expr>),
     Derivative(Box<Expr>),
     Restrict(Box<Expr>, Box<Restriction>),
+    /// `1..4`, `1..` or `..4`, in a list or as an argument.
+    Range(Option<Box<Expr>>, Option<Box<Expr>>),
 }
 
 /// `value` or `keyword=value`.
@@ -123,6 +125,7 @@ impl Expr {
             ExprKind::Cycles(cycles) => cycles.iter_mut().flatten().for_each(visit),
             ExprKind::Sum(terms) => terms.iter_mut().for_each(|(_, term)| visit(term)),
             ExprKind::Derivative(inner) => visit(inner),
+            ExprKind::Range(first, last) => first.iter_mut().chain(last).for_each(|end| visit(end)),
             ExprKind::Power(a, b) | ExprKind::Cartesian(a, b) | ExprKind::Functorial(a, b) => {
                 visit(a);
                 visit(b);

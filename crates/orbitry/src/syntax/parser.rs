@@ -9,8 +9,9 @@
 //! composite  = power [ "∘" composite ]
 //! power      = postfix [ "^" power ]
 //! postfix    = primary { "(" arguments ")" | "[" sizes "]" | "'" | superscript | subscript }
-//! primary    = number | name | text | "(" sum ")" | "[" sum { "," sum } "]" | cycles
-//! arguments  = [ name "=" ] sum { "," [ name "=" ] sum }
+//! primary    = number | name | text | "(" sum ")" | "[" item { "," item } "]" | cycles
+//! arguments  = [ name "=" ] item { "," [ name "=" ] item }
+//! item       = sum | [ sum ] ".." [ sum ]
 //! sizes      = "odd" | "even" | [ sum ] ".." [ sum ] | [ "=" | "<" | "<=" | ">" | ">=" ] sum
 //! cycles     = "(" { point [ "," ] } ")" { cycles }
 //! ```
@@ -271,9 +272,22 @@ impl Parser {
             self.cursor.advance();
         }
         let outer = std::mem::replace(&mut self.in_cycles, cycles && keyword.is_none());
-        let value = self.sum();
+        let value = self.item();
         self.in_cycles = outer;
         Ok(Argument { keyword, value: value? })
+    }
+
+    /// A sum, or a range.
+    fn item(&mut self) -> Result<Expr> {
+        let start = self.cursor.span();
+        let first = match (!self.cursor.is(0, "..")).then(|| self.sum()).transpose()? {
+            Some(sum) if !self.cursor.is(0, "..") => return Ok(sum),
+            first => first.map(Box::new),
+        };
+        self.cursor.advance();
+        let is_open = [",", ")", "]"].iter().any(|symbol| self.cursor.is(0, symbol));
+        let last = (!is_open).then(|| self.sum()).transpose()?.map(Box::new);
+        Ok(self.node(ExprKind::Range(first, last), start))
     }
 
     fn sizes(&mut self) -> Result<Restriction> {
@@ -323,7 +337,7 @@ impl Parser {
                 self.cursor.close(")", start)?;
                 return Ok(inner);
             }
-            Kind::Symbol("[") => ExprKind::List(bracketed(self, "]", Parser::sum)?),
+            Kind::Symbol("[") => ExprKind::List(bracketed(self, "]", Parser::item)?),
             Kind::Symbol("{") => {
                 let help = "for a Maple grammar, add `--syntax combstruct`";
                 return Err(self.cursor.expected("an expression").help(help));

@@ -76,13 +76,21 @@ macro_rules! value {
 value!(u64, |number| number.to_string(), |text| text.parse().ok());
 value!(Integer, |number| number.to_string(), |text| text.parse().ok());
 value!(String, |name| name.clone(), |text| Some(text.into()));
-value!(FitModel, |model| format!("{model:?}").to_lowercase(), |text| text.parse().ok());
+value!(FitModel, |model| fit_name(*model).into(), |text| text.parse().ok());
 value!(RangeInclusive<u64>, |range| format!("{}..{}", range.start(), range.end()), |text| {
     text.split_once("..").and_then(|(first, last)| Some(first.parse().ok()?..=last.parse().ok()?))
 });
 value!((String, u64), |pair| format!("{}={}", pair.0, pair.1), |text| {
     text.split_once('=').and_then(|(name, exponent)| Some((name.into(), exponent.parse().ok()?)))
 });
+
+fn fit_name(model: FitModel) -> &'static str {
+    match model {
+        FitModel::Log => "log",
+        FitModel::Linear => "linear",
+        FitModel::Sqrt => "sqrt",
+    }
+}
 
 impl<T: Value> Value for Vec<T> {
     fn write(&self) -> String {

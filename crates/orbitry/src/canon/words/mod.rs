@@ -9,6 +9,7 @@ mod branching;
 mod closure;
 mod contents;
 mod dilute;
+mod filter;
 mod image;
 mod least;
 mod matrix;
@@ -27,9 +28,12 @@ use malachite::base::num::basic::traits::One;
 
 pub use self::branching::Branching;
 pub use self::contents::Contents;
+pub use self::filter::PrefixFilter;
 use self::least::LeastImage;
 pub use self::least::is_symmetric;
-pub use self::plan::{LeastWords, Method, Plan};
+#[cfg(test)]
+pub use self::plan::Method;
+pub use self::plan::{LeastWords, Plan};
 pub use self::tails::Sieve;
 pub use self::walk::{EMPTY_PIECE, Step, Walker};
 use crate::error::Result;

@@ -8,6 +8,7 @@ use malachite::base::num::arithmetic::traits::Pow;
 use super::branching::{self, Branching};
 use super::contents::Contents;
 use super::dilute::{Columns, Dilute};
+use super::filter::{Filtered, PrefixFilter};
 use super::least::is_symmetric;
 use super::packed::{Increments, Key, Packed, letter_bits};
 use super::padded::Padded;
@@ -127,7 +128,7 @@ impl WordGroup {
             self.method_for_few(self.best_method(colors, &contents, job)?, &words, job)?
         };
         let has_tails = in_bulk && colors > 1 && matches!(method, Method::Sawada { .. } | Method::Watch);
-        self.walk(method, colors, contents, has_tails, job)
+        self.walk(method, colors, contents, has_tails, None, job)
     }
 
     /// Prepares a listing of the least words in so many colors, for all the job's threads.
@@ -137,7 +138,19 @@ impl WordGroup {
         job.admit("this listing", Cost { seconds: 0.0, bytes }, "")?;
         let has_tails = matches!(method, Method::Sawada { .. } | Method::Watch)
             && matches!(*contents, Contents::Any | Contents::Exactly(_));
-        self.walk(method, colors, contents, has_tails, job).map(Plan)
+        self.walk(method, colors, contents, has_tails, None, job).map(Plan)
+    }
+
+    /// Prepares a listing of the least words that a filter accepts.
+    pub fn filtered_plan(
+        &self,
+        colors: u32,
+        contents: Arc<Contents>,
+        filter: Box<dyn PrefixFilter>,
+        job: &Job,
+    ) -> Result<Plan> {
+        self.walk(self.best_method(colors, &contents, job)?, colors, contents, false, Some(filter), job)
+            .map(Plan)
     }
 
     fn walk(
@@ -146,6 +159,7 @@ impl WordGroup {
         colors: u32,
         contents: Arc<Contents>,
         has_tails: bool,
+        filter: Filter,
         job: &Job,
     ) -> Result<Box<dyn Walker>> {
         let len = self.on_positions.explicit_degree()?;
@@ -163,30 +177,39 @@ impl WordGroup {
         };
         let elements = || Elements::new(&self.acting, len, job);
         Ok(match method {
-            Method::Sawada { reflect } => boxed(space, Sawada::new(len, reflect, contents.first())),
-            Method::Watch => boxed(space, Watch::new(elements()?)),
+            Method::Sawada { reflect } => boxed(space, filter, Sawada::new(len, reflect, contents.first())),
+            Method::Watch => boxed(space, filter, Watch::new(elements()?)),
             Method::Dilute { host, guests } => {
-                boxed(space, Dilute::new(Columns::new(&elements()?, len), len, host, guests))
+                boxed(space, filter, Dilute::new(Columns::new(&elements()?, len), len, host, guests))
             }
             Method::Packed if len * letter_bits(colors, self.recolors()) <= 32 => {
-                packed::<u32>(space, &elements()?, self.recolors())
+                packed::<u32>(space, filter, &elements()?, self.recolors())
             }
-            Method::Packed => packed::<u64>(space, &elements()?, self.recolors()),
+            Method::Packed => packed::<u64>(space, filter, &elements()?, self.recolors()),
             Method::Padded => {
                 let renames = matches!(&self.recolor, Recolor::Group(h) if is_symmetric(h, job)?);
-                boxed(space, Padded::new(self.least(job)?.clone(), len, colors, self.recolors(), renames))
+                boxed(
+                    space,
+                    filter,
+                    Padded::new(self.least(job)?.clone(), len, colors, self.recolors(), renames),
+                )
             }
         })
     }
 }
 
-fn boxed(space: WordSpace, test: impl PrefixTest) -> Box<dyn Walker> {
-    Box::new(Walk::new(space, test))
+type Filter = Option<Box<dyn PrefixFilter>>;
+
+fn boxed(space: WordSpace, filter: Filter, test: impl PrefixTest) -> Box<dyn Walker> {
+    match filter {
+        Some(filter) => Box::new(Walk::new(space, Filtered { filter, test })),
+        None => Box::new(Walk::new(space, test)),
+    }
 }
 
-fn packed<K: Key>(space: WordSpace, elements: &Elements, recolors: bool) -> Box<dyn Walker> {
+fn packed<K: Key>(space: WordSpace, filter: Filter, elements: &Elements, recolors: bool) -> Box<dyn Walker> {
     let test = Packed::new(Increments::<K>::new(elements, space.len, space.colors, recolors));
-    boxed(space, test)
+    boxed(space, filter, test)
 }
 
 /// Makes walks, which share their tables.
@@ -210,11 +233,6 @@ impl LeastWords {
                 Step::Words(_) | Step::Pause => job.check()?,
             }
         }
-    }
-
-    /// The order of the last word's stabilizer, if the walk has seen it.
-    pub fn stabilizer(&self) -> Option<u64> {
-        self.0.stabilizer()
     }
 }
 

@@ -26,6 +26,11 @@ pub trait PrefixTest: Clone + Send + Sync + 'static {
         21u32.saturating_sub(len.max(1).ilog2()).clamp(1, 16)
     }
 
+    /// About log₂ of the number of prefixes below one of this length, if it knows of fewer than the content leaves.
+    fn log2_work(&self, _length: usize) -> f64 {
+        f64::INFINITY
+    }
+
     /// The letters that are worth trying after a prefix.
     fn letters(&self, _prefix: &[u32], colors: u32) -> Range<u32> {
         0..colors
@@ -165,7 +170,9 @@ impl<T: PrefixTest> Walker for Walk<T> {
         let is_leaf = |walk: &Self| {
             let depth = walk.word.len();
             // The margin keeps rounding from moving the cut where the count is a power of 2.
-            depth >= deepest || walk.counts.log2_completions(len - depth, colors) < bits + 1e-6
+            depth >= deepest
+                || walk.counts.log2_completions(len - depth, colors).min(walk.test.log2_work(depth))
+                    < bits + 1e-6
         };
         let mut is_idle = false;
         loop {

@@ -3,6 +3,8 @@
 
 mod alphabet;
 mod arrangements;
+mod conditioned;
+mod conditioned_sample;
 mod fixed_word;
 mod quick;
 mod sample;
@@ -14,6 +16,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use malachite::Natural;
 
 use self::alphabet::Alphabet;
+pub(super) use self::conditioned::Conditioned;
+pub(super) use self::fixed_word::fixed_word_of_content;
 use self::sample::WordSampler;
 use super::{Coloring, Recolor};
 use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step, Walker, WordGroup};
@@ -31,6 +35,9 @@ pub type Word = Vec<u32>;
 
 /// The classes of a coloring, or its words if the request is labeled.
 pub fn catalog(coloring: &Coloring, request: &Request, job: &Job) -> Result<Box<dyn Catalog<Object = Word>>> {
+    if coloring.has_conditions() {
+        return Ok(Box::new(Conditioned::new(coloring, request)?));
+    }
     let words = Box::new(Words { quick: request.quick, ..Words::new(coloring, request.labeled)? });
     if request.quick && !request.labeled {
         quick::QuickWords::around(words, coloring, job)
@@ -117,6 +124,14 @@ impl Words {
         })
     }
 
+    /// Draws some member of a uniform class.
+    fn member_sampler(&self, job: &Job) -> Result<WordSampler> {
+        if self.colors == 0 && self.len > 0 {
+            return Err(Error::input("there is no coloring to draw, as there are no colors"));
+        }
+        WordSampler::new(&self.coloring, self.contents(job)?, &job.inner())
+    }
+
     /// Whether the list is that of all words, or of all with one content.
     fn is_plain(&self, job: &Job) -> Result<bool> {
         Ok(self.labeled && matches!(**self.contents(job)?, Contents::Any | Contents::Exactly(_)))
@@ -157,10 +172,7 @@ impl Catalog for Words {
     }
 
     fn sampler(&self, job: &Job) -> Result<Box<Sampler<'_, Word>>> {
-        if self.colors == 0 && self.len > 0 {
-            return Err(Error::input("there is no coloring to draw, as there are no colors"));
-        }
-        let sampler = WordSampler::new(&self.coloring, self.contents(job)?, &job.inner())?;
+        let sampler = self.member_sampler(job)?;
         Ok(Box::new(move |random, job| {
             let mut word = Vec::with_capacity(self.len);
             sampler.sample(&mut word, random, job)?;

@@ -114,7 +114,7 @@ impl WordSampler {
                 }
             }
             WordSampler::Burnside(symmetries, coloring) => {
-                if let Some((points, colors)) = symmetries.draw(random) {
+                if let Some((points, colors)) = symmetries.sample(random) {
                     word.extend(match coloring.content() {
                         Some(content) => {
                             fixed_word_of_content(&points, colors.as_ref(), content, random, job)?

@@ -159,7 +159,7 @@ impl Explorer<'_> {
         if self.shortcuts.len() * (3 * x.degree() + 20) > SHORTCUT_POINTS {
             self.shortcuts.clear();
         }
-        let found = (state, self.detail.for_drawing.then(|| x.inverse()));
+        let found = (state, self.detail.for_sampling.then(|| x.inverse()));
         self.shortcuts.insert(key, found.clone());
         Ok(found)
     }
@@ -186,7 +186,7 @@ impl Explorer<'_> {
         }
         let edge = self.edges.entry((target, cycles)).or_default();
         edge.0 += weight;
-        if self.detail.for_drawing {
+        if self.detail.for_sampling {
             let images = settled.map(|point| (point, t.image(point))).collect();
             edge.1.push(Move { weight: weight.clone(), images, renaming });
             self.meter.add(12 * t.degree() + 100, self.job)?;

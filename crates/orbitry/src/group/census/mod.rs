@@ -47,8 +47,8 @@ pub struct Detail<'a> {
     /// If not 0, each length is replaced by its greatest common divisor with this. Where that is all a
     /// count depends on, there are far fewer types.
     pub period: u64,
-    /// Keeps what [`Census::draw`] needs.
-    pub for_drawing: bool,
+    /// Keeps what [`Census::sample`] needs.
+    pub for_sampling: bool,
 }
 
 /// Memory whose amount cannot be foreseen, admitted as it grows.
@@ -110,7 +110,7 @@ impl Census {
                 }
                 meter.add((tally.len() - before) * term_bytes, job)?;
                 uses[edge.target] -= 1;
-                if uses[edge.target] == 0 && !detail.for_drawing && edge.target != DONE {
+                if uses[edge.target] == 0 && !detail.for_sampling && edge.target != DONE {
                     meter.bytes -= std::mem::take(&mut tallies[edge.target]).len() * term_bytes;
                 }
             }
@@ -131,7 +131,7 @@ impl Census {
     }
 
     /// A conjugate of a uniformly random element of one of the [`Census::terms`].
-    pub fn draw(&self, cycle_type: &CycleType, random: &mut Random) -> Perm {
+    pub fn sample(&self, cycle_type: &CycleType, random: &mut Random) -> Perm {
         let mut images = vec![0; self.degree];
         // Takes the points of the current state to the group's.
         let mut naming = Perm::identity(self.degree);

@@ -139,9 +139,6 @@ impl Group {
             }
             GroupKind::Alternating(_) => symmetric(n, true, job)?,
             GroupKind::Symmetric(_) => symmetric(n, false, job)?,
-            &GroupKind::Grid { rows, columns, reflections } => {
-                Classes::listed(grid(rows, columns, reflections))
-            }
             &GroupKind::Torus { rows, columns } => {
                 let (down, across) = (Vec::from_iter(rotations(rows)), Vec::from_iter(rotations(columns)));
                 Classes::new(down.len(), move |unit, visit| {
@@ -150,7 +147,11 @@ impl Group {
                 })
             }
             &GroupKind::Hypercube(d) => hypercube(d, job)?,
-            GroupKind::Generated { .. } | GroupKind::Named(_) => group.census_classes(0, job)?,
+            GroupKind::Generated { .. } => group.census_classes(0, job)?,
+            GroupKind::Named(named) => match named.cycle_types(job)? {
+                Some(terms) => Classes::listed(terms),
+                None => group.census_classes(0, job)?,
+            },
             GroupKind::Sum(g, h) | GroupKind::Product(g, h) => {
                 let (many, few) =
                     if g.type_estimate(job)? >= h.type_estimate(job)? { (g, h) } else { (h, g) };
@@ -179,25 +180,6 @@ impl Group {
     }
 }
 
-/// For a board of two or more cells.
-fn grid(rows: u64, columns: u64, reflections: bool) -> Vec<Term> {
-    let n = rows * columns;
-    let mut types = vec![CycleType::identity(n), CycleType::involution(n, n % 2)];
-    if rows == columns {
-        types.extend(std::iter::repeat_n(CycleType::from_iter([(1, n % 2), (4, n / 4)]), 2));
-    }
-    if reflections && rows.min(columns) > 1 {
-        types.extend([
-            CycleType::involution(n, rows % 2 * columns),
-            CycleType::involution(n, columns % 2 * rows),
-        ]);
-        if rows == columns {
-            types.extend(std::iter::repeat_n(CycleType::involution(n, rows), 2));
-        }
-    }
-    types.into_iter().map(|shape| (shape, Natural::ONE)).collect()
-}
-
 /// A unit is a choice of the short cycles.
 fn symmetric(n: u64, only_even: bool, job: &Job) -> Result<Classes<'static>> {
     let longest = (n / 18).min(3);
@@ -219,7 +201,7 @@ fn hypercube(d: u64, job: &Job) -> Result<Classes<'static>> {
     let twisted: Vec<CycleType> = (0..=d).flat_map(partitions).collect();
     Ok(Classes::new(twisted.len(), move |unit, visit| {
         let twisted = &twisted[unit];
-        let registers = twisted.parts().iter().map(|&(l, m)| on_tuples(&on_register(l, true), m));
+        let registers = twisted.parts().iter().map(|&(l, m)| on_tuples(&on_register(l, 2, true), m));
         let on_twisted = registers.fold(CycleType::identity(1), |all, register| on_pairs(&all, &register));
         let rest = d - twisted.size();
         let ways = Natural::factorial(d).div_exact(Natural::factorial(rest) * twisted.centralizer_order());

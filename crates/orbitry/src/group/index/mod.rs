@@ -89,7 +89,7 @@ impl Group {
     /// The other kinds are estimated by computing their index.
     fn may_have_many_types(&self) -> bool {
         use GroupKind::*;
-        !matches!(self.kind, Generated { .. } | Trivial(_) | Cyclic(_) | Dihedral(_) | Grid { .. } | Named(_))
+        !matches!(self.kind, Generated { .. } | Trivial(_) | Cyclic(_) | Dihedral(_) | Named(_))
     }
 
     /// About how many terms the cycle index has, from above.

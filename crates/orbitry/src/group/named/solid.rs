@@ -7,6 +7,7 @@ use malachite::Natural;
 use super::NamedGroup;
 use crate::error::Result;
 use crate::group::Perm;
+use crate::group::geometry::meeting;
 use crate::job::Job;
 
 /// Coordinates that differ by less than this are equal; different ones differ by over 0.1.
@@ -154,6 +155,19 @@ impl NamedGroup for Platonic {
             generators.push(permutation(&mirror));
         }
         Ok(generators)
+    }
+
+    fn neighbors(&self) -> Option<Vec<[u32; 2]>> {
+        let Mesh { edges, faces, .. } = self.solid.mesh();
+        let sides = |face: &Vec<usize>| {
+            let ends = face.iter().zip(face.iter().cycle().skip(1));
+            ends.map(|(&a, &b)| [a.min(b), a.max(b)]).collect::<Vec<_>>()
+        };
+        Some(match self.part {
+            Part::Vertices => edges.iter().map(|edge| edge.map(|end| end as u32)).collect(),
+            Part::Edges => meeting(&edges),
+            Part::Faces => meeting(&faces.iter().map(sides).collect::<Vec<_>>()),
+        })
     }
 }
 

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::Lowering;
 use super::arguments::Call;
-use crate::error::Result;
-use crate::group::{Group, GroupKind, Part};
+use super::conditions::{Setting, Shape};
+use crate::coloring::Rule;
+use crate::error::{Error, Result};
+use crate::group::named::linear::Geometry;
+use crate::group::{Direction, Group, GroupKind, Part};
 use crate::species::system::{Node, Primitive};
 
 /// A name or an operator of the language, as `orbitry help` explains it.
@@ -52,6 +55,22 @@ pub(crate) enum Form {
     Coloring,
     /// An argument of the built-in name that is given.
     Within(&'static str),
+    /// A condition on colorings that takes arguments.
+    Condition(fn(&mut Lowering<'_>, &Call, &Setting<'_>) -> Result<Rule>),
+    /// One that takes none.
+    Property(fn() -> Rule),
+    Tuples(Shape),
+}
+
+impl Form {
+    /// The built-in name whose argument this is, if it means nothing elsewhere.
+    pub fn within(self) -> Option<&'static str> {
+        match self {
+            Form::Within(outer) => Some(outer),
+            Form::Joint | Form::Condition(_) | Form::Property(_) | Form::Tuples(_) => Some("Colorings"),
+            _ => None,
+        }
+    }
 }
 
 impl Builtin {
@@ -68,6 +87,15 @@ impl Builtin {
     /// The entries that a name can resolve to.
     pub(crate) fn lowered() -> impl Iterator<Item = &'static Builtin> {
         SECTIONS.iter().flat_map(|section| section.1).filter(|entry| !matches!(entry.form, Form::Described))
+    }
+
+    /// The error for an argument that stands on its own. `brackets` follow its name.
+    pub(super) fn misplaced(&self, brackets: &str) -> Error {
+        Error::input(format!(
+            "`{}{brackets}` belongs in `{}(…)`",
+            self.names[0],
+            self.form.within().unwrap_or_default()
+        ))
     }
 
     const fn explains(self, topics: &'static [&'static str]) -> Builtin {
@@ -181,18 +209,24 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Alternating))),
         entry(&["Symmetric"], "Symmetric(n)", "all permutations", ["index", "Symmetric(3)", ""])
             .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Symmetric))),
-        entry(&["Grid"], "Grid(r, c)", "a board's cells, turned and flipped; reflections=false only turns it", ["count", "Colorings(Grid(2, 2), 3)", ""])
+        entry(&["Grid"], "Grid(r, c, …)", "the cells of a board or a box, turned and flipped; reflections=false only turns it", ["count", "Colorings(Grid(2, 2), 3)", ""])
             .explains(&["reflections"]).takes("rows, columns", &["reflections"]).is(Form::Group(|this, call| this.grid(call))),
-        entry(&["Torus"], "Torus(r, c)", "the translations of a wrapped board", ["count", "Colorings(Torus(3, 3), 2)", ""])
-            .takes("rows, columns", &[]).is(Form::Group(|this, call| this.torus(call))),
+        entry(&["Torus"], "Torus(r, c)", "the translations of a wrapped board; reflections=true adds its turns and flips", ["count", "Colorings(Torus(3, 3), 2)", ""])
+            .takes("rows, columns", &["reflections"]).is(Form::Group(|this, call| this.torus(call))),
         entry(&["Hypercube"], "Hypercube(d)", "all symmetries of the 2^d vertices", ["count", "Colorings(Hypercube(4), 2)", ""])
             .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Hypercube))),
         entry(&["Faces"], "Faces(S)", "the rotations of a Platonic solid on its faces; reflections=true adds mirror images", ["count", "Colorings(Faces(Cube), 3)", ""])
             .explains(&["Tetrahedron", "Cube", "Octahedron", "Dodecahedron", "Icosahedron"]).takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Faces))),
-        entry(&["Edges"], "Edges(S)", "the same on its edges", ["count", "Colorings(Edges(Tetrahedron), 2)", ""])
-            .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Edges))),
-        entry(&["Vertices"], "Vertices(S)", "the same on its vertices", ["count", "Colorings(Vertices(Cube), 2)", ""])
-            .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Vertices))),
+        entry(&["Edges"], "Edges(S), Edges(graph)", "the same on its edges, or a graph's automorphisms on its edges; a graph is a list such as [[1,2], [2,3]], or file=\"…\"", ["count", "Colorings(Edges(Tetrahedron), 2)", ""])
+            .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid_or_graph(call, Part::Edges))),
+        entry(&["Vertices"], "Vertices(S), Vertices(graph)", "the same on the vertices; a file may be graph6, sparse6, digraph6, DIMACS, a list of edges or a matrix", ["count", "Colorings(Vertices(Cube), 2)", ""])
+            .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid_or_graph(call, Part::Vertices))),
+        entry(&["GL"], "GL(d, q)", "the invertible d × d matrices over the field of q elements, on the nonzero vectors", ["count", "Colorings(GL(4, 2), 2)", ""])
+            .takes("dimension, q", &[]).is(Form::Group(|this, call| this.matrix_group(call, Geometry::Linear))),
+        entry(&["AGL"], "AGL(d, q)", "the same with the translations, on all vectors", ["count", "Colorings(AGL(4, 2), 2)", ""])
+            .takes("dimension, q", &[]).is(Form::Group(|this, call| this.matrix_group(call, Geometry::Affine))),
+        entry(&["PGL"], "PGL(d, q)", "the same on the lines through 0", ["count", "Colorings(PGL(3, 3), 2)", ""])
+            .takes("dimension, q", &[]).is(Form::Group(|this, call| this.matrix_group(call, Geometry::Projective))),
         entry(&["Sum"], "Sum(G, H)", "G × H on the disjoint union of their points", ["index", "Sum(Cyclic(2), Cyclic(3))", ""])
             .takes("G, H", &[]).is(Form::Group(|this, call| Group::sum_of(&this.factors(call)?))),
         entry(&["Product"], "Product(G, H)", "G × H on pairs of points", ["count", "Colorings(Product(Symmetric(3), Symmetric(3)), 2)", ""])
@@ -203,12 +237,41 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .takes("G, k", &[]).is(Form::Group(|this, call| this.on_subsets(call))),
         entry(&["OnTuples"], "OnTuples(G, k)", "G on the tuples of k points", ["index", "OnTuples(Symmetric(3), 2)", ""])
             .takes("G, k", &[]).is(Form::Group(|this, call| this.on_tuples(call))),
+        entry(&["OnOrbit"], "OnOrbit(G, [1, 2])", "G on the images of one tuple", ["index", "OnOrbit(Dihedral(4), [1, 2])", ""])
+            .takes("G, [1, 2]", &[]).is(Form::Group(|this, call| this.on_orbit(call))),
     ]),
     ("Colorings", &[
-        entry(&["Colorings", "Colourings"], "Colorings(G, colors)", "colorings of G's points up to G; content=[…] fixes how often each color is used, and recolor=H permutes the colors", ["list", "Colorings(Dihedral(6), content=[3, 3])", ""])
+        entry(&["Colorings", "Colourings"], "Colorings(G, colors, …)", "colorings of G's points up to G; conditions may follow, content=[…] fixes how often each color is used, and recolor=H permutes the colors", ["list", "Colorings(Dihedral(6), content=[3, 3])", ""])
             .explains(&["content", "recolor"]).takes("G, colors", &["content", "recolor"]).is(Form::Coloring),
         entry(&["Joint"], "Joint([points, colors], …)", "a group whose generators each move points and colors together", ["count", "Colorings(Joint([(1 2 3), (G O B)]), [G, O, B])", ""])
             .is(Form::Joint),
         entry(&["n"], "n", "the value of -n, wherever a number can stand", ["count", "Colorings(Dihedral(n), 2)", "-n 1..10 --format terms"]),
+    ]),
+    ("Conditions on colorings, which hold for all their images", &[
+        entry(&["Differ"], "Differ(P)", "within each tuple of P, all colors differ; P is a tuple such as [1, 2] or [1..4, 9], a list of tuples, or a name such as Neighbors", ["count", "Colorings(Faces(Cube), 4, Differ(Neighbors))", ""])
+            .takes("[1, 2]", &[]).is(Form::Condition(|this, call, setting| this.differ(call, setting))),
+        entry(&["Avoid"], "Avoid(P, [a, b, …])", "no tuple of P has these colors in this order", ["list", "Colorings(Cyclic(5), [o, x], Avoid([1, 2], [x, x]))", ""])
+            .takes("[1, 2], [a, b]", &[]).is(Form::Condition(|this, call, setting| this.avoid(call, setting))),
+        entry(&["Uses"], "Uses(P, a, k)", "each tuple of P has the color a just k times; k may be a range such as 1.., ..2 or 2..3", ["count", "Colorings(Grid(4, 4), [empty, rook], Uses(Rows, rook, 1))", ""])
+            .takes("Rows, color, times", &[]).is(Form::Condition(|this, call, setting| this.uses(call, setting))),
+        entry(&["Only"], "Only(P, [a, b])", "these points take only these colors", ["count", "Colorings(Grid(3, 3), [o, x, blank], Only([5], [x]))", ""])
+            .takes("[1, 2], [a, b]", &[]).is(Form::Condition(|this, call, setting| this.only(call, setting))),
+        entry(&["Onto"], "Onto", "every color is used", ["count", "Colorings(Faces(Cube), 3, Onto)", ""]).is(Form::Property(|| Rule::Onto)),
+        entry(&["Asymmetric"], "Asymmetric", "only the identity fixes the coloring", ["list", "Colorings(Cyclic(4), 2, Asymmetric)", ""])
+            .is(Form::Property(|| Rule::Asymmetric)),
+        entry(&["Chiral"], "Chiral(H)", "every symmetry that fixes the coloring lies in the normal subgroup H", ["list", "Colorings(Dihedral(6), 2, Chiral(Cyclic(6)))", ""])
+            .takes("H", &[]).is(Form::Condition(|this, call, _| this.group(&call.exactly::<1>()?[0]).map(Rule::Chiral))),
+        entry(&["Achiral"], "Achiral(H)", "some symmetry outside the normal subgroup H fixes the coloring", ["count", "Colorings(Dihedral(6), 2, Achiral(Cyclic(6)))", ""])
+            .takes("H", &[]).is(Form::Condition(|this, call, _| this.group(&call.exactly::<1>()?[0]).map(Rule::Achiral))),
+        entry(&["Points"], "Points", "one tuple of all the points", ["count", "Colorings(Cyclic(6), [o, x], Uses(Points, x, ..2))", ""])
+            .is(Form::Tuples(Shape::Points)),
+        entry(&["Neighbors", "Neighbours"], "Neighbors", "the adjacent pairs, both ways round; of a polygon, a grid, a torus, a hypercube, a solid or a graph", ["count", "Colorings(Cyclic(6), 3, Differ(Neighbors))", ""])
+            .is(Form::Tuples(Shape::Neighbors)),
+        entry(&["Rows"], "Rows", "the rows of a grid, a torus or a product of two groups", ["count", "Colorings(Grid(3, 3), 3, Differ(Rows))", ""])
+            .is(Form::Tuples(Shape::Lines(Direction::Rows))),
+        entry(&["Columns"], "Columns", "their columns", ["count", "Colorings(Grid(2, 3), 3, Differ(Columns))", ""])
+            .is(Form::Tuples(Shape::Lines(Direction::Columns))),
+        entry(&["Diagonals"], "Diagonals", "all the diagonals of a grid, in both directions", ["count", "Colorings(Grid(3, 3), [o, x], Uses(Diagonals, x, ..1))", ""])
+            .is(Form::Tuples(Shape::Lines(Direction::Diagonals))),
     ]),
 ];

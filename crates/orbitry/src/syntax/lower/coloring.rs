@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::conditions::Setting;
 use super::group::{Palette, Written, label};
 use super::{Form, Lowering};
 use crate::coloring::Coloring;
@@ -12,7 +13,11 @@ use crate::syntax::ast::{Expr, ExprKind};
 impl Lowering<'_> {
     pub(super) fn coloring(&mut self, expr: &Expr) -> Result<Coloring> {
         self.nested(expr, |this| {
-            let call = this.call(expr, "a coloring")?;
+            let mut call = this.call(expr, "a coloring")?;
+            let mut conditions: Vec<Expr> =
+                call.positional.extract_if(.., |own| this.is_condition(own)).collect();
+            // Whatever follows the colors can only be meant as a condition.
+            conditions.extend(call.positional.drain(call.positional.len().min(2)..));
             call.allow_keywords(call.builtin.keywords)?;
             let content =
                 call.keyword("content").map(|list| Ok((this.content(list)?, list.span))).transpose()?;
@@ -39,7 +44,11 @@ impl Lowering<'_> {
                 coloring =
                     coloring.with_recolor(on_colors, &Job::new()).map_err(|error| error.at(recolor.span))?;
             }
-            Ok(coloring)
+            let group = coloring.group().clone();
+            conditions.iter().try_fold(coloring, |coloring, written| {
+                let condition = this.condition(written, &Setting { group: &group, palette: &palette })?;
+                coloring.with_condition(condition, &Job::new()).map_err(|error| error.at(written.span))
+            })
         })
     }
 

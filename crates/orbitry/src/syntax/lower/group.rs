@@ -10,8 +10,12 @@ use super::names::nearest;
 use super::{Form, Lowering};
 use crate::error::{Error, Result, Span};
 use crate::files::{ReadOptions, read_generators};
+use crate::group::named::grid::Grid;
+use crate::group::named::linear::{Geometry, MatrixGroup};
 use crate::group::named::solid::Platonic;
+use crate::group::named::torus::MirroredTorus;
 use crate::group::{Group, GroupKind, Part, Perm, Solid};
+use crate::job::Job;
 use crate::syntax::ast::{Expr, ExprKind};
 
 const SOLIDS: [(&str, Solid); 5] = [
@@ -26,6 +30,9 @@ const SOLIDS: [(&str, Solid); 5] = [
 const MAX_POINTS: u64 = 10_000_000;
 /// The most such permutations times their degree.
 const MAX_ENTRIES: u64 = 250_000_000;
+
+/// The most sides of a grid. More than 60 of two cells are too many points anyway.
+const MAX_DIMENSIONS: usize = 100;
 
 /// The colors that cycles may name.
 pub struct Palette {
@@ -98,14 +105,38 @@ impl Lowering<'_> {
     }
 
     pub(super) fn grid(&mut self, call: &Call) -> Result<Arc<Group>> {
-        let [rows, columns] = call.exactly()?;
-        let (rows, columns) = (self.integer(rows)?, self.integer(columns)?);
-        Group::new(GroupKind::Grid { rows, columns, reflections: self.reflections(call, true)? })
+        call.allow_keywords(call.builtin.keywords)?;
+        if call.positional.is_empty() {
+            call.exactly::<2>()?;
+        } else if call.positional.len() > MAX_DIMENSIONS {
+            return Err(Error::refused(format!("too many sides: the limit is {MAX_DIMENSIONS}")));
+        }
+        let sides = call.positional.iter().map(|side| self.integer(side)).collect::<Result<_>>()?;
+        Group::named(Grid { sides, reflections: self.reflections(call, true)? })
     }
 
     pub(super) fn torus(&mut self, call: &Call) -> Result<Arc<Group>> {
         let [rows, columns] = call.exactly()?;
-        Group::new(GroupKind::Torus { rows: self.integer(rows)?, columns: self.integer(columns)? })
+        let (rows, columns) = (self.integer(rows)?, self.integer(columns)?);
+        if self.reflections(call, false)? {
+            return Group::named(MirroredTorus { rows, columns });
+        }
+        Group::new(GroupKind::Torus { rows, columns })
+    }
+
+    pub(super) fn matrix_group(&mut self, call: &Call, geometry: Geometry) -> Result<Arc<Group>> {
+        let [dimension, q] = call.exactly()?;
+        Group::named(
+            MatrixGroup::new(geometry, self.integer(dimension)?, self.integer(q)?)
+                .map_err(|error| error.at(q.span))?,
+        )
+    }
+
+    pub(super) fn on_orbit(&mut self, call: &Call) -> Result<Arc<Group>> {
+        let [group, tuple] = call.exactly()?;
+        let group = self.group(group)?;
+        let tuple = self.tuple(tuple, group.explicit_degree()?)?;
+        group.on_orbit(tuple.into_iter().map(|entry| entry.0).collect(), &Job::new())
     }
 
     pub(super) fn product(&mut self, call: &Call) -> Result<Arc<Group>> {
@@ -248,7 +279,12 @@ impl Lowering<'_> {
     }
 
     /// An entry of a cycle, numbered from 0.
-    fn point(&mut self, entry: &Expr, palette: Option<&Palette>, written: &mut Written) -> Result<u32> {
+    pub(super) fn point(
+        &mut self,
+        entry: &Expr,
+        palette: Option<&Palette>,
+        written: &mut Written,
+    ) -> Result<u32> {
         let number = match (label(entry), palette) {
             (Some(name), Some(palette)) => {
                 if let Some(&number) = palette.numbers.get(name) {

@@ -3,6 +3,8 @@
 mod arguments;
 mod builtins;
 mod coloring;
+mod conditions;
+mod graph;
 mod group;
 mod names;
 mod species;

@@ -51,6 +51,10 @@ impl<'a> Lowering<'a> {
                     return Err(Error::input("a permutation is not a species").help("put it in `Group(…)`"));
                 }
                 ExprKind::Text(_) => return Err(Error::input("expected a species, but found quoted text")),
+                ExprKind::Range(..) => {
+                    return Err(Error::input("expected a species, but found a range")
+                        .help("sizes go in square brackets, as in `Set[2..5]`"));
+                }
                 ExprKind::List(_) => return Err(Error::input("expected a species, but found a list")),
             };
             Ok(this.add(node, expr.span))
@@ -101,6 +105,7 @@ impl<'a> Lowering<'a> {
                 Form::Atom => Node::Atom,
                 Form::Empty => Node::Number(1u32.into()),
                 Form::Primitive(primitive) => Node::Primitive(primitive, Sizes::ALL),
+                Form::Property(_) | Form::Tuples(_) => return Err(builtin.misplaced("")),
                 _ => {
                     return Err(
                         Error::input(format!("`{name}` needs arguments")).help(format!("write `{name}(…)`"))
@@ -152,11 +157,8 @@ impl<'a> Lowering<'a> {
                     Error::input("a coloring is not a species, so it cannot be part of one").help(help)
                 );
             }
-            Meaning::Builtin(Builtin { form: Form::Joint, .. }) => {
-                return Err(Error::input("`Joint(…)` belongs in `Colorings(…)`"));
-            }
-            Meaning::Builtin(Builtin { names, form: Form::Within(outer), .. }) => {
-                return Err(Error::input(format!("`{}(…)` belongs in `{outer}(…)`", names[0])));
+            Meaning::Builtin(builtin) if builtin.form.within().is_some() => {
+                return Err(builtin.misplaced("(…)"));
             }
             meaning => {
                 let outer = self.species(callee)?;
