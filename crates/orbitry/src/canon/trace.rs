@@ -19,6 +19,11 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// One for a refinement that is held against no other.
+    pub(super) fn unbounded() -> Trace {
+        Trace { is_less: true, ..Trace::default() }
+    }
+
     /// Adds a number, and tells whether the node is still of use. If not, refinement may stop at once.
     #[inline]
     pub fn push(&mut self, value: u64) -> bool {

@@ -35,8 +35,8 @@ impl Hashes {
             let (colors, sums) = (&self.colors[..], &mut self.sums[..]);
             for &Link { ends: [x, y], labels: [a, b] } in &graph.links {
                 let (x, y) = (x as usize, y as usize);
-                sums[x] = sums[x].wrapping_add(colors[y].wrapping_mul(2 * a + 3));
-                sums[y] = sums[y].wrapping_add(colors[x].wrapping_mul(2 * b + 3));
+                sums[x] = sums[x].wrapping_add(colors[y].wrapping_mul(a.wrapping_mul(2).wrapping_add(3)));
+                sums[y] = sums[y].wrapping_add(colors[x].wrapping_mul(b.wrapping_mul(2).wrapping_add(3)));
             }
             self.colors
                 .iter_mut()

@@ -58,8 +58,9 @@ impl Partition {
         start..start + self.cells[start].len as usize
     }
 
-    pub fn is_alone(&self, vertex: u32) -> bool {
-        self.cells[self.places[vertex as usize].cell as usize].len == 1
+    /// The cell of each vertex.
+    pub fn cells(&self) -> impl Iterator<Item = u32> {
+        self.places.iter().map(|place| place.cell)
     }
 
     /// The number of splits so far, to which [`Partition::undo`] can go back.

@@ -3,16 +3,14 @@
 
 use std::ops::Range;
 
-use super::LinkGraph;
 use super::hashes::scramble;
 use super::partition::Partition;
+use super::{FACT, LinkGraph};
 use crate::canon::{Refiner, Trace};
 use crate::error::Result;
 
-/// Short cycles are counted where the root has a cell this large, if that takes at most so many steps for
-/// each arc. That is about what one leaf costs, and in a rigid graph spares one for each vertex.
+/// Small subgraphs are counted where the root has a cell this large.
 const LARGE_CELL: usize = 12;
-const STEPS_PER_ARC: usize = 24;
 
 /// A link as one of its ends sees it. Different labels have different weights.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,18 +26,19 @@ pub struct SparseRefiner {
     arcs: Vec<Arc>,
     starts: Vec<u32>,
     partition: Partition,
-    /// The number of vertices of the least color.
+    /// The number of vertices that are no facts. They come first.
     preferred: usize,
     /// The partition's splits at each ancestor.
     marks: Vec<usize>,
     scratch: Vec<u32>,
-    /// Whether even the root has to give its image, as a leaf.
-    pub needs_image: bool,
+    /// Those of [`SparseRefiner::subgraph_keys`], once they are found.
+    keys: Option<Vec<u32>>,
 }
 
 impl SparseRefiner {
     pub fn load(&mut self, graph: &LinkGraph) {
         let (starts, n) = (&mut self.starts, graph.colors.len());
+        self.keys = None;
         self.colors.clone_from(&graph.colors);
         starts.clear();
         starts.resize(n + 2, 0);
@@ -81,22 +80,9 @@ impl SparseRefiner {
         self.partition.drop_splitters();
     }
 
-    /// Gives each vertex a key from the triangles and quadrangles through it, which refinement cannot see.
-    fn count_short_cycles(&mut self) {
-        const NEIGHBOR: u32 = 1 << 16;
-        let mut walks = vec![0u32; self.degree()];
-        for vertex in 0..self.degree() as u32 {
-            if !self.partition.is_alone(vertex) {
-                let (near, mut key) = (self.arcs(vertex), 0u32);
-                let far = || near.iter().flat_map(|arc| self.arcs(arc.to)).map(|arc| arc.to as usize);
-                near.iter().for_each(|arc| walks[arc.to as usize] = NEIGHBOR);
-                far().for_each(|end| {
-                    (key, walks[end]) = (key.wrapping_add(walks[end]), walks[end].wrapping_add(1))
-                });
-                far().chain(near.iter().map(|arc| arc.to as usize)).for_each(|end| walks[end] = 0);
-                self.partition.touch(vertex, key);
-            }
-        }
+    /// The cell of each vertex, unless all are alone.
+    pub fn cells(&self) -> Option<Vec<u32>> {
+        (!self.partition.is_discrete()).then(|| self.partition.cells().collect())
     }
 
     /// Whether swapping two vertices is an automorphism.
@@ -123,16 +109,18 @@ impl Refiner for SparseRefiner {
         self.marks.clear();
         self.partition.reset(n);
         let least = self.colors.iter().copied().min().unwrap_or(0);
-        self.preferred = self.colors.iter().filter(|&&color| color == least).count();
+        self.preferred = self.colors.iter().filter(|&&color| color < FACT).count();
         for (vertex, &color) in (0..).zip(&self.colors).filter(|(_, color)| **color != least) {
             self.partition.touch(vertex, color);
         }
         self.refine(trace);
-        let steps = || (0..n as u32).map(|vertex| self.row(vertex).len().pow(2)).sum::<usize>();
-        if self.partition.largest_cell(0..n).is_some_and(|cell| cell.len() >= LARGE_CELL)
-            && steps() <= STEPS_PER_ARC * self.arcs.len()
-        {
-            self.count_short_cycles();
+        if self.partition.largest_cell(0..n).is_some_and(|cell| cell.len() >= LARGE_CELL) {
+            if self.keys.is_none() {
+                self.keys = self.subgraph_keys();
+            }
+            (0..)
+                .zip(self.keys.iter().flatten())
+                .for_each(|(vertex, &key)| self.partition.touch(vertex, key));
             self.refine(trace);
         }
         Ok(())
@@ -174,7 +162,8 @@ impl Refiner for SparseRefiner {
 
     fn image(&mut self, spare: Option<Vec<Arc>>) -> Result<Vec<Arc>> {
         let mut image = spare.unwrap_or_default();
-        if self.marks.is_empty() && !self.needs_image {
+        // A root that is a leaf is compared with no other.
+        if self.marks.is_empty() {
             return Ok(image);
         }
         image.resize(self.arcs.len() + self.degree(), Arc::default());

@@ -6,38 +6,27 @@ use super::*;
 use crate::arith::random::Random;
 use crate::combinat::arrangements::arrangements;
 use crate::group::StabChain;
-
-/// The colors and the arcs, with the vertices in this order.
-fn form(graph: &LinkGraph, order: &[u32]) -> (Vec<u32>, Vec<[u32; 4]>) {
-    let labels = Perm::from_images(order.to_vec()).unwrap().inverse();
-    let arc = |link: &Link| {
-        let ([x, y], [a, b]) = (link.ends.map(|end| labels.image(end)), link.labels);
-        [x, y, a, b].min([y, x, b, a])
-    };
-    let mut arcs: Vec<_> = graph.links.iter().map(arc).collect();
-    arcs.sort_unstable();
-    (order.iter().map(|&vertex| graph.colors[vertex as usize]).collect(), arcs)
-}
+use malachite::base::num::basic::traits::One;
 
 /// The form survives relabeling, and the generators are automorphisms that make up a group of this order.
 fn check(graph: &LinkGraph, group_order: &Natural, random: &mut Random) {
     let (job, n, mut canonizer) = (Job::new(), graph.colors.len(), Canonizer::default());
-    let expected = form(graph, &canonizer.label(graph, &job).unwrap().order);
-    let searched = form(graph, canonizer.search(graph, &job).unwrap().order());
+    let expected = graph.form(&canonizer.label(graph, &job).unwrap().order);
+    let searched = graph.form(canonizer.search(graph, &job).unwrap().order());
     for _ in 0..2 {
         let mut order = Vec::from_iter(0..n as u32);
         random.shuffle(&mut order);
-        let (colors, mut arcs) = form(graph, &order);
+        let (colors, mut arcs) = graph.form(&order);
         random.shuffle(&mut arcs);
         let links = arcs.iter().map(|&[x, y, a, b]| Link { ends: [x, y], labels: [a, b] }).collect();
         let shuffled = LinkGraph { colors, links };
         let search = canonizer.search(&shuffled, &job).unwrap();
-        assert_eq!((&form(&shuffled, search.order()), &search.group_order()), (&searched, group_order));
+        assert_eq!((&shuffled.form(search.order()), &search.group_order()), (&searched, group_order));
         let found = canonizer.label(&shuffled, &job).unwrap();
-        assert_eq!((&form(&shuffled, &found.order), &found.group_order), (&expected, group_order));
+        assert_eq!((&shuffled.form(&found.order), &found.group_order()), (&expected, group_order));
         let generators: Vec<_> = found.generators.perms(n).collect();
-        let own = form(&shuffled, Perm::identity(n).images());
-        assert!(generators.iter().all(|generator| form(&shuffled, generator.images()) == own));
+        let own = shuffled.form(Perm::identity(n).images());
+        assert!(generators.iter().all(|generator| shuffled.form(generator.images()) == own));
         assert!(n > 40 || StabChain::new(n, &generators, &[], &job).unwrap().order() == *group_order);
     }
 }
@@ -58,7 +47,7 @@ fn small_graphs_match_brute_force() {
         }
         let forms: Vec<_> = arrangements(n)
             .iter()
-            .map(|order| form(&graph, &Vec::from_iter(order.iter().map(|&x| x.into()))))
+            .map(|order| graph.form(&Vec::from_iter(order.iter().map(|&x| x.into()))))
             .collect();
         check(&graph, &forms.iter().filter(|form| **form == forms[0]).count().into(), &mut random);
     }
@@ -77,6 +66,34 @@ fn dense_random_graphs_are_rigid() {
             &mut random,
         );
     }
+}
+
+#[test]
+fn components_agree_with_the_plain_search() {
+    let (job, mut random) = (Job::new(), Random::new(14, 3));
+    for round in 0..150 {
+        // Copies of a few small graphs, each hanging from an earlier vertex or joined to all of them, or apart.
+        let mut graph = LinkGraph { colors: vec![0], links: Vec::new() };
+        for _ in 0..3 + random.below(3) {
+            let (size, earlier, way) =
+                (1 + random.below(5) as u32, graph.colors.len() as u32, random.below(4));
+            let (hook, labels) = (random.below(earlier.into()) as u32, [0, round % 2]);
+            let pairs = (0..size).flat_map(|y| (0..=y).map(move |x| [x, y]));
+            let own: Vec<_> = pairs.filter(|[x, y]| random.below(if x == y { 9 } else { 2 }) == 0).collect();
+            for _ in 0..=random.below(3) {
+                let first = graph.colors.len() as u32;
+                graph.colors.resize((first + size) as usize, 0);
+                let hooks = [0..0, hook..hook + 1, hook..hook + 1, 0..earlier][way as usize].clone();
+                let ends =
+                    own.iter().map(|pair| pair.map(|end| first + end)).chain(hooks.map(|hook| [hook, first]));
+                graph.links.extend(ends.map(|ends| Link { ends, labels }));
+            }
+        }
+        check(&graph, &Canonizer::default().search(&graph, &job).unwrap().group_order(), &mut random);
+    }
+    let links = (1..1023).map(|vertex| Link { ends: [vertex, (vertex - 1) / 2], labels: [0, 0] }).collect();
+    let binary_tree = LinkGraph { colors: vec![0; 1023], links };
+    assert_eq!(Canonizer::default().label(&binary_tree, &job).unwrap().group_order(), Natural::ONE << 511u32);
 }
 
 #[test]
