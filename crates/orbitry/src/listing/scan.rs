@@ -31,8 +31,9 @@ impl<O, F: FnMut(&O, Option<Natural>) -> Result<()>> Sink<O> for Visitor<'_, F> 
         self.job.check()
     }
 
+    /// Only the tests look at them, and hold each against one that is found afresh.
     fn wants_stabilizers(&self) -> bool {
-        true
+        cfg!(test)
     }
 }
 

@@ -24,7 +24,7 @@ pub trait Lines: Catalog {
         let (job, mut lines) = (Job::new(), Vec::new());
         scan::for_each(self, &job, |object, stabilizer| {
             lines.push(self.line(object));
-            if let Some(order) = stabilizer.filter(|_| lines.len() < 300) {
+            if let Some(order) = stabilizer.filter(|_| lines.len() < 300 || lines.len() % 61 == 0) {
                 assert_eq!(order, self.stabilizer(object, &job)?, "{}", self.line(object));
             }
             Ok(ControlFlow::<()>::Continue(()))

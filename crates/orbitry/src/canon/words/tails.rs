@@ -6,6 +6,8 @@
 use std::array;
 use std::cmp::Ordering;
 
+use crate::error::Result;
+
 const WORDS: usize = 8;
 const LANES: usize = 64 * WORDS;
 /// With longer words the time goes into printing, and periodic prefixes leave too much undecided.
@@ -113,7 +115,7 @@ impl Tails {
     pub fn after<'a>(&'a self, prefix: &'a [u32], content: Option<impl Iterator<Item = u32>>) -> Sieve<'a> {
         let counts = content.into_iter().flatten().zip(&self.by_count);
         let alive = counts.fold(self.all, |alive, (count, by_count)| alive.and(by_count[count as usize]));
-        Sieve { tails: self, prefix, alive }
+        Sieve { tails: self, prefix, alive, fixed: Lanes::default() }
     }
 
     #[inline]
@@ -127,6 +129,8 @@ pub struct Sieve<'a> {
     tails: &'a Tails,
     pub prefix: &'a [u32],
     alive: Lanes,
+    /// Those whose words may be fixed by another symmetry than the identity.
+    fixed: Lanes,
 }
 
 impl Sieve<'_> {
@@ -156,7 +160,8 @@ impl Sieve<'_> {
                     Ordering::Less => alive = alive.zip(tied, |alive, tied| alive & !tied),
                     Ordering::Greater => {}
                 }
-                break;
+                self.alive = alive;
+                return;
             }
             let recolored;
             let comparison = if recolor.is_empty() || image < colors {
@@ -168,10 +173,11 @@ impl Sieve<'_> {
             alive = alive.zip(tied.and(comparison.less), |alive, beaten| alive & !beaten);
             tied = tied.and(comparison.equal);
             if tied.is_empty() {
-                break;
+                self.alive = alive;
+                return;
             }
         }
-        self.alive = alive;
+        (self.alive, self.fixed) = (alive, self.fixed.zip(tied, |fixed, tied| fixed | tied));
     }
 
     fn compare_recolored(&self, image: usize, own: usize, recolor: &[u32]) -> Comparison {
@@ -188,6 +194,22 @@ impl Sieve<'_> {
     /// Visits the tails that are left, in order.
     pub fn for_each_tail(&self, mut visit: impl FnMut(&[u32])) {
         self.alive.for_each(|lane| visit(&self.tails.letters[lane]));
+    }
+
+    /// Notes a symmetry that fixes every word.
+    pub(super) fn fix_all(&mut self) {
+        self.fixed = self.alive;
+    }
+
+    /// As [`Sieve::for_each_tail`], with whether it is known that only the identity fixes the word.
+    pub fn try_for_each_tail(&self, mut visit: impl FnMut(&[u32], bool) -> Result<()>) -> Result<()> {
+        let mut outcome = Ok(());
+        self.alive.for_each(|lane| {
+            if outcome.is_ok() {
+                outcome = visit(&self.tails.letters[lane], self.fixed.0[lane / 64] >> (lane % 64) & 1 == 0);
+            }
+        });
+        outcome
     }
 
     /// Whether the words are long enough for [`Sieve::write_digits`].

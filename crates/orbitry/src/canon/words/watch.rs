@@ -137,6 +137,9 @@ impl PrefixTest for Watch {
     fn sift(&mut self, sieve: &mut Sieve<'_>) {
         let depth = sieve.prefix.len();
         self.rewind(depth);
+        if self.fixing[depth] > 1 {
+            sieve.fix_all();
+        }
         for &Waiting { element, position } in self.waiting[depth..].iter().flatten() {
             let (sources, recolor) = self.elements.get(element as usize);
             sieve.apply(position as usize, |i| sources[i] as usize, recolor);

@@ -43,6 +43,12 @@ impl Alphabet {
         }
     }
 
+    /// Writes some letters that more will follow.
+    pub fn write_prefix(&self, prefix: &[u32], line: &mut Vec<u8>) {
+        self.write(prefix, line);
+        line.extend((!self.is_digits()).then_some(b' '));
+    }
+
     /// Appends the line of each word that is left in a sieve.
     pub fn write_all(&self, sieve: &Sieve<'_>, lines: &mut Vec<u8>) {
         if sieve.is_empty() {
@@ -52,8 +58,7 @@ impl Alphabet {
             sieve.write_digits(lines);
         } else {
             let start = lines.len();
-            self.write(sieve.prefix, lines);
-            lines.extend((!self.is_digits()).then_some(b' '));
+            self.write_prefix(sieve.prefix, lines);
             let (prefix, mut is_first) = (start..lines.len(), true);
             sieve.for_each_tail(|tail| {
                 if !std::mem::take(&mut is_first) {

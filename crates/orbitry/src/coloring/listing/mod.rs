@@ -20,7 +20,7 @@ pub(super) use self::conditioned::Conditioned;
 pub(super) use self::fixed_word::fixed_word_of_content;
 use self::sample::WordSampler;
 use super::{Coloring, Recolor};
-use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step, Walker, WordGroup};
+use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Sieve, Step, Walker, WordGroup};
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind, cached};
 use crate::job::Job;
@@ -132,6 +132,31 @@ impl Words {
         WordSampler::new(&self.coloring, self.contents(job)?, &job.inner())
     }
 
+    /// Passes on the words that are left in a sieve. Few of them have a symmetry to search for.
+    fn yield_all(&self, sieve: &Sieve<'_>, job: &Job, out: &mut dyn Sink<Word>) -> Result<()> {
+        if let Some(lines) = out.lines() {
+            self.alphabet.write_all(sieve, lines);
+            return out.wrote();
+        } else if sieve.is_empty() {
+            return Ok(());
+        }
+        let (mut word, mut line, one) = (sieve.prefix.to_vec(), Vec::new(), Natural::from(1u32));
+        self.alphabet.write_prefix(sieve.prefix, &mut line);
+        let (written, wants_stabilizers) = (line.len(), out.wants_stabilizers());
+        sieve.try_for_each_tail(|tail, is_asymmetric| {
+            line.truncate(written);
+            self.alphabet.write(tail, &mut line);
+            if is_asymmetric && out.take_line(&line, &one)? {
+                return Ok(());
+            }
+            word.truncate(sieve.prefix.len());
+            word.extend_from_slice(tail);
+            let stabilizer =
+                || if is_asymmetric { Ok(one.clone()) } else { self.group.stabilizer(&word, job) };
+            out.take(&word, wants_stabilizers.then(stabilizer).transpose()?)
+        })
+    }
+
     /// Whether the list is that of all words, or of all with one content.
     fn is_plain(&self, job: &Job) -> Result<bool> {
         Ok(self.labeled && matches!(**self.contents(job)?, Contents::Any | Contents::Exactly(_)))
@@ -152,17 +177,14 @@ impl Catalog for Words {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let (spare, plan, wants_stabilizers) = (idle().pop(), self.plan(job)?, out.wants_stabilizers());
         let mut walk = spare.unwrap_or_else(|| plan.walker());
-        walk.seek(piece, out.lines().is_some(), job)?;
+        walk.seek(piece, true, job)?;
         loop {
             match walk.next(job)? {
                 Step::Word => {
                     let stabilizer = wants_stabilizers.then(|| walk.stabilizer()).flatten();
                     out.take(walk.word(), stabilizer.map(Natural::from))?
                 }
-                Step::Words(sieve) => {
-                    self.alphabet.write_all(&sieve, out.lines().expect("words in bulk were asked for"));
-                    out.wrote()?
-                }
+                Step::Words(sieve) => self.yield_all(&sieve, job, out)?,
                 Step::Pause => out.check()?,
                 Step::End => break,
             }
