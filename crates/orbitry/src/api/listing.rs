@@ -243,13 +243,17 @@ impl Structures {
         printing: &Printing,
         job: &Job,
     ) -> Result<Vec<Result<String>>> {
-        self.run(job, || with_catalog!(self, catalog => {
+        self.run(job, || {
+            with_catalog!(self, catalog => {
                 let printer = self.printer(catalog, printing, job)?;
                 parallel::map(structures.len(), |number| {
-                    let found = catalog.read(structures[number].trim(), job).and_then(|read| catalog.canon(read, job));
-                    job.check().map(|()| found.and_then(|found| printer.line(&found.object, found.stabilizer)))
+                    let read = catalog.read(structures[number].trim(), job);
+                    let found = read.and_then(|object| catalog.canon(object, job));
+                    let line = found.and_then(|found| printer.line(&found.object, found.stabilizer));
+                    job.check().map(|()| line.map_err(|error| self.0.family.0.source.locate(error)))
                 })
-            }))
+            })
+        })
     }
 
     /// The position in the list, from 0, of the class of any structure.
@@ -335,7 +339,7 @@ impl Structures {
         Items(Background::start(move |stopped, write| {
             let (among, stream) = (&among, Stream { job: &job, stopped });
             let streamed = with_catalog!(among, catalog => wanted.stream(catalog, &Itemizer { among, catalog }, stream, write));
-            streamed.map_err(|error| error.in_source(among.0.family.text()))
+            streamed.map_err(|error| among.0.family.0.source.locate(error))
         }))
     }
 
@@ -352,7 +356,7 @@ impl Structures {
         }
         let (stream, inner) = (Stream { job, stopped: &AtomicBool::new(false) }, job.inner());
         let streamed = with_catalog!(self, catalog => wanted.stream(catalog, &self.printer(catalog, printing, &inner)?, stream, write));
-        streamed.map_err(|error| error.in_source(self.0.family.text()))
+        streamed.map_err(|error| self.0.family.0.source.locate(error))
     }
 
     fn write(
