@@ -180,9 +180,9 @@ fn fillings(ranker: &mut Ranker, assembly: Assembly) -> Result<Option<Vec<Arc<Fi
                 chosen.iter().map(|&(letter, uses)| (letters[letter].clone(), uses)).unzip();
             fillings.push(Filling { slots: used, letters, content: Some(content) }.into());
         }
-        for letter in 0..open {
+        for (letter, term) in letters[..open].iter().enumerate() {
             let fitting = (1..slots.end.saturating_sub(used))
-                .map_while(|uses| Some((uses, left.minus(letters[letter].degree().times(uses))?)));
+                .map_while(|uses| Some((uses, left.minus(term.degree().times(uses))?)));
             // The last letter must use up what is left.
             for (uses, left) in fitting.filter(|(_, left)| letter > 0 || *left == Degree::ZERO) {
                 pending.push(([&chosen[..], &[(letter, uses)]].concat(), letter, left));

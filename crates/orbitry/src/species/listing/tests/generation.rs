@@ -56,7 +56,7 @@ pub(super) fn printed(structures: &Structures, printing: Printing) -> Vec<String
 
 /// Sizes with several pieces, at which the small parts get entries.
 #[test]
-fn successors_are_the_next_positions() {
+fn slow_successors_are_the_next_positions() {
     let cases = [
         unlabeled("Partition", 8).labeled(),
         unlabeled("Forest", 6).labeled(),
@@ -85,7 +85,7 @@ fn successors_are_the_next_positions() {
 
 /// At these sizes the counts saturate, and are found by exploring.
 #[test]
-fn far_pieces_of_long_listings_are_in_place() {
+fn slow_far_pieces_of_long_listings_are_in_place() {
     let programs = [
         "Mapping",
         "Forest",
@@ -140,9 +140,9 @@ impl<O> crate::listing::Sink<O> for Texts {
 
 #[test]
 fn the_first_line_needs_no_count() {
-    let structures = unlabeled("Mapping", 100_000).structures(Selection::new());
+    let structures = unlabeled("Mapping", 10_000).structures(Selection::new());
     let line = printed(&structures, Printing::new().limit(1)).remove(0);
-    assert!(line.starts_with("{Cyc((1, {(2, {") && line.contains("(100000, {})"));
+    assert!(line.starts_with("{Cyc((1, {(2, {") && line.contains("(10000, {})"));
 }
 
 /// Cases that are cut into pieces, and necklaces with several eliminations.

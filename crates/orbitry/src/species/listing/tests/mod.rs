@@ -188,7 +188,7 @@ const PROGRAMS: &[(&str, u64)] = &[
 ];
 
 #[test]
-fn every_operation_agrees_with_its_count() {
+fn slow_every_operation_agrees_with_its_count() {
     for &(program, size) in PROGRAMS {
         for size in 0..=size {
             unlabeled(program, size).check();
@@ -200,7 +200,7 @@ fn every_operation_agrees_with_its_count() {
 }
 
 #[test]
-fn samples_are_uniform() {
+fn slow_samples_are_uniform() {
     for &(program, size) in PROGRAMS {
         println!("{program}");
         unlabeled(program, size).catalog().unwrap().assert_uniform(25);
@@ -211,7 +211,7 @@ fn samples_are_uniform() {
 }
 
 #[test]
-fn fixed_markers_select_structures() {
+fn slow_fixed_markers_select_structures() {
     let programs = [
         ("Set(Mark(u)*Cyc(RootedTree))", 5),
         ("Cyc(X + Mark(u)*X + Mark(v)*X^2)", 6),
@@ -318,7 +318,7 @@ fn check_random_programs(seeds: std::ops::Range<u64>, most_lines: u32) {
 }
 
 #[test]
-fn random_programs_agree_with_their_counts() {
+fn slow_random_programs_agree_with_their_counts() {
     check_random_programs(0..400, 200);
 }
 
