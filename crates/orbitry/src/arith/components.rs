@@ -9,7 +9,7 @@ pub fn components(
 ) -> Vec<Vec<usize>> {
     const UNSEEN: usize = usize::MAX;
     const PLACED: usize = usize::MAX - 1;
-    struct Frame {
+    struct Visit {
         vertex: usize,
         low: usize,
         /// Where this vertex's part of `finished` begins.
@@ -17,7 +17,7 @@ pub fn components(
         successors: std::vec::IntoIter<usize>,
     }
     let mut number = vec![UNSEEN; vertices];
-    let (mut path, mut finished, mut components) = (Vec::<Frame>::new(), Vec::new(), Vec::new());
+    let (mut path, mut finished, mut components) = (Vec::<Visit>::new(), Vec::new(), Vec::new());
     let (mut roots, mut seen) = (roots.into_iter(), 0);
     loop {
         let next = match path.last_mut() {
@@ -30,7 +30,7 @@ pub fn components(
         let low = match next {
             Some(vertex) if number[vertex] == UNSEEN => {
                 number[vertex] = seen;
-                path.push(Frame {
+                path.push(Visit {
                     vertex,
                     low: seen,
                     start: finished.len(),
@@ -41,7 +41,7 @@ pub fn components(
             }
             Some(vertex) => number[vertex],
             None => {
-                let Some(Frame { vertex, low, start, .. }) = path.pop() else { continue };
+                let Some(Visit { vertex, low, start, .. }) = path.pop() else { continue };
                 finished.push(vertex);
                 if low == number[vertex] {
                     let component = finished.split_off(start);

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::Transitive;
 use super::cover::{Cover, MAX_ENTRIES};
-use super::search::{SECONDS_PER_WORK, Search};
+use super::search::{FamilySearch, SECONDS_PER_WORK};
 use crate::arith::number::{divisors, factor, lcm};
 use crate::combinat::arrangements::next_arrangement;
 use crate::error::{Error, ErrorKind, Result};
@@ -242,8 +242,8 @@ impl Finder<'_> {
 }
 
 /// The search for families with the identity, unless that is dead. Every family has a translate among them.
-fn root(cover: &Arc<Cover>, r: usize) -> Option<Search> {
-    let mut search = Search::new(cover.clone(), r).guided(r > 1);
+fn root(cover: &Arc<Cover>, r: usize) -> Option<FamilySearch> {
+    let mut search = FamilySearch::new(cover.clone(), r).guided(r > 1);
     search.require(&[0]).then_some(search)
 }
 

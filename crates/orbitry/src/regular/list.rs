@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cover::Cover;
-use super::search::Search;
+use super::search::FamilySearch;
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::Job;
@@ -12,7 +12,7 @@ pub enum Lister {
     /// At most one family is left.
     Last(Option<Vec<Perm>>),
     /// A search that stands at its root, or at the family that was given last.
-    Searching { search: Box<Search>, started: bool },
+    Searching { search: Box<FamilySearch>, started: bool },
 }
 
 impl Lister {
@@ -22,7 +22,7 @@ impl Lister {
             Lister::Last(Some(cover.elements))
         } else if r.is_multiple_of(cover.divisor_of_r()) {
             Lister::Searching {
-                search: Box::new(Search::new(Arc::new(cover), r).guided(r > 1)),
+                search: Box::new(FamilySearch::new(Arc::new(cover), r).guided(r > 1)),
                 started: false,
             }
         } else {

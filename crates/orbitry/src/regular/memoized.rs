@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::TRY_ESTIMATE;
 use super::cover::Cover;
-use super::search::{SECONDS_PER_WORK, Search};
+use super::search::{FamilySearch, SECONDS_PER_WORK};
 use super::symmetry::{first_choices, symmetries};
 use crate::combinat::binomials::ln_binomial;
 use crate::error::{Error, Result};
@@ -47,7 +47,7 @@ pub fn count(cover: Cover, rs: &[usize], job: &Job) -> Result<Vec<Natural>> {
     // The greatest r goes first, since it is the likeliest to be refused.
     let (mut cost, mut seconds) = (Cost::default(), vec![0.0; rs.len()]);
     for (rank, &slot) in slots.iter().enumerate() {
-        let whole = Search::new(cover.clone(), rs[slot]).probe(PROBE_WORK >> rank.min(8), job)?;
+        let whole = FamilySearch::new(cover.clone(), rs[slot]).probe(PROBE_WORK >> rank.min(8), job)?;
         seconds[slot] = whole / symmetries(&cover, rs[slot]);
         cost.seconds += seconds[slot];
         job.admit("this count", cost, TRY_ESTIMATE)?;
@@ -57,7 +57,7 @@ pub fn count(cover: Cover, rs: &[usize], job: &Job) -> Result<Vec<Natural>> {
         let roots = first_choices(&cover, rs[slot], job)?.into_iter();
         let roots = roots.map(|(first, weight)| Subtree { slot, first, weight, path: Vec::new() });
         let wanted = (seconds[slot] / SECONDS_IN_UNIT).clamp(1.0, MAX_UNITS_PER_R) as usize;
-        subtrees.extend(split(roots.collect(), &Search::new(cover.clone(), rs[slot]), wanted, job)?);
+        subtrees.extend(split(roots.collect(), &FamilySearch::new(cover.clone(), rs[slot]), wanted, job)?);
     }
 
     // The needs decide a subtree whatever r is, so one table serves all the units of a thread.
@@ -66,7 +66,7 @@ pub fn count(cover: Cover, rs: &[usize], job: &Job) -> Result<Vec<Natural>> {
     let mut sums = job.sum_units(Units { stage: "searching", count: subtrees.len() }, |unit| {
         let subtree = &subtrees[unit];
         let mut sums = vec![Integer::ZERO; subtree.slot + 1];
-        if let Some(mut search) = subtree.enter(Search::new(cover.clone(), rs[subtree.slot])) {
+        if let Some(mut search) = subtree.enter(FamilySearch::new(cover.clone(), rs[subtree.slot])) {
             let mut memo = lock(&memos).pop().unwrap_or_default();
             sums[subtree.slot] =
                 Integer::from(leaves(&mut search, &mut memo, bits, job)?) * Integer::from(subtree.weight);
@@ -87,13 +87,13 @@ pub fn least_cost(order: f64, degree: f64, r: f64) -> Cost {
 
 impl Subtree {
     /// The search at this subtree's top, unless that is dead.
-    fn enter(&self, mut root: Search) -> Option<Search> {
+    fn enter(&self, mut root: FamilySearch) -> Option<FamilySearch> {
         (root.require(&self.first) && self.path.iter().all(|&taken| root.descend(taken))).then_some(root)
     }
 }
 
 /// Cuts subtrees into about `wanted` of like size.
-fn split(roots: Vec<Subtree>, root: &Search, wanted: usize, job: &Job) -> Result<Vec<Subtree>> {
+fn split(roots: Vec<Subtree>, root: &FamilySearch, wanted: usize, job: &Job) -> Result<Vec<Subtree>> {
     // Each branch gets the share of its parent's pieces that it has of the choices in the cell.
     let pieces = wanted as f64 / roots.len() as f64;
     if pieces <= 1.0 {
@@ -124,7 +124,7 @@ fn split(roots: Vec<Subtree>, root: &Search, wanted: usize, job: &Job) -> Result
 }
 
 /// The families below a live node. A key holds each need in `bits` bits.
-fn leaves(search: &mut Search, memo: &mut Memo, bits: u32, job: &Job) -> Result<u128> {
+fn leaves(search: &mut FamilySearch, memo: &mut Memo, bits: u32, job: &Job) -> Result<u128> {
     /// A subtree that is being searched.
     struct Open {
         key: Key,
@@ -167,7 +167,7 @@ fn leaves(search: &mut Search, memo: &mut Memo, bits: u32, job: &Job) -> Result<
     }
 }
 
-fn key(search: &Search, bits: u32) -> Key {
+fn key(search: &FamilySearch, bits: u32) -> Key {
     let (mut key, mut word, mut filled) = (Key::new(), 0, 0);
     for need in search.needs() {
         if filled + bits > u64::BITS {

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::group::Perm;
 use crate::job::Job;
 
-/// The time for one unit of [`Search::work`].
+/// The time for one unit of [`FamilySearch::work`].
 pub const SECONDS_PER_WORK: f64 = 5e-9;
 /// The work between two looks at the job.
 const WORK_IN_RUN: u64 = 1 << 18;
@@ -47,7 +47,7 @@ struct Choice {
 }
 
 #[derive(Clone)]
-pub struct Search {
+pub struct FamilySearch {
     cover: Arc<Cover>,
     quotas: Vec<Quota>,
     status: Vec<Status>,
@@ -63,16 +63,16 @@ pub struct Search {
     checked: u64,
 }
 
-impl Search {
+impl FamilySearch {
     /// The root, for 0 < r < the size of a cell.
-    pub fn new(cover: Arc<Cover>, r: usize) -> Search {
+    pub fn new(cover: Arc<Cover>, r: usize) -> FamilySearch {
         // The position of a float's bits is close to its logarithm, and needs no library that could vary.
         let log = |k: usize| (k.max(1) as f32).to_bits() as f32 / (1 << 23) as f32 - 127.0;
         let log_factorials = (0..=cover.cell_size).scan(0.0, |sum, k| {
             *sum += f64::from(log(k));
             Some(*sum as f32)
         });
-        Search {
+        FamilySearch {
             quotas: vec![Quota { take: r as i32, leave: (cover.cell_size - r) as i32 }; cover.cells()],
             status: vec![Status::Open; cover.elements.len()],
             trail: Vec::new(),
@@ -88,8 +88,8 @@ impl Search {
 
     /// Tries the elements that are most needed first. The tree is about as large, but for r far from 0 it
     /// is the difference between meeting a family at once and never.
-    pub fn guided(self, guided: bool) -> Search {
-        Search { guided, ..self }
+    pub fn guided(self, guided: bool) -> FamilySearch {
+        FamilySearch { guided, ..self }
     }
 
     /// Fails if the job is cancelled, and is cheap enough for every step.
@@ -112,7 +112,7 @@ impl Search {
 
     /// Decides an open element, with all that follows. False means a contradiction.
     fn decide(&mut self, element: u32, take: bool) -> bool {
-        let Search { cover, quotas, status, trail, forced, work, .. } = self;
+        let FamilySearch { cover, quotas, status, trail, forced, work, .. } = self;
         let before = trail.len();
         let mut set =
             |element: u32, take: bool, quotas: &mut [Quota], status: &mut [Status], forced: &mut Vec<u32>| {
@@ -277,7 +277,7 @@ impl Search {
     }
 
     /// Knuth's estimate of the seconds that this whole subtree takes, from random paths that cost about
-    /// `budget` in all.
+    /// `budget` in all ("Estimating the efficiency of backtrack programs", 1975).
     pub fn probe(&mut self, budget: u64, job: &Job) -> Result<f64> {
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let (depth, start) = (self.depth(), self.work);

@@ -68,7 +68,7 @@ impl Bases {
             }
             bases.orbits.push(Base { exponents: tuple(first), weight });
         }
-        // A base of low number has many pairs, whatever its weight: so the heavy go first.
+        // Early bases are in the most pairs, and a base costs the same whatever its weight. So sort by falling weight.
         let mut orbits: Vec<(usize, Base)> = bases.orbits.drain(..).enumerate().collect();
         orbits.sort_by_key(|(_, base)| Reverse(base.weight));
         let mut renumbered = vec![0; orbits.len()];

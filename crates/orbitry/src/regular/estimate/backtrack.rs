@@ -106,7 +106,8 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// A uniform sample of a stream, by Li's method, which skips ahead to the next item that is kept.
+/// A uniform sample of a stream, which skips ahead to the next item that is kept: Algorithm L of Li,
+/// "Reservoir-sampling algorithms of time complexity O(n(1 + log(N/n)))", 1994.
 struct Reservoir {
     kept: Vec<u64>,
     capacity: usize,

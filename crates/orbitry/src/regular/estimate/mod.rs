@@ -14,7 +14,7 @@ use rand_chacha::ChaCha8Rng;
 use self::sequential::BATCH;
 use super::cover::Cover;
 use super::find::QUICK_WORK;
-use super::search::Search;
+use super::search::FamilySearch;
 use crate::error::{Error, Result};
 use crate::job::parallel;
 use crate::job::{Cost, Job};
@@ -76,7 +76,7 @@ pub fn estimate(
         // Runs that all die say nothing of how many families they missed.
         let cover = Arc::new(cover);
         for &(r, _) in &terms {
-            if Search::new(cover.clone(), r).seek(QUICK_WORK, job)? != Some(false) {
+            if FamilySearch::new(cover.clone(), r).seek(QUICK_WORK, job)? != Some(false) {
                 return Err(Error::refused("no sample reached a family, so there is no estimate")
                     .help("take more --samples, or ask `regular find` whether there is any"));
             }

@@ -214,7 +214,7 @@ impl Orbits {
     fn find_facets(&mut self, job: &Job) -> Result<()> {
         let space = &self.space;
         let mut entries = vec![UNSEEN; self.ridges.len() * space.size];
-        // A facet of low number has many simplices to add up, whatever its weight: so the heavy go first.
+        // Early facets are in the most simplices, and a facet costs the same whatever its weight. So sort by falling weight.
         let mut order: Vec<usize> = (0..self.ridges.len()).collect();
         order.sort_by_key(|&ridge| Reverse(self.ridges[ridge].weight));
         for ridge in order {
