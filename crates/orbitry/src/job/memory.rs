@@ -73,12 +73,32 @@ pub fn limit() -> f64 {
     limits.resident.min(limits.address_space)
 }
 
-/// The resident bytes that no file backs. Memory is short when this is called, so it allocates none.
-fn resident() -> Option<f64> {
+/// An amount of the process's memory in bytes. Memory is short when this is called, so it allocates none.
+fn status(label: &[u8]) -> Option<f64> {
     let mut bytes = [0; 4096];
     let length = std::fs::File::open("/proc/self/status").ok()?.read(&mut bytes).ok()?;
-    let at = bytes[..length].windows(8).position(|label| label == b"RssAnon:")?;
+    let at = bytes[..length].windows(label.len()).position(|found| found == label)?;
     Some(number_after(str::from_utf8(&bytes[at..length]).ok()?, ":")? * 1024.0)
+}
+
+/// The resident bytes that no file backs.
+fn resident() -> Option<f64> {
+    status(b"RssAnon:")
+}
+
+/// Call this before mapping memory past the allocator, as for a stack, where a failure would be a panic. If `ulimit`
+/// leaves too little, the allocator is made to fail instead, which the command and Python turn into a refusal.
+#[cold]
+pub fn require_address_space(bytes: usize) {
+    let limit = Limits::of_process().address_space;
+    let mut probe = bytes;
+    while limit.is_finite() && status(b"VmSize:").is_some_and(|taken| taken + bytes as f64 > limit) {
+        let mut block = Vec::<u8>::new();
+        if std::hint::black_box(&mut block).try_reserve(probe).is_err() {
+            return;
+        }
+        probe = probe.saturating_mul(2);
+    }
 }
 
 /// Every check of a job reads this, so it has a cache line to itself.

@@ -3,7 +3,7 @@
 mod budget;
 mod checkpoint;
 mod cost;
-mod memory;
+pub(crate) mod memory;
 pub(crate) mod parallel;
 pub(crate) mod record;
 mod sharing;
