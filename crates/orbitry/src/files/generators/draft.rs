@@ -87,6 +87,9 @@ impl Draft {
         self.spell_out_digits();
         let base = self.base(options.base.map(|base| base as u32))?;
         self.check_lone_points(base)?;
+        if options.format.is_none() {
+            self.check_identities()?;
+        }
         let degree = self.degree(base, options.degree)?;
         if degree.saturating_mul(self.permutations.len()) > MAX_ENTRIES {
             return Err(Error::refused(format!(
@@ -177,6 +180,22 @@ impl Draft {
             Err(fault(line, format!("({number}) may be one fixed point, or a cycle without its commas"))
                 .help("separate a cycle's points by commas; degree= adds fixed points, and base=0 reads sympy's"))
         })
+    }
+
+    /// Lists such as `[0, 1, 2]` and `[0, 1]` are more likely cycles than identities on different points.
+    fn check_identities(&self) -> Result<()> {
+        let length = |written: &Written| match &written.notation {
+            Notation::Images(images) if images.is_sorted() => Some(images.len()),
+            _ => None,
+        };
+        let mut lengths: Vec<usize> =
+            self.permutations.iter().map(length).collect::<Option<_>>().unwrap_or_default();
+        lengths.retain(|&length| length > 1);
+        if lengths.iter().all(|&length| length == lengths[0]) {
+            return Ok(());
+        }
+        Err(fault(self.permutations[0].line, "as lists of images these move nothing, so they may be cycles")
+            .help("say format=\"cycles\", or format=\"images\""))
     }
 
     fn degree(&self, base: u32, given: Option<u64>) -> Result<usize> {

@@ -95,7 +95,8 @@ fn starts_comment(rest: &str, before: &str) -> bool {
             && after.starts_with([':', ',', ';', '\t'])
             && before.trim_end().ends_with(char::is_alphabetic)
     };
-    rest.strip_prefix('#').is_some_and(|tail| !numbers_item(tail) && !opens_with_cell_error(rest))
+    rest.strip_prefix('#')
+        .is_some_and(|tail| !numbers_item(tail) && !opens_with_cell_error(rest) && !before.ends_with('#'))
         || rest.starts_with('%')
         || rest.starts_with("//")
 }

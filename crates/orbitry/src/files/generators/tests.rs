@@ -287,6 +287,7 @@ fn a_statement_that_may_change_the_generators_is_refused() {
         ("{\"a\": {\"gens\": [[2,1,3]]}, \"b\": {\"gens\": [[1,3,2]]}}", "second group"),
         ("gens = [[2,1,3]]\norbits = [[1,2,3]]", "line 2"),
         ("a := (1,2);\nb := [[1],[3]];", "line 2"),
+        ("[[0, 1, 2, 3]]\n[[0, 1]]", "may be cycles"),
         ("{\"r\": \"turn (1,2,3)\", \"s\": \"(1,2)\"}", "line 1"),
         ("Generator: (1,2)\nMapping: (1,3)", "line 2"),
         ("Generator: (1,2)\nGenerators: 2", "line 2: this says 2 generators"),
