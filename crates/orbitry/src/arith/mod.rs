@@ -6,6 +6,7 @@ pub mod cycle_type;
 pub mod lanes;
 pub mod ntt;
 pub mod number;
+pub mod polynomial;
 pub mod primes;
 pub mod random;
 pub mod relaxed;

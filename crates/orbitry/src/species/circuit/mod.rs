@@ -77,7 +77,7 @@ pub enum Gate {
 }
 
 impl Gate {
-    fn operands(&self) -> Vec<GateId> {
+    pub fn operands(&self) -> Vec<GateId> {
         match self {
             Gate::Table(_) => Vec::new(),
             Gate::Linear(addends) => addends.iter().map(|addend| addend.gate).collect(),

@@ -3,13 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::forms::{Builder, Form};
-use super::{Polya, Scalar};
+use super::{ONE, Polya, Scalar};
 use crate::arith::cycle_type::CycleType;
 use crate::error::Result;
 use crate::species::fix::{IndexTerms, primitive_index, set_counts};
 use crate::species::sizes::Sizes;
 use crate::species::system::Primitive;
 use crate::stack::deeper;
+
+/// From this order on, sets of up to so many kinds of components are written as a product of fractions.
+const LONG_ORDER: u64 = 4096;
+const FEW_KINDS: usize = 64;
 
 /// A series g that fills the slots of other species, with what has been made of it.
 pub struct Filling {
@@ -176,6 +180,7 @@ impl Filling {
             Primitive::Cyc | Primitive::Bracelet if is_x => {
                 self.whole(builder, Primitive::Seq, false)?.minus(&one())
             }
+            Primitive::Set if !alternating && let Some(sets) = euler_product(builder, &g) => sets,
             Primitive::Set | Primitive::PowerSet => exponential(
                 builder,
                 &g,
@@ -227,6 +232,28 @@ fn solve(
 /// 1/(1 − g) = 1 + g + r, with r = g·(g + r).
 fn geometric(builder: &mut Builder<'_>, g: &Form) -> Result<Form> {
     Ok(one().plus(g).plus(&solve(builder, g, |builder, r| builder.product(g, &g.plus(r)))?))
+}
+
+/// Π 1/(1 − x^s) over the sizes s of the structures of g, if they are few: the unlabeled `Set(g)`, in a form that
+/// shows it to be rational.
+fn euler_product(builder: &mut Builder<'_>, g: &Form) -> Option<Form> {
+    let is_plain = g.addends().iter().all(|addend| addend.gate == ONE && addend.factor.is_constant());
+    if !is_plain || builder.circuit.labeled || builder.order < LONG_ORDER {
+        return None;
+    }
+    let mut sizes = Vec::new();
+    for addend in g.addends() {
+        let kinds =
+            usize::try_from(&addend.factor.total()).ok().filter(|&kinds| kinds <= FEW_KINDS - sizes.len())?;
+        sizes.extend(std::iter::repeat_n(addend.shift, kinds));
+    }
+    let divide = |product: Form, size: u64| {
+        let rest = builder.unknown(size);
+        let quotient = builder.compact(&product.plus(&Form::gate(rest)));
+        builder.define(rest, quotient.moved(&Scalar::one(), size));
+        quotient
+    };
+    Some(sizes.into_iter().fold(one(), divide))
 }
 
 /// exp Σ c_k·ψ_k(g)/k. With θ = x·d/dx and a = Σ c_k·ψ_k(θg) over k ≥ 2, the exponent is l = g + θ⁻¹a, and the

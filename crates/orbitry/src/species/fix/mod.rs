@@ -10,6 +10,7 @@ mod index;
 mod primitive;
 mod splits;
 mod sum;
+mod words;
 
 use std::sync::Arc;
 
@@ -37,6 +38,8 @@ const STEPS_BETWEEN_CHECKS: u64 = 256;
 const BYTES_PER_VALUE: f64 = 450.0;
 /// Values smaller than this, in bytes, are computed without a look at the machine's memory.
 const SMALL_VALUE: f64 = 1e6;
+/// Up to this many cycles, a product goes over their subsets even if it has a closed form.
+const FEW_CYCLES: u64 = 3;
 const WAY_ON: &str = "ask for a smaller size";
 
 /// Counts fixed structures, and keeps what it has counted. A failure leaves no wrong value behind.
@@ -49,6 +52,8 @@ pub struct FixCounter<'a> {
     derived: FxHashMap<(Id, CycleType), Id>,
     /// The parts of cycle indices that were made whole, by term and size.
     indices: FxHashMap<(Id, u64), Arc<IndexTerms>>,
+    /// For the terms that have been looked at: the polynomial in X and Set that each is, if any.
+    polynomials: FxHashMap<Id, Option<Arc<Weight>>>,
     zero: Arc<Weight>,
     steps: u64,
     /// The progress of the outermost long sum.
@@ -70,6 +75,7 @@ impl<'a> FixCounter<'a> {
             values,
             derived,
             indices,
+            polynomials: FxHashMap::default(),
             zero: Arc::default(),
             steps: 0,
             stage: None,
@@ -198,6 +204,12 @@ impl<'a> FixCounter<'a> {
                 Ok(terms[found].1.clone().scaled(&self.centralizer_order(shape)?.into()).to_whole())
             }
             Term::Structure(ref signature) => signature.fix(shape, self.job),
+            Term::Product(..)
+                if shape.cycles() > FEW_CYCLES
+                    && let Some(polynomial) = self.in_sets(id) =>
+            {
+                self.fixed_in_sets(&polynomial, shape)
+            }
             Term::Product(a, b) => self.product(a, b, shape),
             Term::Compose(outer, inner) => self.compose(id, outer, inner, shape),
             Term::Derivative(inner, _) => self.fix(inner, &shape.with(1, 1)),

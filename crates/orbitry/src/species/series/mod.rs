@@ -4,6 +4,7 @@ mod degrees;
 mod exact;
 mod layout;
 mod modular;
+mod rational;
 mod residues;
 mod run;
 mod word;
@@ -50,6 +51,9 @@ impl Solver<'_> {
         sizes: RangeInclusive<usize>,
         job: &Job,
     ) -> Result<Option<Vec<Vec<Weight>>>> {
+        if let Some(counts) = rational::counts(circuit, &sizes, self.modulus, job)? {
+            return Ok(Some(counts));
+        }
         let order = *sizes.end();
         let Some(plan) = Plan::new(circuit, order as u64) else { return Ok(None) };
         if let Some(modulus) = self.modulus.and_then(|modulus| u64::try_from(modulus).ok())

@@ -129,3 +129,45 @@ fn slow_counts_agree_with_brute_force() {
     }
     assert!(compared > 50, "only {compared} comparisons");
 }
+
+#[test]
+fn far_terms_of_rational_series_are_those_of_the_whole_series() {
+    let job = Job::new();
+    let modulus = Natural::from(1_000_000_007u32);
+    let texts = [
+        "Seq(X + X^2)",
+        "Set[..6](Set[1..])",
+        "Chain(X + 2*X^3)[odd] + Seq[even]",
+        "Seq(X*Seq[2..] + Cyc[3](X + X^2))",
+        "A = 1 + X*A + X^2*B; B = X*A + 2*X*B + Seq[..3]; A*B",
+        "Pointed(Bracelet[5](Seq[1..]))",
+        "Set(X + 2*X^5 + X^10)",
+        "Seq((Seq*Seq)[2..4]) - Seq(X^2)",
+    ];
+    for text in texts {
+        let (species, root) = read(text).unwrap();
+        let count = |sizes, modulus| species.count(root, sizes, false, modulus, &job).expect(text);
+        // Only a rational series has an answer this far.
+        count(1 << 59..=1 << 59, Some(&modulus));
+        let whole = reduced(&count(0..=8200, Some(&modulus)), 1_000_000_007);
+        assert_eq!(reduced(&count(8199..=8200, None), 1_000_000_007), whole[8199..], "{text}");
+        assert_eq!(count(4097..=4097, Some(&modulus)), whole[4097..=4097], "{text}");
+        assert_eq!(reduced(&count(0..=300, None), 1_000_000_007), whole[..=300], "{text}");
+    }
+}
+
+#[test]
+fn products_of_sets_have_the_fixed_structures_of_their_series() {
+    let (job, sizes) = (Job::new(), Vec::from_iter(0..=9));
+    for text in ["Set[1..]^3", "X*Set[2..]^2*Subset", "(Set - 2*X)*(X^2 + Set[1..])"] {
+        let (species, root) = read(text).unwrap();
+        for labeled in [false, true] {
+            let expected = by_series(&species, root, 9, labeled, solver(&species, false, kernel(0)));
+            assert_eq!(
+                fix::counts(&species.algebra, root, &sizes, labeled, &job).unwrap(),
+                expected,
+                "{text}"
+            );
+        }
+    }
+}
