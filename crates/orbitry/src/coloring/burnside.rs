@@ -12,6 +12,8 @@ use crate::job::{Cost, Job, Units};
 /// The time to produce one class of a group.
 const CLASS_SECONDS: f64 = 5e-7;
 
+pub const CLASSES_STAGE: &str = "summing over classes";
+
 /// The integers, or the integers modulo a number.
 #[derive(Clone, Default)]
 pub struct Ring(Option<Natural>);
@@ -124,7 +126,7 @@ pub fn sum_units(
     job: &Job,
     unit: impl Fn(usize) -> Result<Vec<Natural>> + Sync,
 ) -> Result<Vec<Natural>> {
-    let units = Units { stage: "summing over classes", count: classes.units };
+    let units = Units { stage: CLASSES_STAGE, count: classes.units };
     let mut sums = job.sum_units(units, |index| Ok(unit(index)?.into_iter().map(Integer::from).collect()))?;
     sums.resize(entries, Integer::default());
     Ok(sums.into_iter().map(Integer::unsigned_abs).collect())

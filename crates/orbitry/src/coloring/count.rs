@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use malachite::Natural;
 use malachite::base::num::basic::traits::{One, Zero};
 
-use super::burnside::{Ring, coarse_classes, log2, mean, sum_seconds, sum_units};
+use super::burnside::{CLASSES_STAGE, Ring, coarse_classes, log2, mean, sum_seconds, sum_units};
 use super::{Coloring, Recolor, recolor};
 use crate::combinat::binomials::big_binomial;
 use crate::error::Result;
@@ -64,6 +64,15 @@ pub(super) fn classes(group: &Group, colors: &Natural, ring: &Ring, job: &Job) -
                 ring.before_dividing(h.order(job)?)
             };
             classes(h, &classes(g, colors, &block_ring, &inner)?, ring, job)?
+        }
+        GroupKind::Product(g, h) if let Some(count) = super::rows::classes([g, h], colors, ring, job)? => {
+            count
+        }
+        GroupKind::Generated { .. }
+            if !job.resumes(CLASSES_STAGE)
+                && let Some(parts) = group.recognized(job)?.decomposed(&inner)? =>
+        {
+            classes(&parts, colors, ring, job)?
         }
         _ => by_cycles(group, colors, ring, job)?,
     };

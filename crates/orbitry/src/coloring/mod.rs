@@ -8,6 +8,7 @@ mod count;
 mod inventory;
 pub mod listing;
 mod recolor;
+mod rows;
 mod series;
 mod set_partitions;
 mod substitute;

@@ -258,3 +258,23 @@ fn drawn_symmetries_give_uniform_classes() {
         );
     }
 }
+
+#[test]
+fn multisets_of_rows_agree_with_the_sum_over_all_classes() {
+    let job = Job::new();
+    for columns in
+        [Trivial(0), Trivial(2), Symmetric(1), Symmetric(7), Symmetric(9), Dihedral(12), Alternating(5)]
+    {
+        let matrices = group(Product(group(Symmetric(8)), group(columns)));
+        let index = matrices.cycle_index(&job).unwrap();
+        for colors in [2u32, 3] {
+            let fixed = index
+                .terms()
+                .iter()
+                .map(|(shape, count)| count * Ring::default().pow(&colors.into(), shape.cycles()));
+            let expected = fixed.sum::<Natural>() / index.order();
+            let coloring = Coloring::new(matrices.clone(), colors.into()).unwrap();
+            assert_eq!(coloring.count(false, None, &job).unwrap(), expected, "{coloring:?}");
+        }
+    }
+}

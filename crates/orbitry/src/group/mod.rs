@@ -3,6 +3,7 @@
 mod action;
 mod census;
 mod chain;
+mod decompose;
 mod derived;
 mod elements;
 mod generators;

@@ -25,6 +25,11 @@ impl Group {
             Ok(match &self.kind {
                 GroupKind::Generated { .. } => match self.model(job)? {
                     Some(model) => model.group.order(job)?.clone(),
+                    None if self.degree > 64
+                        && let Some(parts) = self.decomposed(job)? =>
+                    {
+                        parts.order(job)?.clone()
+                    }
                     None => self.chain(job)?.order(),
                 },
                 GroupKind::Trivial(_) => Natural::ONE,

@@ -89,6 +89,10 @@ impl Checkpoint {
         Ok(stored)
     }
 
+    pub fn is_next(&self, stage: &str) -> bool {
+        lock(&self.state).ahead.last().is_some_and(|work| work.tally.stage == stage)
+    }
+
     pub fn label(&self) -> String {
         self.path.display().to_string()
     }

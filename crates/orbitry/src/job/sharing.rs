@@ -54,6 +54,14 @@ impl Job {
         self.with_sharing(Arc::new(Sharing::Merge(Mutex::new(shards))), machines)
     }
 
+    /// Whether the next stage in the shards that are merged, or in the checkpoint, has this name. A method that
+    /// has been replaced goes on with its own files.
+    pub(crate) fn resumes(&self, stage: &str) -> bool {
+        let is_next = |stages: &VecDeque<Tally>| stages.front().is_some_and(|tally| tally.stage == stage);
+        matches!(self.sharing.as_deref(), Some(Sharing::Merge(shards)) if lock(shards).iter().any(|shard| is_next(&shard.1)))
+            || self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.is_next(stage))
+    }
+
     fn with_sharing(&self, sharing: Arc<Sharing>, machines: u64) -> Job {
         Job { sharing: Some(sharing), machines: Some(machines), in_stage: Arc::default(), ..self.clone() }
     }
@@ -69,7 +77,7 @@ impl Job {
     }
 
     /// Does `work`, but stops the shard if that takes too long.
-    fn impatiently<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn with_time_limit<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let (working, watch) = channel::<()>();
         std::thread::scope(|scope| {
             let watcher = std::thread::Builder::new().spawn_scoped(scope, move || {
@@ -103,7 +111,7 @@ impl Sharing {
                 lock(tallies).push(own.clone());
                 let remainders = (0..count.min(empty.units)).filter(|&other| other != index).collect();
                 let rest = Share { modulus: count, remainders };
-                Ok(job.impatiently(|| job.inner().work_through(own, rest, unit))?.results)
+                Ok(job.with_time_limit(|| job.inner().work_through(own, rest, unit))?.results)
             }
             Sharing::Merge(shards) => {
                 let next = |(label, stages): &mut (String, VecDeque<Tally>)| {
