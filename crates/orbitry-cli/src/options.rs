@@ -92,20 +92,37 @@ pub enum Sizes {
     Range(u64, u64),
 }
 
-/// A whole number as an argument.
+/// A whole number as an argument, which may be a product of powers such as `3*10^7`.
 pub fn parse_size(text: &str) -> Result<u64, String> {
-    let text = text.trim();
-    if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(format!("`{text}` is not a whole number from 0 up"));
-    }
-    text.parse().map_err(|_| "this number is too large: the limit is 2^60 - 1".to_string())
+    let too_large = || "this number is too large: the limit is 2^60 - 1".to_string();
+    let number = |digits: &str| match digits.trim() {
+        digits if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Err(format!("`{}` is not a whole number from 0 up", text.trim()))
+        }
+        digits => digits.parse::<u64>().map_err(|_| too_large()),
+    };
+    text.split('*').try_fold(1u64, |product, factor| {
+        let (base, exponent) = factor.split_once('^').unwrap_or((factor, "1"));
+        let (base, exponent) = (number(base)?, number(exponent)?);
+        let power = u32::try_from(exponent).ok().and_then(|exponent| base.checked_pow(exponent));
+        power.and_then(|power| power.checked_mul(product)).ok_or_else(too_large)
+    })
 }
 
 /// `u=3`.
 fn parse_exponent(text: &str) -> Result<(String, u64), String> {
+    marker_and_value(text).and_then(|(name, value)| Ok((name, parse_size(value)?)))
+}
+
+/// `u=3` or `u=0..6`.
+pub fn parse_exponents(text: &str) -> Result<(String, Sizes), String> {
+    marker_and_value(text).and_then(|(name, value)| Ok((name, value.parse()?)))
+}
+
+fn marker_and_value(text: &str) -> Result<(String, &str), String> {
     match text.split_once('=') {
         Some((name, value)) if name.trim().ends_with(|c: char| c.is_alphanumeric() || c == '_') => {
-            Ok((name.trim().to_string(), parse_size(value.strip_prefix('=').unwrap_or(value))?))
+            Ok((name.trim().to_string(), value.strip_prefix('=').unwrap_or(value)))
         }
         _ => Err("write a marker and its value, as in u=3".into()),
     }

@@ -100,6 +100,11 @@ fn memory_that_runs_out_is_a_refusal() {
         "ulimit -v 400000; $O count Mapping -n 5000000 --mod 1000000007 --force --threads 1",
         "memory",
     );
+    // A deep recursion maps its stack past the allocator.
+    assert_refused(
+        "ulimit -v 400000; $O list 'PowerSet[3..](X + RootedTree)' -n 100000 --limit 2 --threads 1",
+        "memory",
+    );
 }
 
 #[test]
@@ -119,4 +124,28 @@ fn the_slurm_recipe_allows_for_the_name_of_a_cluster() {
     let recipe = recipe.unwrap().split("```").next().unwrap();
     let sbatch = r#"sbatch() { if [ "$1" = --parsable ]; then echo '17;north'; else echo "$1"; fi; }"#;
     assert_prints(&format!("{sbatch}\n{recipe}"), "--dependency=afterok:17");
+}
+
+#[test]
+fn counts_that_are_easy_are_not_refused() {
+    assert_prints("$O count 'Seq(X + X^2)' -n 10^18 --mod 1000000007", "680057396");
+    assert_prints("$O count 'Set(X + X^2)' -n '2*10^17'", "100000000000000001");
+    assert_refused("$O count 'Seq(X + X^2)' -n 10^18", "--mod");
+    assert_refused("$O count X -n 10^30", "too large");
+    assert_prints("$O count 'Hypergraph(arity=500)' -n 499..500 --format terms", "1, 2");
+    assert_prints("$O count 'Colorings(Product(Symmetric(2), Symmetric(1000)), 2)'", "83959751");
+    assert_prints(
+        "$O count 'Product(Dihedral(21), Dihedral(34)) >< Set[1..]^9' -n 714 --mod 1000000007",
+        "585501454",
+    );
+}
+
+#[test]
+fn a_count_of_some_exponents_is_shared_out_and_merged() {
+    let count = "$O count 'Seq(Mark(u)*X + Mark(v)*X + X)' -n 3 --where u=1,v=1..5";
+    assert_prints(count, "1 6\n2 3");
+    assert_prints(&format!("for i in 0 1; do {count} --shard $i/2 -o s.$i; done; $O merge s.*"), "1 6\n2 3");
+    assert_prints("$O count 'Set(Mark(u)*X)' -n 1..3 --where u=2 --format terms", "0, 1, 0");
+    assert_refused("$O count 'Colorings(Cyclic(3), 2)' --where u=2", "no marker `u`");
+    assert_refused("$O count 'Set(Mark(u)*X)' --where u=2,u=3", "two values");
 }

@@ -69,6 +69,14 @@ impl Question {
         Job::default().run(py, |_| read()).map(Question)
     }
 
+    /// The question about these exponents of markers only. The ranges include both ends.
+    fn within(&self, fixed: Vec<(String, u64)>, ranges: Vec<(String, u64, u64)>) -> Question {
+        let mut question = self.0.clone();
+        question.exponents = fixed;
+        question.ranges = ranges.into_iter().map(|(marker, first, last)| (marker, first..=last)).collect();
+        Question(question)
+    }
+
     fn files(&self) -> Files {
         self.0.family().map(files_of).unwrap_or_default()
     }

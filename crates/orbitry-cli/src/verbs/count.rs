@@ -9,7 +9,10 @@ use super::draw::{parse_svg_path, save};
 use crate::context::Context;
 use crate::failure::Outcome;
 use crate::long::LongArgs;
-use crate::options::{LabelArgs, ProgramArgs, SizeArgs, format_names, format_of, shows_size, unless_text};
+use crate::options::{
+    LabelArgs, ProgramArgs, SizeArgs, Sizes, format_names, format_of, parse_exponents, shows_size,
+    unless_text,
+};
 use crate::table::{Cell, Table, digits};
 
 #[derive(Args)]
@@ -20,6 +23,9 @@ pub struct Count {
     sizes: SizeArgs,
     #[command(flatten)]
     labels: LabelArgs,
+    /// Count only where a marker has this exponent, or one in a range such as 0..6; may be repeated
+    #[arg(long = "where", value_name = "u=K", value_delimiter = ',', value_parser = parse_exponents)]
+    exponents: Vec<(String, Sizes)>,
     /// Reduce the counts modulo any M from 1 up
     #[arg(long = "mod", value_name = "M", allow_negative_numbers = true)]
     modulus: Option<Integer>,
@@ -43,6 +49,12 @@ impl Count {
     pub fn run(self, context: &Context) -> Outcome {
         let mut question = self.sizes.question(Verb::Count, self.program.family(context)?);
         question.labeled = self.labels.labeled();
+        for (marker, exponents) in self.exponents {
+            match exponents {
+                Sizes::One(exponent) => question.exponents.push((marker, exponent)),
+                Sizes::Range(first, last) => question.ranges.push((marker, first..=last)),
+            }
+        }
         question.modulus = self.modulus;
         question.inventory = self.inventory;
         question.by_symmetry = self.by_symmetry;

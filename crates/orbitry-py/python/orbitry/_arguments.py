@@ -14,6 +14,7 @@ from ._errors import InputError, RefusedError
 Path: TypeAlias = str | os.PathLike[str]
 Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex] | None
 Where: TypeAlias = Mapping[str, SupportsIndex] | None
+WhereRanges: TypeAlias = Mapping[str, SupportsIndex | range] | None
 _T = TypeVar("_T")
 
 
@@ -69,6 +70,19 @@ def seed_or_new(seed: SupportsIndex | None) -> int:
 
 def conditions(where: Where) -> tuple[tuple[str, int], ...]:
     return tuple((name, whole(exponent, "an exponent")) for name, exponent in (where or {}).items())
+
+
+def fixed_and_ranges(where: WhereRanges) -> tuple[list[tuple[str, int]], list[tuple[str, int, int]]]:
+    """The markers that have one exponent, and those that have a range, with both its ends."""
+    fixed, ranges = [], []
+    for name, wanted in (where or {}).items():
+        if not isinstance(wanted, range):
+            fixed.append((name, whole(wanted, "an exponent")))
+        elif wanted and wanted.step == 1:
+            ranges.append((name, whole(wanted[0], "an exponent"), whole(wanted[-1], "an exponent")))
+        else:
+            raise InputError(f"the exponents of `{name}` are a range with a step of 1 that is not empty")
+    return fixed, ranges
 
 
 def several(n: Sizes) -> Sequence[int] | None:

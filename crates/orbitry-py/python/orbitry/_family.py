@@ -15,9 +15,11 @@ from ._arguments import (
     Path,
     Sizes,
     Where,
+    WhereRanges,
     conditions,
     consecutive,
     decimal,
+    fixed_and_ranges,
     optional,
     seed_or_new,
     several,
@@ -167,13 +169,20 @@ class Family:
         return results if n is None or sizes is not None else results[0]
 
     def _counts(
-        self, n: Sizes, labeled: bool | None, mod: SupportsIndex | None, inventory: bool, options: LongOptions
+        self,
+        n: Sizes,
+        labeled: bool | None,
+        mod: SupportsIndex | None,
+        inventory: bool,
+        options: LongOptions,
+        where: WhereRanges = None,
     ) -> Any:
         modulus = None if mod is None else decimal(mod)
+        exponents = fixed_and_ranges(where)
 
         def answers(sizes: _Span) -> dict[int, Any]:
             question = Question.count(self._compiled(), sizes, truth(labeled), modulus, inventory)
-            return counts_by_size(answer(question, options), inventory)
+            return counts_by_size(answer(question.within(*exponents), options), inventory)
 
         return self._for_sizes(n, answers, options.get("checkpoint") is not None)
 
@@ -183,16 +192,20 @@ class Family:
         *,
         labeled: bool | None = None,
         mod: SupportsIndex | None = None,
+        where: WhereRanges = None,
         **options: Unpack[LongOptions],
     ) -> Any:
         """The number of structures, an ``int``, perhaps modulo ``mod``.
 
         With markers it is a ``dict`` from their exponents, in order of appearance, to the nonzero counts.
+        ``where`` gives a marker one exponent, which leaves it out, or a ``range`` of them.
 
         >>> Family("Set(Mark(u)*Cyc)").count(3, labeled=True)
         {(1,): 2, (2,): 3, (3,): 1}
+        >>> [Family("Set(Mark(u)*Cyc)").count(6, where={"u": u}) for u in (2, range(4, 6))]
+        [3, {(4,): 2, (5,): 1}]
         """
-        return self._counts(n, labeled, mod, False, options)
+        return self._counts(n, labeled, mod, False, options, where)
 
     def inventory(
         self,

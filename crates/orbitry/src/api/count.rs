@@ -4,7 +4,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Mod;
 
 use super::{Family, Instance, Integer, Query};
-use crate::arith::weight::Weight;
+use crate::arith::weight::{Monomial, Weight};
 use crate::error::{Error, Result};
 use crate::job::Job;
 
@@ -52,6 +52,7 @@ impl Family {
                 let (first, mut counted) = (*sizes.start(), sizes.clone());
                 let (species, root) = match instance {
                     Instance::Coloring(coloring) => {
+                        query.exponents_of(&[])?;
                         let count = Weight::constant(coloring.count(labeled, modulus, job)?);
                         return rows(first, [count], 0, modulus);
                     }
@@ -63,10 +64,22 @@ impl Family {
                         Instance::species_of(&group)?
                     }
                 };
-                markers.clone_from(&species.system().markers);
+                let all = &species.system().markers;
+                let wanted = query.exponents_of(all)?;
+                let is_shown = |marker: &usize| query.fixed.iter().all(|fixed| fixed.0 != all[*marker]);
+                let shown: Vec<usize> = (0..all.len()).filter(is_shown).collect();
+                markers = shown.iter().map(|&marker| all[marker].clone()).collect();
                 // With markers, the true counts decide which rows there are.
-                let reduced = modulus.filter(|_| markers.is_empty());
-                rows(first, species.count(root, counted, labeled, reduced, job)?, markers.len(), modulus)
+                let reduced = modulus.filter(|_| all.is_empty());
+                let mut counts = species.count_within(root, counted, labeled, reduced, &wanted, job)?;
+                if shown.len() < all.len() {
+                    let project = |term: (Monomial, _)| {
+                        (Monomial::new(shown.iter().map(|&m| term.0.exponent(m))), term.1)
+                    };
+                    counts =
+                        counts.into_iter().map(|count| count.into_terms().map(project).collect()).collect();
+                }
+                rows(first, counts, markers.len(), modulus)
             })
         })?;
         Ok(Counts { markers, rows })
@@ -84,6 +97,7 @@ impl Family {
     /// ```
     pub fn inventory(&self, query: &Query, job: &Job) -> Result<Counts> {
         let (labeled, modulus) = (query.is_labeled(self), query.modulus()?);
+        query.require_all_exponents("an inventory")?;
         let mut markers: Vec<String> = Vec::new();
         let mut rows = self.run(job, || {
             query.gather(self, job, |instance, sizes, job| {

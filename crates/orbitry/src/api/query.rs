@@ -21,6 +21,8 @@ pub struct Query {
     pub(super) sizes: Option<RangeInclusive<u64>>,
     pub(super) labeled: Option<bool>,
     pub(super) modulus: Option<Integer>,
+    pub(super) fixed: Vec<(String, u64)>,
+    pub(super) bounded: Vec<(String, RangeInclusive<u64>)>,
 }
 
 impl Query {
@@ -49,6 +51,47 @@ impl Query {
         Query { modulus: Some(modulus.into()), ..self }
     }
 
+    /// Makes [`Family::count`] count only where a marker has this exponent, and leave the marker out.
+    ///
+    /// ```
+    /// use orbitry::{Family, Job, Query};
+    ///
+    /// let graphs = Family::parse("Structure(Rel(2, symmetric, irreflexive, mark=e))")?;
+    /// let counts = graphs.count(&Query::new().size(1000).marker("e", 5), &Job::new())?;
+    /// assert_eq!(counts.rows[0].value, 26.into());
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn marker(mut self, name: &str, exponent: u64) -> Query {
+        self.fixed.push((name.into(), exponent));
+        self
+    }
+
+    /// Makes [`Family::count`] count only where a marker has one of these exponents.
+    pub fn marker_range(mut self, name: &str, exponents: RangeInclusive<u64>) -> Query {
+        self.bounded.push((name.into(), exponents));
+        self
+    }
+
+    /// For each of the markers, the exponents that are asked for.
+    pub(super) fn exponents_of(&self, markers: &[String]) -> Result<Vec<RangeInclusive<u64>>> {
+        let mut wanted = vec![None; markers.len()];
+        let fixed = self.fixed.iter().map(|(name, exponent)| (name.clone(), *exponent..=*exponent));
+        for (name, range) in fixed.chain(self.bounded.clone()) {
+            if *wanted[marker_among(&name, markers)?].get_or_insert(range.clone()) != range {
+                return Err(Error::input(format!("the marker `{name}` is given two values")));
+            }
+        }
+        Ok(wanted.into_iter().map(|range| range.unwrap_or(0..=u64::MAX)).collect())
+    }
+
+    /// Refuses conditions on markers, for a verb that would pass them over.
+    pub(super) fn require_all_exponents(&self, verb: &str) -> Result<()> {
+        match self.fixed.is_empty() && self.bounded.is_empty() {
+            true => Ok(()),
+            false => Err(Error::input(format!("{verb} takes no condition on a marker"))),
+        }
+    }
+
     pub(crate) fn is_labeled(&self, family: &Family) -> bool {
         self.labeled.unwrap_or(family.asks_labeled())
     }
@@ -62,8 +105,9 @@ impl Query {
         }
     }
 
-    /// Refuses a modulus, for a verb that has no use for one.
+    /// Refuses a modulus and conditions on markers, for a verb that has no use for them.
     pub(crate) fn require_exact(&self, verb: &str) -> Result<()> {
+        self.require_all_exponents(&format!("`{verb}`"))?;
         match self.modulus {
             Some(_) => Err(Error::input(format!("`{verb}` is exact, and takes no modulus"))),
             None => Ok(()),
@@ -106,4 +150,15 @@ impl Query {
         answers.extend(top);
         Ok(answers)
     }
+}
+
+/// The position of a marker among those of a program.
+pub(super) fn marker_among(name: &str, markers: &[String]) -> Result<usize> {
+    markers.iter().position(|marker| marker == name).ok_or_else(|| {
+        let help = match markers {
+            [] => "a species is marked by `Mark(u)` or `mark=u`; a coloring takes `content=[…]`".into(),
+            _ => format!("its markers are: {}", markers.join(", ")),
+        };
+        Error::input(format!("the program has no marker `{name}`")).help(help)
+    })
 }

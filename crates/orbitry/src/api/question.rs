@@ -103,6 +103,8 @@ options! {
     pub marker: Option<String> = "--marker", Work;
     /// The markers that are fixed, as by [`Selection::marker`].
     pub exponents: Vec<(String, u64)> = "--where", Work;
+    /// The markers that a count keeps within ranges, as by [`Query::marker_range`].
+    pub ranges: Vec<(String, RangeInclusive<u64>)> = "--where", Work;
     /// Lists by the fastest method, whose lines may differ between releases.
     pub quick: bool = "--quick", Work;
     /// The r of regular families.
@@ -206,10 +208,11 @@ impl Question {
         self.family.as_ref().ok_or_else(|| Error::input("this question needs a program"))
     }
 
-    /// Its sizes, labeling and modulus.
+    /// Its sizes, labeling, modulus and conditions on markers.
     pub fn query(&self) -> Query {
         let sizes = self.size.map(|size| size..=size).or(self.sizes.clone());
-        Query { sizes, labeled: self.labeled, modulus: self.modulus.clone() }
+        let (fixed, bounded) = (self.exponents.clone(), self.ranges.clone());
+        Query { sizes, labeled: self.labeled, modulus: self.modulus.clone(), fixed, bounded }
     }
 
     /// The structures that it picks, size by size. A family of fixed size takes no notice of a range.

@@ -38,6 +38,7 @@ impl Family {
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn count_by_symmetry(&self, query: &Query, job: &Job) -> Result<Vec<SymmetryCount>> {
+        query.require_all_exponents("a count by symmetry")?;
         let (labeled, modulus) = (query.is_labeled(self), query.modulus()?);
         let reduced = |value: Natural| modulus.as_ref().map(|modulus| &value % modulus).unwrap_or(value);
         self.run(job, || {

@@ -10,7 +10,7 @@ use super::series::Solver;
 use super::system::{Node, NodeId};
 use super::{Species, fix};
 use crate::arith::simd::Simd;
-use crate::arith::weight::Weight;
+use crate::arith::weight::{Monomial, Weight};
 use crate::error::Result;
 use crate::job::Job;
 
@@ -44,6 +44,31 @@ impl Species {
         };
         counts.resize(sizes.count(), Weight::zero());
         Ok(counts)
+    }
+
+    /// As [`Species::count`], but only the terms in which each marker has one of its `wanted` exponents.
+    pub fn count_within(
+        &self,
+        node: NodeId,
+        sizes: RangeInclusive<u64>,
+        labeled: bool,
+        modulus: Option<&Natural>,
+        wanted: &[RangeInclusive<u64>],
+        job: &Job,
+    ) -> Result<Vec<Weight>> {
+        if wanted.iter().all(|range| *range == (0..=u64::MAX)) {
+            return self.count(node, sizes, labeled, modulus, job);
+        }
+        let counts = match (&self.algebra.terms[self.algebra.resolve(node)], wanted) {
+            (Term::Structure(signature), [range]) if signature.is_marked() => {
+                sizes.map(|n| signature.count_between(n, range, labeled, job)).collect::<Result<_>>()?
+            }
+            _ => self.count(node, sizes, labeled, modulus, job)?,
+        };
+        let is_wanted = |term: &(Monomial, Integer)| {
+            (0..).zip(wanted).all(|(i, range)| range.contains(&term.0.exponent(i)))
+        };
+        Ok(counts.into_iter().map(|count| count.into_terms().filter(is_wanted).collect()).collect())
     }
 
     /// For each node, its counts of the sizes 0 to n.

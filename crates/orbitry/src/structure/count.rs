@@ -1,9 +1,13 @@
 //! The number of structures up to isomorphism, by the quickest method that applies.
 
+use std::ops::RangeInclusive;
+
 use super::quadratic::Quadratic;
+use super::signature::{Arrows, Kind};
 use super::{Part, Signature, sweep};
-use crate::arith::weight::Weight;
-use crate::error::Result;
+use crate::arith::cycle_type::CycleType;
+use crate::arith::weight::{Monomial, Weight};
+use crate::error::{Error, Result};
 use crate::job::Job;
 
 pub(super) const WHAT: &str = "counting these structures up to isomorphism";
@@ -11,10 +15,66 @@ pub(super) const WHAT: &str = "counting these structures up to isomorphism";
 impl Signature {
     /// The weighted numbers of unlabeled structures of these sizes, which increase.
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
-        match Quadratic::new(self, sizes.last().copied().unwrap_or(0)) {
+        let largest = sizes.last().copied().unwrap_or(0);
+        // Where no relation has two cells, every permutation fixes every structure.
+        let is_trivial =
+            |part: &Part| part.is_relation() && part.arity > 2 && part.cells().estimate(largest) <= 1.0;
+        if !self.is_empty() && self.parts.iter().all(is_trivial) {
+            return sizes.iter().map(|&n| self.fix(&CycleType::identity(n), job)).collect();
+        }
+        match Quadratic::new(self, largest) {
             Some(method) => method.count(sizes, job),
             None => sweep::count(self, sizes, usize::MAX, job),
         }
+    }
+
+    /// The count on n points by marker 0, which is the only one. It is right for these exponents at least.
+    pub fn count_between(
+        &self,
+        n: u64,
+        exponents: &RangeInclusive<u64>,
+        labeled: bool,
+        job: &Job,
+    ) -> Result<Weight> {
+        let marked = || self.parts.iter().filter(|part| part.mark().is_some());
+        let (least, room) =
+            marked().map(|part| part.tuples(n)).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+        let is_exact = least + room < (1u64 << 53) as f64;
+        if least > 0.0 && !is_exact {
+            return Err(Error::refused("these structures have too many tuples: the limit is 2^53"));
+        }
+        let (least, room) = (least as u64, room as u64);
+        let (first, Some(last)) =
+            (exponents.start().saturating_sub(least), exponents.end().checked_sub(least))
+        else {
+            return Ok(Weight::zero());
+        };
+        if first > room {
+            return Ok(Weight::zero());
+        }
+        // Complements pair the structures that hold k optional tuples with those that lack k.
+        let has_complements =
+            marked().all(|part| matches!(part.kind, Kind::Relation { arrows: Arrows::Any, .. }));
+        let mirrored = is_exact && has_complements && room - first < last.min(room);
+        let most = if mirrored { room - first } else { last.min(room) };
+        // Those k tuples touch few points, and the other points are all alike.
+        let is_sparse = |part: &Part| {
+            part.mark().is_some() && !matches!(part.kind, Kind::Relation { arrows: Arrows::One, .. })
+        };
+        let arity = self.parts.iter().map(|part| part.arity).max().unwrap_or(0);
+        let points =
+            if !labeled && self.parts.iter().all(is_sparse) { n.min(arity.saturating_mul(most)) } else { n };
+        let limit = (most as usize).saturating_add(1);
+        let counts = match labeled {
+            true => self.fix_up_to(&CycleType::identity(n), limit, job)?,
+            false => sweep::count(self, &[points], limit, job)?.swap_remove(0),
+        };
+        let offset = self.least_weight(points).exponent(0);
+        let moved = |(monomial, count): (Monomial, _)| {
+            let held = monomial.exponent(0) - offset;
+            (Monomial::of(0, least + if mirrored { room - held } else { held }), count)
+        };
+        Ok(counts.into_terms().map(moved).collect())
     }
 
     /// What to try when the count is refused.

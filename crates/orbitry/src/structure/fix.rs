@@ -116,8 +116,8 @@ impl Signature {
 
     /// The memory needed to work with the labeled count on n points. Once it is admitted, every part has
     /// fewer than 2^53 cells.
-    pub(super) fn bytes(&self, n: u64) -> f64 {
-        Layout::new(self, n).len() * (self.bits(n) + 128.0)
+    pub(super) fn bytes(&self, n: u64, limit: usize) -> f64 {
+        Layout::new(self, n).len().min(limit as f64) * (self.bits(n) + 128.0)
     }
 
     /// The labeled count on n points modulo a number, unless it has markers or over 2^50 bits.
@@ -139,10 +139,16 @@ impl Signature {
 
     /// The weighted number of labeled structures that a permutation of this type fixes.
     pub fn fix(&self, shape: &CycleType, job: &Job) -> Result<Weight> {
+        self.fix_up_to(shape, usize::MAX, job)
+    }
+
+    /// The same, with at most `limit` coefficients.
+    pub(super) fn fix_up_to(&self, shape: &CycleType, limit: usize, job: &Job) -> Result<Weight> {
         let n = shape.size();
-        let cost = Cost { seconds: 0.0, bytes: self.bytes(n) };
+        let cost = Cost { seconds: 0.0, bytes: self.bytes(n, limit) };
         job.admit("the number of structures of this size", cost, "")?;
-        let layout = Layout::new(self, n);
+        let mut layout = Layout::new(self, n);
+        layout.limit = limit;
         let (mut factors, mut sum) = (Vec::new(), Vec::new());
         for &reversed in self.reversals() {
             self.factors(shape.parts(), reversed, &mut factors);

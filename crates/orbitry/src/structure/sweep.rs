@@ -41,7 +41,7 @@ struct Size {
 /// The counts for these sizes, with at most `limit` coefficients of each.
 pub(super) fn count(signature: &Signature, sizes: &[u64], limit: usize, job: &Job) -> Result<Vec<Weight>> {
     let largest = sizes.last().copied().unwrap_or(0);
-    let bytes = signature.bytes(largest) * rayon::current_num_threads().min(8) as f64;
+    let bytes = signature.bytes(largest, limit) * rayon::current_num_threads().min(8) as f64;
     job.admit(WHAT, Cost { seconds: 0.0, bytes }, "")?;
     if largest > MAX_WALKED_SIZE {
         job.admit(

@@ -227,7 +227,8 @@ fn counts_agree_with_burnsides_lemma() {
     for round in 0..150 {
         let signature = signature(&random_parts(3, &mut random), round % 3 == 0);
         let signature = if round % 2 == 0 { signature.with_marks(&[]) } else { signature };
-        let sizes: Vec<u64> = (0..14).filter(|&n| signature.bytes(n) < 1e5 && random.below(3) > 0).collect();
+        let sizes: Vec<u64> =
+            (0..14).filter(|&n| signature.bytes(n, usize::MAX) < 1e5 && random.below(3) > 0).collect();
         let expected: Vec<_> = sizes.iter().map(|&n| count_by_definition(&signature, n)).collect();
         assert_eq!(signature.count(&sizes, &Job::new()).unwrap(), expected, "{signature:?} {sizes:?}");
     }
@@ -310,4 +311,34 @@ fn the_impossible_is_refused() {
     assert!(message(Part::operation(3, &[Unital])).contains("`unital` needs arity 2"));
     assert!(message(Part::operation(0, &[Idempotent])).contains("`idempotent`"));
     assert!(message(Part::relation(2, &[Tournament, Symmetric], None)).contains("`symmetric` contradicts"));
+}
+
+#[test]
+fn a_few_exponents_are_counted_as_in_the_whole_table() {
+    let job = Job::new();
+    let marked = |arity, flags: &[Flag]| Part::relation(arity, flags, Some(0)).unwrap();
+    let signatures = [
+        (vec![marked(2, &[Symmetric, Irreflexive])], false),
+        (vec![marked(2, &[Reflexive])], true),
+        (vec![marked(2, &[Antisymmetric])], false),
+        (vec![marked(2, &[Tournament]), marked(1, &[])], false),
+        (vec![marked(3, &[Symmetric, Irreflexive]), marked(0, &[])], false),
+        (vec![marked(1, &[]), Part::operation(1, &[]).unwrap()], false),
+    ];
+    for (parts, opposite) in signatures {
+        let signature = Signature::new(parts, opposite);
+        for (n, labeled) in [(0, false), (2, false), (5, false), (4, true)] {
+            let whole = match labeled {
+                true => signature.fix(&CycleType::identity(n), &job).unwrap(),
+                false => signature.count(&[n], &job).unwrap().remove(0),
+            };
+            for range in (0..=26).flat_map(|first| [first..=first, first..=first + 2]) {
+                let kept = |all: Weight| {
+                    all.into_terms().filter(|term| range.contains(&term.0.exponent(0))).collect::<Weight>()
+                };
+                let found = signature.count_between(n, &range, labeled, &job).unwrap();
+                assert_eq!(kept(found), kept(whole.clone()), "{signature:?} {n} {range:?}");
+            }
+        }
+    }
 }

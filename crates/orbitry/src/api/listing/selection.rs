@@ -57,15 +57,7 @@ impl Selection {
     pub(super) fn fixed_among(&self, markers: &[String]) -> Result<Vec<(usize, u64)>> {
         let mut fixed: Vec<(usize, u64)> = Vec::new();
         for (name, exponent) in &self.fixed {
-            let Some(marker) = markers.iter().position(|marker| marker == name) else {
-                let help = match markers {
-                    [] => {
-                        "a species is marked by `Mark(u)` or `mark=u`; a coloring takes `content=[…]`".into()
-                    }
-                    _ => format!("its markers are: {}", markers.join(", ")),
-                };
-                return Err(Error::input(format!("the program has no marker `{name}`")).help(help));
-            };
+            let marker = crate::api::query::marker_among(name, markers)?;
             match fixed.iter().find(|(other, _)| *other == marker) {
                 None => fixed.push((marker, *exponent)),
                 Some((_, other)) if other == exponent => {}

@@ -80,9 +80,16 @@ value!(FitModel, |model| fit_name(*model).into(), |text| text.parse().ok());
 value!(RangeInclusive<u64>, |range| format!("{}..{}", range.start(), range.end()), |text| {
     text.split_once("..").and_then(|(first, last)| Some(first.parse().ok()?..=last.parse().ok()?))
 });
-value!((String, u64), |pair| format!("{}={}", pair.0, pair.1), |text| {
-    text.split_once('=').and_then(|(name, exponent)| Some((name.into(), exponent.parse().ok()?)))
-});
+
+impl<T: Value> Value for (String, T) {
+    fn write(&self) -> String {
+        format!("{}={}", self.0, self.1.write())
+    }
+
+    fn read(text: &str) -> Option<Self> {
+        text.split_once('=').and_then(|(name, value)| Some((name.into(), T::read(value)?)))
+    }
+}
 
 fn fit_name(model: FitModel) -> &'static str {
     match model {
