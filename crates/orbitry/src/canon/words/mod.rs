@@ -9,6 +9,7 @@ mod branching;
 mod closure;
 mod contents;
 mod dilute;
+mod distinct;
 mod filter;
 mod image;
 mod least;

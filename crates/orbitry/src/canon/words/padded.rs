@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::distinct::DistinctLetters;
 use super::least::LeastImage;
 use super::walk::PrefixTest;
 use crate::error::Result;
@@ -11,6 +12,8 @@ use crate::job::Job;
 #[derive(Clone)]
 pub struct Padded {
     least: Arc<LeastImage>,
+    /// Gives the same answers sooner, where no letter comes twice.
+    pub distinct: Option<Arc<DistinctLetters>>,
     padding: u32,
     /// All permutations of the colors act, so that these first occur in order.
     renames: bool,
@@ -28,7 +31,7 @@ impl Padded {
     pub fn new(least: Arc<LeastImage>, len: usize, colors: u32, recolors: bool, renames: bool) -> Padded {
         let padding = colors.saturating_sub(u32::from(!recolors));
         let (word, fresh) = (vec![padding; len], vec![0; len + 1]);
-        Padded { least, padding, renames, word, tried: 0, fresh, sorted: 0, recolors }
+        Padded { least, distinct: None, padding, renames, word, tried: 0, fresh, sorted: 0, recolors }
     }
 }
 
@@ -45,6 +48,9 @@ impl PrefixTest for Padded {
 
     fn accepts(&mut self, word: &[u32], job: &Job) -> Result<bool> {
         self.recall(word, job)?;
+        if let Some(distinct) = &self.distinct {
+            return Ok(distinct.is_least(word));
+        }
         let is_sorted = self.sorted == word.len();
         let is_plain = is_sorted && (!self.recolors || self.fresh[word.len()] == 1);
         Ok(is_plain || word[word.len() - 1] == self.padding || self.least.is_least(&self.word, job)?)

@@ -8,8 +8,9 @@ use malachite::base::num::arithmetic::traits::Pow;
 use super::branching::{self, Branching};
 use super::contents::Contents;
 use super::dilute::{Columns, Dilute};
+use super::distinct::{self, DistinctLetters};
 use super::filter::{Filtered, PrefixFilter};
-use super::least::is_symmetric;
+use super::least::{LeastImage, is_symmetric};
 use super::packed::{Increments, Key, Packed, letter_bits};
 use super::padded::Padded;
 use super::sawada::Sawada;
@@ -188,11 +189,17 @@ impl WordGroup {
             Method::Packed => packed::<u64>(space, filter, &elements()?, self.recolors()),
             Method::Padded => {
                 let renames = matches!(&self.recolor, Recolor::Group(h) if is_symmetric(h, job)?);
-                boxed(
-                    space,
-                    filter,
-                    Padded::new(self.least(job)?.clone(), len, colors, self.recolors(), renames),
-                )
+                let mut test = Padded::new(self.least(job)?.clone(), len, colors, self.recolors(), renames);
+                if let LeastImage::Recolored(recolorings, _) = &**self.least(job)?
+                    && len <= distinct::MAX_LEN
+                    && colors <= u32::from(u8::MAX)
+                    && matches!(&*contents, Contents::Exactly(content) if content.iter().all(|&uses| uses <= 1))
+                {
+                    let (chain, recolorings) =
+                        (self.on_positions.shared_chain(job)?.clone(), recolorings.clone());
+                    test.distinct = Some(Arc::new(DistinctLetters { chain, recolorings }));
+                }
+                boxed(space, filter, test)
             }
         })
     }

@@ -12,11 +12,14 @@ use super::classes::Classes;
 use crate::canon::words::{LeastWords, WordGroup};
 use crate::combinat::ranking::{Degree, MAX_STEPS, miscounted};
 use crate::error::Result;
+use crate::job::parallel;
 use crate::species::listing::grammar::Assembly;
-use crate::species::listing::term::{Arranger, Term, inverse, symmetries, take_apart};
+use crate::species::listing::term::{Arranger, Kind, Term, inverse, symmetries, take_apart};
 
 /// The patterns that are kept in memory have up to this many slots in all, for each content.
 const KEPT_SLOTS: usize = 1 << 17;
+/// The patterns that are made at once have up to this many slots in all.
+const BATCH_SLOTS: usize = 1 << 13;
 /// Among over `HOPELESS` patterns, a given one is looked for only this far.
 const NEARBY: u64 = 2000;
 const HOPELESS: u64 = 100 * MAX_STEPS;
@@ -51,6 +54,8 @@ struct Cursor {
     classes: Classes,
     /// A skeleton, and its colorings that are still to come.
     colorings: Option<(Term, LeastWords)>,
+    /// Patterns that were made ahead, the next one last.
+    ready: Vec<Term>,
     /// The number of patterns so far, and the last.
     passed: u64,
     last: Option<Term>,
@@ -149,6 +154,7 @@ impl Ranker {
             None => Cursor {
                 classes: self.classes(patterns.assembly.outer, patterns.degree)?,
                 colorings: None,
+                ready: Vec::new(),
                 passed: 0,
                 last: None,
             },
@@ -187,7 +193,37 @@ impl Ranker {
         Ok(())
     }
 
+    /// The canonical forms take most of the time, so a long scan makes many at once, on all threads.
     fn next_pattern(&mut self, patterns: &Patterns, cursor: &mut Cursor) -> Result<Option<Term>> {
+        while cursor.ready.is_empty() {
+            let wanted =
+                (cursor.passed as usize / 8).min(BATCH_SLOTS / patterns.degree.size().max(1) as usize).max(1);
+            let mut batch = Vec::new();
+            while batch.len() < wanted
+                && let Some(parts) = self.next_parts(patterns, cursor)?
+            {
+                batch.push(parts);
+            }
+            if batch.is_empty() {
+                return Ok(None);
+            }
+            let job = &self.counts.job;
+            let arrange = |i: usize| {
+                let mut arranger = Arranger::new(job);
+                let pattern = arranger.arrange(batch[i].0.clone(), batch[i].1.clone())?;
+                Ok((!arranger.vanishes).then_some(pattern))
+            };
+            let arranged = match batch.len() {
+                1 => vec![arrange(0)?],
+                len => job.run(|| parallel::map(len, arrange))?,
+            };
+            cursor.ready = arranged.into_iter().flatten().rev().collect();
+        }
+        Ok(cursor.ready.pop())
+    }
+
+    /// The kind and the children of the next pattern, not yet in normal form.
+    fn next_parts(&mut self, patterns: &Patterns, cursor: &mut Cursor) -> Result<Option<(Kind, Vec<Term>)>> {
         let holes = patterns.assembly.holes;
         loop {
             let colored = match &mut cursor.colorings {
@@ -218,16 +254,8 @@ impl Ranker {
                 .iter()
                 .map(|&slot| Term::color(word[slot as usize] - holes))
                 .collect();
-            let (kind, children) = self.counts.grammar.fill_slots(
-                patterns.assembly,
-                self.relabel(&skeleton, &inverse(&order))?,
-                colors,
-            );
-            let mut arranger = Arranger::new(&self.counts.job);
-            let pattern = arranger.arrange(kind, children)?;
-            if !arranger.vanishes {
-                return Ok(Some(pattern));
-            }
+            let skeleton = self.relabel(&skeleton, &inverse(&order))?;
+            return Ok(Some(self.counts.grammar.fill_slots(patterns.assembly, skeleton, colors)));
         }
     }
 }

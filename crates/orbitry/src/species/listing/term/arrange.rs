@@ -1,6 +1,6 @@
 //! The normal form of a term: of all ways to write one structure, the least.
 
-use super::canonical::search;
+use super::canonical::{Image, search};
 use super::{Kind, Term, UNLABELED, colors, inverse};
 use crate::canon::Search;
 use crate::combinat::arrangements::rotate_to_least;
@@ -129,7 +129,11 @@ impl<'a> Arranger<'a> {
                 self.vanishes |= arranger.odd;
             }
         }
-        let canonical = found.into_image();
+        let images = inverse(found.order());
+        let canonical = match found.into_image() {
+            Image::Term(term) => term,
+            Image::Flat(_) => Arranger::new(self.job).relabel(skeleton, &images)?,
+        };
         // Slots of one color are renumbered in order of appearance, so that the labels are printed in order.
         let mut sorted = colors.to_vec();
         sorted.sort_unstable();
@@ -207,6 +211,6 @@ impl<'a> Coloring<'a> {
 }
 
 /// The labelings of a skeleton with colored slots. Its automorphisms do not depend on `quick`.
-pub fn labelings(skeleton: &Term, colors: &[u32], quick: bool, job: &Job) -> Result<Search<Term>> {
+pub fn labelings(skeleton: &Term, colors: &[u32], quick: bool, job: &Job) -> Result<Search<Image>> {
     search(skeleton, colors, &|images| Arranger::new(job).relabel(skeleton, images), quick, job)
 }

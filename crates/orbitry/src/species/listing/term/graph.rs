@@ -172,26 +172,22 @@ impl TermGraph {
 
     /// Mixes each vertex's neighbors into its color, until that tells no more vertices apart or the first
     /// `slots` vertices all differ.
-    pub fn refine(&self, colors: &mut [u64], slots: usize, job: &Job) -> Result<()> {
-        let mut scratch = colors.to_vec();
+    pub fn refine(&self, colors: &mut [u64], slots: usize, scratch: &mut Vec<u64>, job: &Job) -> Result<()> {
         let mut classes = 0;
         loop {
             job.check()?;
-            scratch.fill(0);
+            scratch.clear();
+            scratch.resize(colors.len(), 0);
             for &(from, to, kind) in &self.arcs {
                 let sum = &mut scratch[to as usize];
                 *sum = sum.wrapping_add(mix(colors[from as usize], kind).rotate_left(29));
             }
-            for (color, sum) in colors.iter_mut().zip(&mut scratch) {
-                *color = mix(*color, *sum);
-                *sum = *color;
-            }
-            let (first, others) = scratch.split_at_mut(slots);
-            let among_slots = different(first);
+            colors.iter_mut().zip(&*scratch).for_each(|(color, &sum)| *color = mix(*color, sum));
+            let among_slots = different(&colors[..slots], scratch);
             if among_slots == slots {
                 return Ok(());
             }
-            let now = among_slots + different(others);
+            let now = among_slots + different(&colors[slots..], scratch);
             if now <= std::mem::replace(&mut classes, now) {
                 return Ok(());
             }
@@ -199,7 +195,20 @@ impl TermGraph {
     }
 }
 
-fn different(colors: &mut [u64]) -> usize {
-    colors.sort_unstable();
-    colors.chunk_by(PartialEq::eq).count()
+/// The number of different hashes, by open addressing on their top bits. A free place holds 0.
+fn different(colors: &[u64], table: &mut Vec<u64>) -> usize {
+    let size = (4 * colors.len()).next_power_of_two().max(2);
+    table.clear();
+    table.resize(size, 0);
+    let (mut count, mut has_zero) = (0, false);
+    for &color in colors {
+        let mut place = (color >> (64 - size.ilog2())) as usize;
+        while (table[place] != 0) & (table[place] != color) {
+            place = (place + 1) & (size - 1);
+        }
+        count += usize::from(table[place] != color);
+        has_zero |= color == 0;
+        table[place] = color;
+    }
+    count + usize::from(has_zero)
 }

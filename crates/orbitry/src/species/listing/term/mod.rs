@@ -4,6 +4,7 @@
 mod arrange;
 mod automorphisms;
 mod canonical;
+mod flat;
 mod graph;
 pub mod parse;
 mod print;
