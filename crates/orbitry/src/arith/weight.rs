@@ -4,8 +4,9 @@ use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub};
 
 use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::basic::traits::{One, Zero};
+use malachite::base::num::conversion::traits::PowerOf2Digits;
 use malachite::base::num::logic::traits::SignificantBits;
-use malachite::{Integer, Rational};
+use malachite::{Integer, Natural, Rational};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -158,6 +159,32 @@ impl Weight {
     /// The bits of the largest coefficient.
     pub fn bits(&self) -> f64 {
         self.0.iter().map(|(_, c)| c.significant_bits()).max().unwrap_or(0) as f64
+    }
+
+    /// Appends the number of terms, and for each its exponents, its sign and its digits, with their numbers first.
+    /// Shards and checkpoints store these words.
+    pub fn write_words(&self, words: &mut Vec<u64>) {
+        words.push(self.0.len() as u64);
+        for (monomial, c) in &self.0 {
+            let digits: Vec<u64> = c.unsigned_abs_ref().to_power_of_2_digits_asc(64);
+            words.push(monomial.0.len() as u64);
+            words.extend_from_slice(&monomial.0);
+            words.extend([u64::from(*c < 0), digits.len() as u64]);
+            words.extend(digits);
+        }
+    }
+
+    pub fn read_words(words: &mut dyn Iterator<Item = u64>) -> Option<Weight> {
+        let list = |words: &mut dyn Iterator<Item = u64>| {
+            (0..words.next()?).map(|_| words.next()).collect::<Option<Vec<_>>>()
+        };
+        let terms = 0..words.next()?;
+        let term = |_| {
+            let (monomial, is_positive) = (Monomial::new(list(words)?), words.next()? == 0);
+            let size = Natural::from_power_of_2_digits_asc(64, list(words)?.into_iter())?;
+            Some((monomial, Integer::from_sign_and_abs(is_positive, size)))
+        };
+        terms.map(term).collect()
     }
 
     pub fn to_rational(&self) -> Polynomial<Rational> {

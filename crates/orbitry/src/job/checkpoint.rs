@@ -89,8 +89,8 @@ impl Checkpoint {
         Ok(stored)
     }
 
-    pub fn is_next(&self, stage: &str) -> bool {
-        lock(&self.state).ahead.last().is_some_and(|work| work.tally.stage == stage)
+    pub fn is_next(&self, is_stage: &dyn Fn(&str) -> bool) -> bool {
+        lock(&self.state).ahead.last().is_some_and(|work| is_stage(&work.tally.stage))
     }
 
     pub fn label(&self) -> String {
@@ -128,7 +128,14 @@ fn read(path: &Path, name: &str) -> Result<Vec<Work>> {
     let file = BufReader::new(File::open(path).map_err(unreadable)?);
     let mut input = Reader::open(file, Format::Checkpoint)?;
     let stored = input.text()?;
-    if stored != name {
+    // Some files have the modulus as it was typed, with leading zeros.
+    let plain = |name: &str| match name.split_once(" --mod=") {
+        Some((before, after)) if !before.contains(" -- ") => {
+            format!("{before} --mod={}", after.trim_start_matches('0'))
+        }
+        _ => name.into(),
+    };
+    if plain(&stored) != plain(name) {
         let message = format!("it is the checkpoint of another job, `{}`", excerpt(&stored));
         return Err(Error::input(message).help("name another file, or remove this one"));
     }

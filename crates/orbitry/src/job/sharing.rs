@@ -57,9 +57,18 @@ impl Job {
     /// Whether the next stage in the shards that are merged, or in the checkpoint, has this name. A method that
     /// has been replaced goes on with its own files.
     pub(crate) fn resumes(&self, stage: &str) -> bool {
-        let is_next = |stages: &VecDeque<Tally>| stages.front().is_some_and(|tally| tally.stage == stage);
+        self.has_stored_next(&|stored| stored == stage)
+    }
+
+    /// Whether they go on with another stage, as those do that were written before this one had units.
+    pub(crate) fn skips(&self, stage: &str) -> bool {
+        self.has_stored_next(&|stored| stored != stage)
+    }
+
+    fn has_stored_next(&self, is_stage: &dyn Fn(&str) -> bool) -> bool {
+        let is_next = |stages: &VecDeque<Tally>| stages.front().is_some_and(|tally| is_stage(&tally.stage));
         matches!(self.sharing.as_deref(), Some(Sharing::Merge(shards)) if lock(shards).iter().any(|shard| is_next(&shard.1)))
-            || self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.is_next(stage))
+            || self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.is_next(is_stage))
     }
 
     fn with_sharing(&self, sharing: Arc<Sharing>, machines: u64) -> Job {

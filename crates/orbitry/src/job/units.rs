@@ -82,11 +82,15 @@ impl Job {
         parallel::map(units.count, |index| unit(index).and_then(|result| stage.advance(1).map(|()| result)))
     }
 
+    /// Whether shards or a checkpoint take part in the job's stages.
+    pub(crate) fn is_recorded(&self) -> bool {
+        self.sharing.is_some() || self.checkpoint.is_some()
+    }
+
     /// The results of a stage that shards or a checkpoint take part in, or None if it is not such a one.
     fn recorded(&self, units: Units<'_>, nothing: Results, unit: &Unit<'_>) -> Result<Option<Results>> {
         // A stage within a unit belongs to that unit.
-        if (self.sharing.is_none() && self.checkpoint.is_none()) || self.in_stage.swap(true, Ordering::AcqRel)
-        {
+        if !self.is_recorded() || self.in_stage.swap(true, Ordering::AcqRel) {
             return Ok(None);
         }
         let empty =

@@ -23,6 +23,10 @@ use crate::job::{Cost, Job, Units};
 
 /// A table with more states is cut into parts that go on separately, which bounds the memory.
 const MAX_STATES: usize = 1 << 18;
+/// The same for the cut into units that are stored, and the names of the stage after either cut.
+const EARLY_STATES: usize = 1 << 13;
+const EARLY_STAGE: &str = "summing over partial cycle types";
+const LATE_STAGE: &str = "summing over cycle types";
 /// Up to this size N_d fits a byte, since fixed points come last.
 const MAX_SIZE: u64 = 500;
 /// A smaller table is not worth sharing among threads.
@@ -98,19 +102,24 @@ impl Quadratic {
         let mut table = vec![Vec::new(); self.n as usize + 1];
         table[0].push((Key::from_elem(0, self.tracked(&lengths).len()), Natural::factorial(self.n)));
 
-        // What fits in one table is done in a few seconds, and the rest is shared out. States in
-        // different parts cannot merge, so the parts are few: their number grows little faster than the states.
-        let (table, lengths) = self.advance(table, &lengths, job)?;
+        // States in different parts cannot merge, so the parts are few: their number grows little faster than the
+        // states. Eight parts take 1.7 times the steps at size 120, however early the cut. So one machine goes on
+        // with one table while that fits, and shards and checkpoints cut it while it is small.
+        let is_early = job.is_recorded() && !job.resumes(LATE_STAGE);
+        let (table, lengths) =
+            self.advance(table, &lengths, if is_early { EARLY_STATES } else { self.max_states }, job)?;
+        let stage = if is_early && lengths.len() > 1 { EARLY_STAGE } else { LATE_STAGE };
         let parts = if lengths.len() == 1 { 1 } else { 4 << (self.n.saturating_sub(135) / 12).min(12) };
-        let parts = cut(table, parts, |used| (self.n - used + 8).pow(3));
-        let sums =
-            job.sum_units(Units { stage: "summing over cycle types", count: parts.len() }, |unit| {
-                let mut table = vec![Vec::new(); self.n as usize + 1];
-                parts[unit].iter().for_each(|(used, state)| table[*used].push(state.clone()));
-                let mut sums = vec![Natural::default(); sizes.len()];
-                self.finish(table, lengths, sizes, &mut sums, job)?;
-                Ok(sums.into_iter().map(Integer::from).collect())
-            })?;
+        let parts = cut(table, if stage == EARLY_STAGE { parts.max(8) } else { parts }, |used| {
+            (self.n - used + 8).pow(3)
+        });
+        let sums = job.sum_units(Units { stage, count: parts.len() }, |unit| {
+            let mut table = vec![Vec::new(); self.n as usize + 1];
+            parts[unit].iter().for_each(|(used, state)| table[*used].push(state.clone()));
+            let mut sums = vec![Natural::default(); sizes.len()];
+            self.finish(table, lengths, sizes, &mut sums, job)?;
+            Ok(sums.into_iter().map(Integer::from).collect())
+        })?;
         let order = Integer::from(Natural::factorial(self.n));
         let count = |i| sums.get(i).map_or_else(Weight::zero, |sum| Weight::constant(sum / &order));
         Ok((0..sizes.len()).map(count).collect())
@@ -125,11 +134,17 @@ impl Quadratic {
     }
 
     /// Takes lengths until only the fixed points are left or the table is too large.
-    fn advance<'a>(&self, mut table: Table, mut lengths: &'a [u64], job: &Job) -> Result<(Table, &'a [u64])> {
+    fn advance<'a>(
+        &self,
+        mut table: Table,
+        mut lengths: &'a [u64],
+        max_states: usize,
+        job: &Job,
+    ) -> Result<(Table, &'a [u64])> {
         while lengths.len() > 1 {
             table = self.step(table, lengths, job)?;
             lengths = &lengths[1..];
-            if table.iter().map(Vec::len).sum::<usize>() > self.max_states {
+            if table.iter().map(Vec::len).sum::<usize>() > max_states {
                 break;
             }
         }
@@ -145,7 +160,7 @@ impl Quadratic {
         sums: &mut [Natural],
         job: &Job,
     ) -> Result<()> {
-        let (table, lengths) = self.advance(table, lengths, job)?;
+        let (table, lengths) = self.advance(table, lengths, self.max_states, job)?;
         if lengths.len() == 1 {
             return self.add_fixed_points(table, sizes, sums, job);
         }

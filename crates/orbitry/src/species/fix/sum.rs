@@ -11,11 +11,15 @@ use crate::arith::number::log2_factorial;
 use crate::arith::weight::Weight;
 use crate::combinat::partitions::{partition_estimate, partitions_up_to};
 use crate::error::Result;
+use crate::job::record::damaged;
 use crate::job::{Cost, Job, Units, lock, parallel};
 use crate::species::algebra::{Algebra, Id, Symmetry, Term};
 use crate::species::system::Primitive;
 
 const STAGE: &str = "summing over cycle types";
+const MARKED_STAGE: &str = "summing over cycle types, by markers";
+/// Each of its units keeps a polynomial for each size until the end, so they are few.
+const MARKED_UNITS: usize = 128;
 const SECONDS_PER_TYPE: f64 = 5e-6;
 const SECONDS_PER_SPLIT: f64 = 2e-7;
 /// A counter that has no use for its old values forgets them when they take this many bytes.
@@ -157,12 +161,22 @@ fn unlabeled_counts(algebra: &Algebra, id: Id, sizes: &[u64], job: &Job) -> Resu
     };
     let mut sums = vec![Weight::zero(); sizes.len()];
     if facts.marked {
-        let (stage, shared) = (job.paced_stage(STAGE, 0, blocks.len() as u64), Mutex::new(&mut sums));
-        parallel::consume(blocks, |(i, block)| {
-            let sum = block_sum(block)?;
-            lock(&shared)[i] += sum;
-            stage.advance(1)
+        let (count, job) =
+            (blocks.len().min(MARKED_UNITS), if job.skips(MARKED_STAGE) { &inner } else { job });
+        let parts = job.map_units(Units { stage: MARKED_STAGE, count }, |unit| {
+            let mut words = Vec::new();
+            let mut own = vec![Weight::zero(); sizes.len()];
+            for &(i, block) in blocks[unit..].iter().step_by(count) {
+                own[i] += block_sum(block)?;
+            }
+            own.iter().for_each(|sum| sum.write_words(&mut words));
+            Ok(words)
         })?;
+        for mut words in parts.into_iter().map(Vec::into_iter) {
+            for sum in &mut sums {
+                *sum += Weight::read_words(&mut words).ok_or_else(damaged)?;
+            }
+        }
     } else {
         let totals = job.sum_units(Units { stage: STAGE, count: blocks.len() }, |unit| {
             let (i, block) = blocks[unit];
