@@ -15,6 +15,9 @@ const COUNTS: &[(&str, &str)] = &[
     ("series", "count Mapping -n 600"),
     ("stats", "stats 'Set(Mark(u)*Cyc(RootedTree))' -n 300"),
     ("colorings", "count 'Colorings(OnSubsets(Symmetric(n), 3), 3)' -n 7..9"),
+    ("marked-cartesian", "count 'Set(Mark(u)*Cyc) >< Partition' -n 0..9"),
+    ("marked-modulo", "count 'Set(Mark(u)*Cyc)' -n 300 --labeled --mod 1009"),
+    ("many-graphs", "count Graph -n 78"),
     ("closed", "count '{S = Set(Z)}' --syntax combstruct --labeled"),
     ("regular", "regular count 5 -r 2"),
     ("search", "regular count 'Alternating(n)' -n 4"),
@@ -95,6 +98,16 @@ fn files_of_earlier_releases_still_open() {
     fs::copy(stored.join("checkpoint"), folder.path().join("state")).unwrap();
     let resumed = output(folder.path(), &format!("\"$O\" {job} --checkpoint state"));
     assert_eq!(resumed, output(folder.path(), &format!("\"$O\" {job}")));
+}
+
+#[test]
+fn a_checkpoint_may_spell_its_modulus_with_leading_zeros() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    let nothing = |_: &orbitry::Job| Ok::<_, orbitry::Error>(());
+    orbitry::Job::new().with_checkpoint(path, "count --size=5 --mod=007 -- Graph", nothing).unwrap();
+    assert_eq!(output(folder.path(), "\"$O\" count Graph -n 5 --mod 007 --checkpoint state"), "6\n");
+    assert_fails(folder.path(), "\"$O\" count Graph -n 5 --mod 70 --checkpoint state", 2, "another job");
 }
 
 /// A job of each kind that outlasts the first save on one thread.

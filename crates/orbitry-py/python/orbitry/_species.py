@@ -289,11 +289,12 @@ def Rel(
     reflexive: bool = False,
     antisymmetric: bool = False,
     tournament: bool = False,
+    multi: bool = False,
     mark: str | None = None,
 ) -> Part:
     """A relation of a ``Structure``. The marker ``mark`` counts its tuples."""
     flags = _flags(symmetric=symmetric, irreflexive=irreflexive, reflexive=reflexive)
-    flags += _flags(antisymmetric=antisymmetric, tournament=tournament)
+    flags += _flags(antisymmetric=antisymmetric, tournament=tournament, multi=multi)
     part: Part = Part._of(POSTFIX, *call("Rel", number(arity), *flags, mark=mark and word(mark, "a marker")))
     part._marker = mark
     return part
@@ -339,6 +340,7 @@ Mapping = _species(POSTFIX, "Mapping")
 Magma = _species(POSTFIX, "Magma")
 Relation = _species(POSTFIX, "Relation")
 Graph = _species(POSTFIX, "Graph")
+Multigraph = _species(POSTFIX, "Multigraph")
 Digraph = _species(POSTFIX, "Digraph")
 Tournament = _species(POSTFIX, "Tournament")
 Hypergraph = _species(POSTFIX, "Hypergraph")

@@ -7,6 +7,7 @@ use super::{Family, Instance, Integer, Query};
 use crate::arith::weight::{Monomial, Weight};
 use crate::error::{Error, Result};
 use crate::job::Job;
+use crate::species::Wanted;
 
 /// A table of counts.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -65,13 +66,14 @@ impl Family {
                     }
                 };
                 let all = &species.system().markers;
-                let wanted = query.exponents_of(all)?;
+                let exponents = query.exponents_of(all)?;
                 let is_shown = |marker: &usize| query.fixed.iter().all(|fixed| fixed.0 != all[*marker]);
                 let shown: Vec<usize> = (0..all.len()).filter(is_shown).collect();
                 markers = shown.iter().map(|&marker| all[marker].clone()).collect();
                 // With markers, the true counts decide which rows there are.
-                let reduced = modulus.filter(|_| all.is_empty());
-                let mut counts = species.count_within(root, counted, labeled, reduced, &wanted, job)?;
+                let keeps_support = modulus.is_some() && !shown.is_empty();
+                let wanted = Wanted { labeled, modulus, keeps_support, exponents: &exponents };
+                let mut counts = species.count_within(root, counted, wanted, job)?;
                 if shown.len() < all.len() {
                     let project = |term: (Monomial, _)| {
                         (Monomial::new(shown.iter().map(|&m| term.0.exponent(m))), term.1)

@@ -212,7 +212,7 @@ impl Family {
                 }
                 section("", drawn.iter().map(Tables::draw).collect(), None)
             };
-            match (self.instance(size)?, structures.engine()) {
+            match (self.unbounded_instance(size)?, structures.engine()) {
                 (Instance::Coloring(coloring), _) => {
                     let words =
                         Words { coloring: &coloring, words: items.iter().map(Item::object).collect() };

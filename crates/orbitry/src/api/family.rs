@@ -165,7 +165,8 @@ impl Family {
         if self.uses_size() {
             self.0.program.clone().rewrite(&mut |expr| has_connected |= expr.word() == Some("Connected"));
         }
-        let example = || (2..5).filter(|_| has_connected).find_map(|size| self.instance(Some(size)).ok());
+        let example =
+            || (2..5).filter(|_| has_connected).find_map(|size| self.unbounded_instance(Some(size)).ok());
         match self.0.instance.clone().or_else(example) {
             Some(Instance::Species(species, root)) if species.has_formal_logarithm(root) => vec![
                 "`Connected` is only a logarithm here, as its family may not be closed under disjoint union"
@@ -230,6 +231,26 @@ impl Family {
 
     /// What the program stands for, with `size` for `n`.
     pub(crate) fn instance(&self, size: Option<u64>) -> Result<Instance> {
+        self.instance_within(size, &|_| None, false)
+    }
+
+    /// The same for a question that bounds the exponents of some markers, as in [`Species::bounded`].
+    pub(super) fn instance_within(
+        &self,
+        size: Option<u64>,
+        bound: &dyn Fn(&str) -> Option<u64>,
+        counts_only: bool,
+    ) -> Result<Instance> {
+        Ok(match self.unbounded_instance(size)? {
+            Instance::Species(species, root) => {
+                Instance::Species(species.bounded(bound, counts_only)?.map_or(species, Arc::new), root)
+            }
+            other => other,
+        })
+    }
+
+    /// Its relations with `multi` stand for fewer structures than they should, so it answers no question.
+    pub(super) fn unbounded_instance(&self, size: Option<u64>) -> Result<Instance> {
         if let Some(instance) = &self.0.instance {
             return Ok(instance.clone());
         }

@@ -69,7 +69,8 @@ impl Family {
     /// ```
     pub fn structures(&self, selection: &Selection, job: &Job) -> Result<Structures> {
         self.run(job, || {
-            let instance = self.instance(selection.size)?;
+            let instance =
+                self.instance_within(selection.size, &|marker| selection.exponent_of(marker), false)?;
             let size = match &instance {
                 Instance::Coloring(coloring) => Some(coloring.degree()),
                 Instance::Group(group) if self.uses_size() => Some(group.degree()),

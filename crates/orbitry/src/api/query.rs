@@ -134,17 +134,23 @@ impl Query {
         }
         let bytes = (last - first + 1) as f64 * BYTES_PER_SIZE;
         job.admit("this range of sizes", Cost { seconds: 0.0, bytes }, "ask for fewer sizes")?;
+        let bound = |marker: &str| {
+            let ends = self.bounded.iter().map(|(name, range)| (name, *range.end()));
+            let mut bounds = self.fixed.iter().map(|(name, exponent)| (name, *exponent)).chain(ends);
+            bounds.find(|(name, end)| *name == marker && *end < u64::MAX).map(|bound| bound.1)
+        };
+        let instance = |size| family.instance_within(size, &bound, true);
         if !family.uses_size() {
-            let instance = family.instance(None)?;
+            let instance = instance(None)?;
             let sizes = own.filter(|_| matches!(instance, Instance::Coloring(_))).unwrap_or(sizes);
             return answer(instance, sizes, job);
         }
         // The largest size is the likeliest to be refused, so it goes first.
-        let top = answer(family.instance(Some(last))?, last..=last, job)?;
+        let top = answer(instance(Some(last))?, last..=last, job)?;
         let (stage, inner) = (job.stage("counting the smaller sizes", last - first), job.inner());
         let mut answers = Vec::new();
         for n in first..last {
-            answers.extend(answer(family.instance(Some(n))?, n..=n, &inner)?);
+            answers.extend(answer(instance(Some(n))?, n..=n, &inner)?);
             stage.advance(1)?;
         }
         answers.extend(top);

@@ -77,7 +77,7 @@ impl Dense {
         let mut section = vec![Integer::ZERO; count];
         for (i, a) in ours {
             for &(j, b) in
-                theirs.iter().filter(|term| i + term.0 >= first && (i + term.0 - first) % step == 0)
+                theirs.iter().filter(|term| i + term.0 >= first && (i + term.0 - first).is_multiple_of(step))
             {
                 if let Some(sum) = section.get_mut((i + j - first) / step) {
                     sum.add_mul_assign(a, b);

@@ -10,6 +10,8 @@ pub enum GraphKind {
     WithLoops,
     /// With loops too.
     Directed,
+    /// Undirected, with loops and repeated edges.
+    Multi,
 }
 
 /// A graph on the vertices 0, 1, 2, …. An undirected edge is listed once, either way round.
@@ -54,7 +56,8 @@ impl Graph {
             }
             self.edges.retain(|[x, y]| x >= y);
         }
-        if let Some(pair) = self.edges.windows(2).find(|pair| pair[0] == pair[1]) {
+        if let Some(pair) = self.edges.windows(2).find(|pair| pair[0] == pair[1] && kind != GraphKind::Multi)
+        {
             return wrong(pair[0], "is a multiple edge");
         }
         match self.edges.iter().find(|[x, y]| x == y && kind == GraphKind::Simple) {

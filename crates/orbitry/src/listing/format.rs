@@ -55,6 +55,9 @@ impl Notation {
                 Err(Error::input("sparse6 is for undirected graphs")
                     .help("`--format graph6` writes digraph6"))
             }
+            (Notation::Graph6, Some(GraphKind::Multi)) => {
+                Err(Error::input("graph6 has no repeated edges").help("`--format sparse6` writes them"))
+            }
             (Notation::Text, _) | (_, Some(_)) => Ok(()),
             (_, None) => Err(Error::input(format!("only graphs can be written as {}", self.name())).help(
                 "it is for trees, and for structures that consist of one binary relation, such as `Graph`",

@@ -17,6 +17,18 @@ use crate::job::Job;
 /// Sums and restrictions are looked through this many terms deep and wide, for a count without series.
 const DIRECT_REACH: usize = 8;
 
+/// What is asked of each size.
+#[derive(Clone, Copy, Default)]
+pub struct Wanted<'a> {
+    pub labeled: bool,
+    /// With it, the counts need only be congruent to the true ones.
+    pub modulus: Option<&'a Natural>,
+    /// Whether a term that the modulus divides must still be there.
+    pub keeps_support: bool,
+    /// The exponents of the first markers. The others have any.
+    pub exponents: &'a [RangeInclusive<u64>],
+}
+
 impl Species {
     /// The node's counts of the given sizes. With a modulus they need only be congruent to the true ones.
     pub fn count(
@@ -27,54 +39,59 @@ impl Species {
         modulus: Option<&Natural>,
         job: &Job,
     ) -> Result<Vec<Weight>> {
-        if let (Term::Structure(signature), true, Some(modulus)) =
-            (&self.algebra.terms[self.algebra.resolve(node)], labeled, modulus)
-            && let Some(counts) =
-                sizes.clone().map(|n| signature.labeled_modulo(n, modulus).map(Weight::constant)).collect()
-        {
-            return Ok(counts);
-        }
-        let mut counts = if self.is_direct(node, labeled, DIRECT_REACH) {
-            self.count_directly(node, &sizes.clone().collect::<Vec<_>>(), labeled, job)?
-        } else {
-            match self.by_series(&[node], &sizes, labeled, modulus, |circuit| circuit, job)? {
-                Some(mut outputs) => outputs.swap_remove(0),
-                None => fix::counts(&self.algebra, node, &sizes.clone().collect::<Vec<_>>(), labeled, job)?,
-            }
-        };
-        counts.resize(sizes.count(), Weight::zero());
-        Ok(counts)
+        self.count_within(node, sizes, Wanted { labeled, modulus, ..Wanted::default() }, job)
     }
 
-    /// As [`Species::count`], but only the terms in which each marker has one of its `wanted` exponents.
+    /// As [`Species::count`], but only the terms that are wanted.
     pub fn count_within(
         &self,
         node: NodeId,
         sizes: RangeInclusive<u64>,
-        labeled: bool,
-        modulus: Option<&Natural>,
-        wanted: &[RangeInclusive<u64>],
+        wanted: Wanted<'_>,
         job: &Job,
     ) -> Result<Vec<Weight>> {
-        if wanted.iter().all(|range| *range == (0..=u64::MAX)) {
-            return self.count(node, sizes, labeled, modulus, job);
-        }
-        let counts = match (&self.algebra.terms[self.algebra.resolve(node)], wanted) {
-            (Term::Structure(signature), [range]) if signature.is_marked() => {
-                sizes.map(|n| signature.count_between(n, range, labeled, job)).collect::<Result<_>>()?
+        let Wanted { labeled, modulus, keeps_support, exponents } = wanted;
+        let is_narrowed = exponents.iter().any(|range| *range != (0..=u64::MAX));
+        let all_sizes = || sizes.clone().collect::<Vec<_>>();
+        let mut counts = match (&self.algebra.terms[self.algebra.resolve(node)], exponents) {
+            (Term::Structure(signature), _)
+                if let Some(modulus) = modulus.filter(|_| labeled && !keeps_support)
+                    && let Some(counts) = sizes
+                        .clone()
+                        .map(|n| signature.labeled_modulo(n, modulus).map(Weight::constant))
+                        .collect() =>
+            {
+                counts
             }
-            _ => self.count(node, sizes, labeled, modulus, job)?,
+            (Term::Structure(signature), [range]) if is_narrowed && signature.is_marked() => sizes
+                .clone()
+                .map(|n| signature.count_between(n, range, labeled, job))
+                .collect::<Result<_>>()?,
+            _ if self.is_direct(node, labeled, DIRECT_REACH) => {
+                self.count_directly(node, &all_sizes(), labeled, job)?
+            }
+            _ => {
+                let solver = Solver { modulus, keeps_support, ..self.solver() };
+                let counts = match self.circuit(&[node], &sizes, labeled, job)? {
+                    (_, None) => Some(Vec::new()),
+                    (circuit, Some(sizes)) => solver.counts_within(circuit, sizes, exponents, job)?,
+                };
+                counts.map_or_else(|| fix::counts(&self.algebra, node, &all_sizes(), labeled, job), Ok)?
+            }
         };
-        let is_wanted = |term: &(Monomial, Integer)| {
-            (0..).zip(wanted).all(|(i, range)| range.contains(&term.0.exponent(i)))
-        };
-        Ok(counts.into_iter().map(|count| count.into_terms().filter(is_wanted).collect()).collect())
+        counts.resize(sizes.count(), Weight::zero());
+        if is_narrowed {
+            let is_wanted = |term: &(Monomial, Integer)| {
+                (0..).zip(exponents).all(|(i, range)| range.contains(&term.0.exponent(i)))
+            };
+            counts = counts.into_iter().map(|count| count.into_terms().filter(is_wanted).collect()).collect();
+        }
+        Ok(counts)
     }
 
     /// For each node, its counts of the sizes 0 to n.
     pub fn series(&self, nodes: &[NodeId], n: u64, labeled: bool, job: &Job) -> Result<Vec<Vec<Weight>>> {
-        let Some(mut outputs) = self.by_series(nodes, &(0..=n), labeled, None, |circuit| circuit, job)?
-        else {
+        let Some(mut outputs) = self.by_series(nodes, &(0..=n), labeled, |circuit| circuit, job)? else {
             return nodes.iter().map(|&node| self.count(node, 0..=n, labeled, None, job)).collect();
         };
         outputs.iter_mut().for_each(|counts| counts.resize(n as usize + 1, Weight::zero()));
@@ -92,7 +109,7 @@ impl Species {
     ) -> Result<Vec<[Integer; 3]>> {
         if !self.is_direct(node, labeled, DIRECT_REACH)
             && let Some(outputs) =
-                self.by_series(&[node], &sizes, labeled, None, |circuit| circuit.moments(marker), job)?
+                self.by_series(&[node], &sizes, labeled, |circuit| circuit.moments(marker), job)?
         {
             return Ok((0..sizes.count())
                 .map(|i| [0, 1, 2].map(|power| outputs[power].get(i).map_or(0.into(), Weight::total)))
@@ -118,24 +135,40 @@ impl Species {
         nodes: &[NodeId],
         sizes: &RangeInclusive<u64>,
         labeled: bool,
-        modulus: Option<&Natural>,
         rewrite: impl FnOnce(Circuit) -> Circuit,
         job: &Job,
     ) -> Result<Option<Vec<Vec<Weight>>>> {
+        let (circuit, sizes) = self.circuit(nodes, sizes, labeled, job)?;
+        let circuit = rewrite(circuit);
+        match sizes {
+            Some(sizes) => self.solver().counts(&circuit, sizes, job),
+            None => Ok(Some(vec![Vec::new(); circuit.outputs.len()])),
+        }
+    }
+
+    /// The nodes' circuit, and the sizes up to the last that may have structures, if any does.
+    fn circuit(
+        &self,
+        nodes: &[NodeId],
+        sizes: &RangeInclusive<u64>,
+        labeled: bool,
+        job: &Job,
+    ) -> Result<(Circuit, Option<RangeInclusive<usize>>)> {
         let last = nodes.iter().map(|&node| self.largest_size(node)).max().unwrap_or(0).min(*sizes.end());
         let wanted = *sizes.start() <= last;
-        let circuit = rewrite(compile(&self.algebra, nodes, if wanted { last } else { 0 }, labeled, job)?);
-        if !wanted {
-            return Ok(Some(vec![Vec::new(); circuit.outputs.len()]));
-        }
-        let solver = Solver {
+        let circuit = compile(&self.algebra, nodes, if wanted { last } else { 0 }, labeled, job)?;
+        Ok((circuit, wanted.then_some(*sizes.start() as usize..=last as usize)))
+    }
+
+    fn solver(&self) -> Solver<'static> {
+        Solver {
             markers: self.system.markers.len(),
-            modulus,
+            modulus: None,
+            keeps_support: false,
             seed: self.seed(),
             simd: Simd::best(),
             by_primes: None,
-        };
-        solver.counts(&circuit, *sizes.start() as usize..=last as usize, job)
+        }
     }
 
     /// A hash of the program's numbers.

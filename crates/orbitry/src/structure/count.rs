@@ -22,10 +22,25 @@ impl Signature {
         if !self.is_empty() && self.parts.iter().all(is_trivial) {
             return sizes.iter().map(|&n| self.fix(&CycleType::identity(n), job)).collect();
         }
+        if let Some(enough) = self.points_of_bounded_tuples().filter(|&enough| enough < largest) {
+            let mut fewer: Vec<_> = sizes.iter().map(|&n| n.min(enough)).collect();
+            fewer.dedup();
+            let counts = self.count(&fewer, job)?;
+            return Ok((0..sizes.len()).map(|i| counts[i.min(counts.len() - 1)].clone()).collect());
+        }
         match Quadratic::new(self, largest) {
             Some(method) => method.count(sizes, job),
             None => sweep::count(self, sizes, usize::MAX, job),
         }
+    }
+
+    /// How many points the tuples can touch, if every part has a bound and may be empty. Further points are all
+    /// alike, and add no class.
+    fn points_of_bounded_tuples(&self) -> Option<u64> {
+        let touched =
+            |part: &Part| Some(part.bound.filter(|_| part.tuples(2).0 == 0.0)?.saturating_mul(part.arity));
+        let points = self.parts.iter().try_fold(0u64, |sum, part| Some(sum.saturating_add(touched(part)?)));
+        points.filter(|_| !self.is_empty())
     }
 
     /// The count on n points by marker 0, which is the only one. It is right for these exponents at least.
@@ -53,8 +68,8 @@ impl Signature {
             return Ok(Weight::zero());
         }
         // Complements pair the structures that hold k optional tuples with those that lack k.
-        let has_complements =
-            marked().all(|part| matches!(part.kind, Kind::Relation { arrows: Arrows::Any, .. }));
+        let has_complements = marked()
+            .all(|part| !part.multi && matches!(part.kind, Kind::Relation { arrows: Arrows::Any, .. }));
         let mirrored = is_exact && has_complements && room - first < last.min(room);
         let most = if mirrored { room - first } else { last.min(room) };
         // Those k tuples touch few points, and the other points are all alike.

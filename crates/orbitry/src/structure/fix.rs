@@ -22,6 +22,8 @@ pub(super) struct Factor {
     pub orbits: u64,
     pub choices: u64,
     pub mark: Option<usize>,
+    /// Whether an orbit may be put in several times.
+    pub repeats: bool,
 }
 
 impl Part {
@@ -30,7 +32,7 @@ impl Part {
     pub(super) fn factors(&self, cycles: &[(u64, u64)], reversed: bool, factors: &mut Vec<Factor>) {
         let mut push = |length, orbits, choices, mark| {
             if orbits > 0 && choices != 1 {
-                factors.push(Factor { length, orbits, choices, mark });
+                factors.push(Factor { length, orbits, choices, mark, repeats: self.multi });
             }
         };
         match self.kind {
@@ -85,17 +87,21 @@ impl Product {
             return None;
         }
         let (mut powers, mut binomials) = (Vec::new(), Vec::new());
-        for &Factor { length, orbits, choices, mark } in factors {
+        for &Factor { length, orbits, choices, mark, repeats } in factors {
             match mark {
                 None => powers.push((choices, orbits)),
                 Some(marker) => {
-                    let step = length as usize * layout.stride(marker);
-                    binomials.push((Binomial { step, ways: choices - 1 }, orbits));
+                    let (step, period) = (length as usize * layout.stride(marker), layout.period(marker));
+                    binomials.push((Binomial { step, ways: choices - 1, repeats, period }, orbits));
                 }
             }
         }
         gather(&mut binomials);
         Some(Product { number: product(&powers), binomials })
+    }
+
+    pub fn coefficient(self, position: usize, job: &Job) -> Result<Natural> {
+        Ok(self.expand(position + 1, job)?.into_iter().nth(position).unwrap_or_default())
     }
 
     pub fn expand(self, limit: usize, job: &Job) -> Result<Vec<Natural>> {
@@ -117,7 +123,9 @@ impl Signature {
     /// The memory needed to work with the labeled count on n points. Once it is admitted, every part has
     /// fewer than 2^53 cells.
     pub(super) fn bytes(&self, n: u64, limit: usize) -> f64 {
-        Layout::new(self, n).len().min(limit as f64) * (self.bits(n) + 128.0)
+        let repeated = self.parts.iter().filter(|part| part.multi).map(|part| part.cells().estimate(n));
+        let too_many_cells = if repeated.sum::<f64>() >= (1u64 << 53) as f64 { f64::INFINITY } else { 0.0 };
+        Layout::new(self, n).len().min(limit as f64) * (self.bits(n) + 128.0) + too_many_cells
     }
 
     /// The labeled count on n points modulo a number, unless it has markers or over 2^50 bits.

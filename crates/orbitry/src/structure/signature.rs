@@ -6,6 +6,8 @@ use crate::error::{Error, Result};
 
 /// The most arguments of an operation or a relation.
 pub const MAX_ARITY: u64 = 1_000_000;
+/// The most tuples of a relation that may repeat them.
+pub(super) const MAX_REPEATS: u64 = 10_000_000;
 
 /// An option of `Op` or `Rel`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,12 +21,19 @@ pub enum Flag {
     Reflexive,
     Antisymmetric,
     Tournament,
+    Multi,
 }
 
 impl Flag {
     pub const OF_OPERATIONS: [Flag; 4] = [Flag::Commutative, Flag::Idempotent, Flag::Partial, Flag::Unital];
-    pub const OF_RELATIONS: [Flag; 5] =
-        [Flag::Symmetric, Flag::Irreflexive, Flag::Reflexive, Flag::Antisymmetric, Flag::Tournament];
+    pub const OF_RELATIONS: [Flag; 6] = [
+        Flag::Symmetric,
+        Flag::Irreflexive,
+        Flag::Reflexive,
+        Flag::Antisymmetric,
+        Flag::Tournament,
+        Flag::Multi,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -37,6 +46,7 @@ impl Flag {
             Flag::Reflexive => "reflexive",
             Flag::Antisymmetric => "antisymmetric",
             Flag::Tournament => "tournament",
+            Flag::Multi => "multi",
         }
     }
 
@@ -44,7 +54,7 @@ impl Flag {
     pub fn check_arity(self, arity: u64) -> Result<()> {
         let needed = match self {
             Flag::Unital | Flag::Reflexive | Flag::Antisymmetric | Flag::Tournament if arity != 2 => "2",
-            Flag::Idempotent if arity == 0 => "1 or more",
+            Flag::Idempotent | Flag::Multi if arity == 0 => "1 or more",
             _ => return Ok(()),
         };
         Err(Error::input(format!("`{}` needs arity {needed}, and the arity here is {arity}", self.name())))
@@ -80,6 +90,10 @@ pub struct Part {
     /// Whether the order of the arguments is immaterial. It always is below arity 2.
     pub(super) symmetric: bool,
     pub(super) kind: Kind,
+    /// Whether a tuple may hold several times.
+    pub(super) multi: bool,
+    /// The most free tuples that a structure has with this part's marker, in all its parts together.
+    pub(super) bound: Option<u64>,
 }
 
 impl Part {
@@ -92,17 +106,21 @@ impl Part {
             partial: has(Flag::Partial),
             unital: has(Flag::Unital),
         };
-        Ok(Part { arity, symmetric: arity < 2 || has(Flag::Commutative), kind })
+        Ok(Part { arity, symmetric: arity < 2 || has(Flag::Commutative), kind, multi: false, bound: None })
     }
 
     /// A relation with options from [`Flag::OF_RELATIONS`], whose tuples each weigh the marker `mark`.
     pub fn relation(arity: u64, flags: &[Flag], mark: Option<usize>) -> Result<Part> {
         check_arity(arity, flags)?;
         let has = |flag| flags.contains(&flag);
+        const MULTI_OPTIONS: &str = "`multi` goes with `symmetric` and `irreflexive`";
         let contradictions = [
             (Flag::Reflexive, Flag::Irreflexive, "leave out both to allow any loops"),
             (Flag::Symmetric, Flag::Tournament, "a tournament holds just one of (x, y) and (y, x)"),
             (Flag::Symmetric, Flag::Antisymmetric, "a relation that holds only loops is `Rel(1)`"),
+            (Flag::Multi, Flag::Reflexive, MULTI_OPTIONS),
+            (Flag::Multi, Flag::Antisymmetric, MULTI_OPTIONS),
+            (Flag::Multi, Flag::Tournament, MULTI_OPTIONS),
         ];
         if let Some((a, b, help)) = contradictions.into_iter().find(|&(a, b, _)| has(a) && has(b)) {
             return Err(Error::input(format!("`{}` contradicts `{}`", a.name(), b.name())).help(help));
@@ -117,8 +135,19 @@ impl Part {
             (false, true) => Arrows::AtMostOne,
             (false, false) => Arrows::Any,
         };
-        let kind = Kind::Relation { loops, arrows, mark };
-        Ok(Part { arity, symmetric: arity < 2 || has(Flag::Symmetric), kind })
+        let (kind, multi) = (Kind::Relation { loops, arrows, mark }, has(Flag::Multi));
+        if multi && mark.is_none() {
+            return Err(Error::input("`multi` needs a marker, as there are infinitely many such relations")
+                .help("add `mark=e`, and choose the number of tuples with `--where e=…`"));
+        }
+        // Until a question sets the bound, any will do to check the program.
+        Ok(Part {
+            arity,
+            symmetric: arity < 2 || has(Flag::Symmetric),
+            kind,
+            multi,
+            bound: multi.then_some(1),
+        })
     }
 
     /// The argument lists whose values are not prescribed, apart from those that hold a unit.
@@ -144,6 +173,7 @@ impl Part {
         let (points, pairs) = (n as f64, n as f64 * n.saturating_sub(1) as f64 / 2.0);
         let loops_if = |wanted| if loops == wanted { points } else { 0.0 };
         match arrows {
+            _ if self.multi && self.cells().estimate(n) > 0.0 => (0.0, self.bound.unwrap_or(0) as f64),
             Arrows::Any => (loops_if(Loops::All), self.cells().estimate(n)),
             Arrows::AtMostOne => (loops_if(Loops::All), pairs + loops_if(Loops::Any)),
             Arrows::One => (loops_if(Loops::All) + pairs, 0.0),
@@ -158,6 +188,10 @@ impl Part {
                 let diagonal = if idempotent { points as f64 } else { 0.0 };
                 let per_cell = (n as f64 + f64::from(partial)).max(1.0).log2();
                 (self.cells().estimate(points) - diagonal + f64::from(unital)) * per_cell
+            }
+            Kind::Relation { .. } if let Some(tuples) = self.bound.filter(|_| self.multi) => {
+                let (cells, tuples) = (self.cells().estimate(n), tuples as f64);
+                cells.min(tuples) * (cells + tuples + 1.0).log2()
             }
             Kind::Relation { arrows: Arrows::Any, .. } => self.cells().estimate(n),
             Kind::Relation { arrows: Arrows::AtMostOne, .. } => self.tuples(n).1 + pairs * 1.5f64.log2(),
@@ -208,16 +242,38 @@ impl Signature {
         self.parts.iter().any(|part| part.mark().is_some())
     }
 
+    /// Whether every part is a set of tuples, without repeats.
     pub(super) fn is_relational(&self) -> bool {
-        self.parts.iter().all(Part::is_relation)
+        self.parts.iter().all(|part| part.is_relation() && !part.multi)
     }
 
-    /// This signature with every marker but these set to 1.
+    /// The markers of the parts that repeat tuples. A question must bound each.
+    pub fn repeated_markers(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().filter(|part| part.multi).filter_map(Part::mark)
+    }
+
+    /// Only the structures with at most so many free tuples of each marker that has a bound. Up to those
+    /// exponents, every species made from them has the same counts.
+    pub fn bounded(&self, bounds: &[Option<u64>]) -> Result<Signature> {
+        let mut signature = self.clone();
+        for part in &mut signature.parts {
+            part.bound = part.mark().and_then(|marker| bounds[marker]).or(part.bound);
+            if part.multi && part.bound > Some(MAX_REPEATS) {
+                return Err(Error::refused(format!(
+                    "a relation with `multi` is limited to {MAX_REPEATS} tuples"
+                )));
+            }
+        }
+        Ok(signature)
+    }
+
+    /// This signature with every marker set to 1, but for these and those of repeated tuples.
     pub(super) fn with_marks(&self, kept: &[usize]) -> Signature {
         let mut signature = self.clone();
         for part in &mut signature.parts {
             if let Kind::Relation { mark, .. } = &mut part.kind {
-                *mark = mark.filter(|marker| kept.contains(marker));
+                *mark = mark.filter(|marker| part.multi || kept.contains(marker));
+                part.bound = part.bound.filter(|_| mark.is_some());
             }
         }
         signature

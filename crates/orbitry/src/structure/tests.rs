@@ -53,7 +53,8 @@ pub fn signature(parts: &[Written], opposite: bool) -> Signature {
 /// Every valid choice of options, for each arity up to `max_arity`.
 pub fn every_part(max_arity: u64) -> Vec<Written> {
     let mut parts = Vec::new();
-    for (known, is_operation) in [(&Flag::OF_OPERATIONS[..], true), (&Flag::OF_RELATIONS[..], false)] {
+    let without_multi = Flag::OF_RELATIONS.strip_suffix(&[Flag::Multi]).unwrap();
+    for (known, is_operation) in [(&Flag::OF_OPERATIONS[..], true), (without_multi, false)] {
         for (arity, bits) in (0..=max_arity).flat_map(|k| (0..1 << known.len()).map(move |bits| (k, bits))) {
             let flags = known.iter().zip(0..).filter(|(_, i)| bits >> i & 1 == 1).map(|(f, _)| *f).collect();
             parts.push(Written { is_operation, arity, flags, mark: (!is_operation).then_some(0) });

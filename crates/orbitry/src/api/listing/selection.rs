@@ -53,6 +53,10 @@ impl Selection {
         Selection { quick, ..self }
     }
 
+    pub(super) fn exponent_of(&self, marker: &str) -> Option<u64> {
+        self.fixed.iter().find(|fixed| fixed.0 == marker).map(|fixed| fixed.1)
+    }
+
     /// The fixed markers, by their positions among those of the family.
     pub(super) fn fixed_among(&self, markers: &[String]) -> Result<Vec<(usize, u64)>> {
         let mut fixed: Vec<(usize, u64)> = Vec::new();

@@ -60,17 +60,18 @@ impl LinkGraph {
             [] => {}
             [(x, label)] => self.links.push(Link { ends: [x, x], labels: [label, label] }),
             [(x, a), (y, b)] => self.links.push(Link { ends: [x, y], labels: [a, b] }),
-            _ => {
-                let fact = self.colors.len() as u32;
-                self.colors.push(FACT);
-                for equal in roles.chunk_by(PartialEq::eq) {
-                    let (x, label) = equal[0];
-                    self.links.extend(
-                        (0..equal.len() as u32)
-                            .map(|repeat| Link { ends: [x, fact], labels: [label, label + (repeat << 8)] }),
-                    );
-                }
-            }
+            _ => self.add_repeated_fact(roles, 1),
+        }
+    }
+
+    /// Adds a fact that holds so many times, as a new vertex whose color says that.
+    pub fn add_repeated_fact(&mut self, roles: &[(u32, u32)], times: u32) {
+        let fact = self.colors.len() as u32;
+        self.colors.push(FACT + (times - 1));
+        for equal in roles.chunk_by(PartialEq::eq) {
+            let (x, label) = equal[0];
+            let link = |repeat: u32| Link { ends: [x, fact], labels: [label, label + (repeat << 8)] };
+            self.links.extend((0..equal.len() as u32).map(link));
         }
     }
 }

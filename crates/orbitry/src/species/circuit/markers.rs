@@ -22,7 +22,11 @@ impl Gate {
     }
 
     /// The gate with other operands and scalars.
-    fn mapped(&self, mut operand: impl FnMut(GateId) -> GateId, scalar: impl Fn(&Scalar) -> Scalar) -> Gate {
+    pub(super) fn mapped(
+        &self,
+        mut operand: impl FnMut(GateId) -> GateId,
+        scalar: impl Fn(&Scalar) -> Scalar,
+    ) -> Gate {
         match *self {
             Gate::Table(ref entries) => Gate::Table(entries.iter().map(scalar).collect()),
             Gate::Linear(ref addends) => Gate::Linear(

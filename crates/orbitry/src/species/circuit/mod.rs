@@ -3,6 +3,7 @@
 //! Apart from [`ONE`], no gate has a constant term. So a product's coefficient n needs only earlier ones of
 //! its factors, and a recursion is solved by computing all its gates one coefficient at a time.
 
+mod coefficients;
 mod compile;
 mod forms;
 mod markers;

@@ -41,7 +41,16 @@ impl Layout {
         self.degrees.iter().map(|degrees| degrees[n] + 1).product()
     }
 
-    /// The exponents of one of them, last marker first. Entries go by increasing monomial.
+    /// The number of powers of t that size n may have.
+    pub fn span(&self, n: usize) -> usize {
+        self.position_of_entry(n, self.entries(n) - 1) + 1
+    }
+
+    pub fn longest_span(&self) -> usize {
+        self.sizes.clone().map(|n| self.span(n)).max().unwrap_or(1)
+    }
+
+    /// The exponents of one of its monomials, last marker first. Entries go by increasing monomial.
     fn exponents(&self, n: usize, mut entry: usize) -> impl Iterator<Item = usize> {
         self.degrees.iter().rev().map(move |degrees| {
             let exponent = entry % (degrees[n] + 1);
@@ -60,6 +69,11 @@ impl Layout {
             .zip(self.strides.iter().rev())
             .map(|(exponent, stride)| exponent * stride)
             .sum()
+    }
+
+    /// The power of t that each marker becomes.
+    pub fn strides(&self) -> &[usize] {
+        &self.strides
     }
 
     /// The power of t that a monomial becomes, modulo 2^64.

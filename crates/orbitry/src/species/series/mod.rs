@@ -7,8 +7,11 @@ mod modular;
 mod rational;
 mod residues;
 mod run;
+mod windows;
 mod word;
+mod word_markers;
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use malachite::Natural;
@@ -16,7 +19,7 @@ use malachite::Natural;
 use self::layout::Layout;
 use super::circuit::{Circuit, Gate, Plan};
 use crate::arith::number::log2_factorial;
-use crate::arith::primes::TWO_ADICITY;
+use crate::arith::primes::{TWO_ADICITY, primes};
 use crate::arith::simd::Simd;
 use crate::arith::weight::Weight;
 use crate::error::Result;
@@ -35,6 +38,8 @@ pub struct Solver<'a> {
     /// The number of markers that the circuit may hold.
     pub markers: usize,
     pub modulus: Option<&'a Natural>,
+    /// Whether a count that the modulus divides must be told from one that is zero.
+    pub keeps_support: bool,
     /// Chooses the primes. It follows from the program, so that no program can be made to suit them.
     pub seed: u64,
     pub simd: Simd,
@@ -51,20 +56,23 @@ impl Solver<'_> {
         sizes: RangeInclusive<usize>,
         job: &Job,
     ) -> Result<Option<Vec<Vec<Weight>>>> {
-        if let Some(counts) = rational::counts(circuit, &sizes, self.modulus, job)? {
+        // Two more primes tell the counts that are zero from those that the modulus divides.
+        let spare = primes(self.seed).take(if self.keeps_support { 2 } else { 0 }).map(Natural::from);
+        let widened = self.modulus.map(|modulus| modulus * spare.product::<Natural>());
+        if let Some(counts) = rational::counts(circuit, &sizes, widened.as_ref(), job)? {
             return Ok(Some(counts));
         }
         let order = *sizes.end();
         let Some(plan) = Plan::new(circuit, order as u64) else { return Ok(None) };
-        if let Some(modulus) = self.modulus.and_then(|modulus| u64::try_from(modulus).ok())
-            && order < crate::arith::relaxed::MAX_LENGTH
-            && word::applies(circuit, &plan, modulus)
-        {
+        let is_marked = plan.stages.iter().any(|stage| stage.marked);
+        let word = self.modulus.and_then(|modulus| u64::try_from(modulus).ok());
+        let word = word.filter(|&modulus| word::applies(circuit, &plan, 1, modulus));
+        if let Some(modulus) = word.filter(|_| !is_marked && !self.keeps_support) {
             return word::counts(circuit, &plan, sizes, modulus, self.simd, job).map(Some);
         }
         let bits = self.estimate_bits(circuit, order, job)?;
         let rows = (sizes.end() - sizes.start() + 1) as f64 * circuit.outputs.len() as f64;
-        let markers = if plan.stages.iter().any(|stage| stage.marked) { self.markers } else { 0 };
+        let markers = if is_marked { self.markers } else { 0 };
         let spans = (0..markers)
             .map(|marker| estimate_span(circuit, order, marker, job))
             .collect::<Result<Vec<_>>>()?;
@@ -79,23 +87,37 @@ impl Solver<'_> {
         );
         let plainly = exact_cost(circuit, &plan, bits, &spans);
         let most_points = 1 << TWO_ADICITY;
-        if self.by_primes.unwrap_or(by_primes.seconds <= plainly.seconds) && points <= most_points as f64 {
-            job.admit("this series", by_primes, WAY_ON)?;
+        let word = word.filter(|_| !job.resumes(modular::STAGE));
+        // Modulo a word, the series takes at least the time of three batches of primes.
+        let least = match word {
+            Some(_) => modular::cost(circuit, &plan, bits.min(1000.0), points, rows, rows),
+            None => by_primes,
+        };
+        if self.by_primes.unwrap_or(least.seconds <= plainly.seconds) && points <= most_points as f64 {
+            job.admit("this series", least, WAY_ON)?;
             let degrees = (0..markers)
                 .map(|marker| degrees::degrees(circuit, &plan, marker, job))
                 .collect::<Result<_>>()?;
-            match Layout::new(sizes.clone(), degrees, most_points) {
-                Some(layout) if markers == 0 => {
-                    return self.modulo_primes(circuit, &plan, &layout, bits, job).map(Some);
-                }
-                Some(layout) => {
-                    if let Some(circuit) = circuit.with_marker_powers(order as u64, MAX_GATES)
-                        && let Some(plan) = Plan::new(&circuit, order as u64)
-                    {
-                        return self.modulo_primes(&circuit, &plan, &layout, bits, job).map(Some);
-                    }
-                }
-                None => {}
+            let with_powers = match markers {
+                0 => Some(Cow::Borrowed(circuit)),
+                _ => circuit.with_marker_powers(order as u64, MAX_GATES).map(Cow::Owned),
+            };
+            if let Some(layout) = Layout::new(sizes.clone(), degrees, most_points)
+                && let Some(circuit) = with_powers
+                && let Some(plan) = Plan::new(&circuit, order as u64)
+            {
+                let is_quicker = || {
+                    let exactly =
+                        modular::cost(&circuit, &plan, bits, layout.points as f64, rows, rows * points / 2.0);
+                    self.by_primes.is_some()
+                        || word_markers::cost(&circuit, &plan, &layout).seconds < exactly.seconds
+                };
+                return match word
+                    .filter(|&m| word::applies(&circuit, &plan, layout.longest_span(), m) && is_quicker())
+                {
+                    Some(modulus) => self.modulo_word(&circuit, &plan, &layout, modulus, job).map(Some),
+                    None => self.modulo_primes(&circuit, &plan, &layout, bits, job).map(Some),
+                };
             }
         }
         job.admit("this series", plainly, WAY_ON)?;

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::job::{Cost, Job, Units, parallel};
 use crate::species::circuit::{Circuit, Plan};
 
+pub const STAGE: &str = "solving the series modulo primes";
 /// What a count takes beside its digits, on its way to the user.
 const BYTES_PER_ENTRY: f64 = 250.0;
 /// Consecutive counts have similar sizes, so they are lifted in runs of up to this many rows.
@@ -74,7 +75,7 @@ impl Solver<'_> {
                 .take(LANES * (wanted - batches.len()))
                 .collect();
             let (fresh, _) = fresh.as_chunks::<LANES>();
-            let units = Units { stage: "solving the series modulo primes", count: fresh.len() };
+            let units = Units { stage: STAGE, count: fresh.len() };
             batches.extend(job.map_units(units, |unit| {
                 lanes::run(self.simd, fresh[unit], Batch { circuit, plan, layout, primes: fresh[unit], job })
             })?);

@@ -298,7 +298,8 @@ impl Search<'_> {
         let mut a = a.clone();
         if sizes.alternate {
             let mut mirror = a.substituted(Dense::reflected);
-            mirror.numerator = mirror.numerator.map(|_, c| if sizes.min % 2 == 0 { c.clone() } else { -c });
+            mirror.numerator =
+                mirror.numerator.map(|_, c| if sizes.min.is_multiple_of(2) { c.clone() } else { -c });
             a = self.sum(&a, &mirror)?;
             a.scale <<= 1;
         }

@@ -1,19 +1,22 @@
 //! Running a circuit modulo one machine word, which need not be a prime.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use malachite::base::num::arithmetic::traits::{Mod, ModAdd, ModInverse, ModMul, ModMulPrecomputed, ModSub};
+use malachite::base::num::arithmetic::traits::{
+    Mod, ModAdd, ModInverse, ModMul, ModMulPrecomputed, ModPow, ModSub,
+};
 use malachite::{Integer, Natural, Rational};
 
 use super::WAY_ON;
+use super::layout::Layout;
 use super::run::{Machine, Ring};
 use crate::arith::lanes::{self, Kernel, LANES, Lanes, Task};
 use crate::arith::ntt::Transform;
 use crate::arith::number::{factor, gcd};
 use crate::arith::primes::primes;
-use crate::arith::relaxed::{Relaxed, Transformable, longest_transform};
+use crate::arith::relaxed::{MAX_LENGTH, Relaxed, Transformable, longest_transform};
 use crate::arith::simd::Simd;
-use crate::arith::weight::Weight;
+use crate::arith::weight::{Monomial, Weight};
 use crate::error::Result;
 use crate::job::{Cost, Job};
 use crate::species::circuit::{Circuit, Gate, Plan};
@@ -35,21 +38,22 @@ pub fn fraction_modulo(value: &Rational, modulus: u64) -> u64 {
     if *value < 0 { 0.mod_sub(size, modulus) } else { size }
 }
 
-/// Whether every number that the circuit divides by has an inverse.
-pub fn applies(circuit: &Circuit, plan: &Plan, modulus: u64) -> bool {
+/// Whether every number that the circuit divides by has an inverse, and so have those below `span`.
+pub fn applies(circuit: &Circuit, plan: &Plan, span: usize, modulus: u64) -> bool {
     let gates = || plan.stages.iter().flat_map(|stage| &stage.gates).map(|&id| &circuit.gates[id]);
     let mut denominators = gates()
         .flat_map(Gate::scalars)
         .flat_map(|scalar| scalar.terms())
         .map(|term| term.1.denominator_ref());
     let divides_by_sizes = gates().any(|gate| matches!(gate, Gate::Integral(_)));
+    let largest_divisor = (span - 1).max(if divides_by_sizes { plan.order } else { 0 }) as u64;
     modulus > 1
-        && plan.stages.iter().all(|stage| !stage.marked)
-        && (!divides_by_sizes || factor(modulus)[0].0 > plan.order as u64)
+        && plan.order < MAX_LENGTH
+        && (largest_divisor < 2 || factor(modulus)[0].0 > largest_divisor)
         && denominators.all(|denominator| gcd(residue(denominator, modulus), modulus) == 1)
 }
 
-/// For each output, its counts of the given sizes modulo `modulus`.
+/// For each output of a circuit without markers, its counts of the given sizes modulo `modulus`.
 pub fn counts(
     circuit: &Circuit,
     plan: &Plan,
@@ -65,34 +69,65 @@ pub fn counts(
         bytes: 8.0 * coefficients + 64.0 * vectors,
     };
     job.admit("this series", cost, WAY_ON)?;
+    let Some(layout) = Layout::new(sizes.clone(), Vec::new(), 1) else { return Ok(Vec::new()) };
+    let values = run(simd, Values { circuit, plan, layout: &layout, points: 0..1, modulus, job })?;
+    Ok(values
+        .chunks(sizes.count())
+        .map(|counts| counts.iter().map(|&count| Weight::constant(count)).collect())
+        .collect())
+}
+
+/// For each of some values of the layout's variable t, the value of each row.
+pub struct Values<'a> {
+    pub circuit: &'a Circuit,
+    pub plan: &'a Plan,
+    pub layout: &'a Layout,
+    pub points: Range<usize>,
+    pub modulus: u64,
+    pub job: &'a Job,
+}
+
+pub fn run(simd: Simd, values: Values<'_>) -> Result<Vec<u64>> {
     let mut supply = primes(0);
     let primes = [0; LANES].map(|_| supply.next().unwrap_or_default());
-    lanes::run(simd, primes, Run { circuit, plan, sizes, modulus, primes, job })
+    lanes::run(simd, primes, Run { values, primes })
 }
 
 struct Run<'a> {
-    circuit: &'a Circuit,
-    plan: &'a Plan,
-    sizes: RangeInclusive<usize>,
-    modulus: u64,
+    values: Values<'a>,
     primes: [u64; LANES],
-    job: &'a Job,
 }
 
 impl Task for Run<'_> {
-    type Output = Result<Vec<Vec<Weight>>>;
+    type Output = Result<Vec<u64>>;
 
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let ring = Word::new(
-            Transform::new(kernel, self.primes, longest_transform(self.plan.order + 1)),
-            self.modulus,
-        );
-        let machine = Machine::new(&ring, self.circuit, self.plan);
-        let values = machine.run_unmarked_in_stage(self.job)?;
-        let counts = |&output: &usize| {
-            self.sizes.clone().map(|n| Weight::constant(machine.count(&values[output], n))).collect()
+        let Values { circuit, plan, layout, points, modulus, job } = self.values;
+        let ring = Word::new(Transform::new(kernel, self.primes, longest_transform(plan.order + 1)), modulus);
+        let machine = Machine::new(&ring, circuit, plan);
+        let unmarked = match layout.strides() {
+            [] => machine.run_unmarked_in_stage(job)?,
+            _ => machine.run_unmarked(job)?,
         };
-        Ok(self.circuit.outputs.iter().map(counts).collect())
+        let mut values = Vec::new();
+        for point in points {
+            let markers: Vec<u64> = layout
+                .strides()
+                .iter()
+                .map(|&stride| (point as u64).mod_pow(stride as u64, modulus))
+                .collect();
+            let power = |monomial: &Monomial| {
+                let powers =
+                    markers.iter().zip(monomial.exponents()).map(|(marker, &k)| marker.mod_pow(k, modulus));
+                powers.fold(1, |product, power| ring.mul(&product, &power))
+            };
+            let marked = machine.run_marked(&unmarked, &power, job)?;
+            for &output in &circuit.outputs {
+                let series = if plan.marked[output] { &marked[output] } else { &unmarked[output] };
+                values.extend(layout.sizes.clone().map(|n| machine.count(series, n)));
+            }
+        }
+        Ok(values)
     }
 }
 

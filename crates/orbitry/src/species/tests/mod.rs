@@ -12,10 +12,10 @@ use malachite::{Integer, Natural};
 
 use super::circuit::compile;
 use super::series::Solver;
-use super::{Species, fix};
+use super::{Species, Wanted, fix};
 use crate::api::Instance;
 use crate::arith::simd::Simd;
-use crate::arith::weight::Weight;
+use crate::arith::weight::{Monomial, Weight};
 use crate::{ErrorKind, Family, Job};
 
 fn read(text: &str) -> crate::Result<(Arc<Species>, usize)> {
@@ -49,7 +49,14 @@ fn kernel(turn: usize) -> Simd {
 }
 
 fn solver(species: &Species, by_primes: bool, simd: Simd) -> Solver<'static> {
-    Solver { markers: species.system.markers.len(), modulus: None, seed: 7, simd, by_primes: Some(by_primes) }
+    Solver {
+        markers: species.system.markers.len(),
+        modulus: None,
+        keeps_support: false,
+        seed: 7,
+        simd,
+        by_primes: Some(by_primes),
+    }
 }
 
 fn reduced(counts: &[Weight], modulus: u64) -> Vec<Weight> {
@@ -86,6 +93,21 @@ fn slow_series_agree_with_cycle_indices() {
                 );
             }
             for marker in 0..species.system.markers.len() {
+                let circuit = compile(&species.algebra, &[root], n, labeled, &job).unwrap();
+                let solver = solver(&species, i % 2 == 0, kernel(i));
+                let outputs = solver.counts(&circuit.coefficients(marker, 5), 0..=n as usize, &job).unwrap();
+                for (power, counts) in (0..).zip(outputs.unwrap()) {
+                    let factor = Weight::term(Monomial::of(marker, power), 1.into());
+                    let part = |count: &Weight| {
+                        count.terms().iter().filter(|t| t.0.exponent(marker) == power).cloned().collect()
+                    };
+                    let found: Vec<_> = counts.iter().map(|count| count * &factor).collect();
+                    assert_eq!(
+                        found,
+                        expected.iter().map(part).collect::<Vec<Weight>>(),
+                        "{text} {labeled} {power}"
+                    );
+                }
                 let moment = |count: &Weight, k| {
                     count.terms().iter().map(|(m, c)| c * Integer::from(m.exponent(marker).pow(k))).sum()
                 };
@@ -112,6 +134,52 @@ fn long_series_agree_in_every_ring() {
         for modulus in [1, 2, 1000, 173, 179 * 181, 998_244_353, u64::MAX - 58] {
             let counts = species.count(root, 0..=n, labeled, Some(&Natural::from(modulus)), &job).unwrap();
             assert_eq!(reduced(&counts, modulus), reduced(&expected, modulus), "{text} modulo {modulus}");
+            let number = Natural::from(modulus);
+            let solver =
+                Solver { modulus: Some(&number), keeps_support: true, ..solver(&species, true, simd) };
+            let counts = by_series(&species, root, n, labeled, solver);
+            assert_eq!(reduced(&counts, modulus), reduced(&expected, modulus), "{text} modulo {modulus}");
+            let support = |counts: &[Weight]| {
+                Vec::from_iter(counts.iter().map(|count| count.map(|_| Integer::from(1))))
+            };
+            assert_eq!(support(&counts), support(&expected), "{text} modulo {modulus}");
+        }
+    }
+}
+
+#[test]
+fn some_exponents_are_those_of_the_whole_table() {
+    let job = Job::new();
+    let graphs = "G = Structure(Rel(2, symmetric, irreflexive, mark=u)); ";
+    let tables =
+        ["Connected(G)", "G*Set(Mark(v)*Cyc)", "Structure(Rel(2, antisymmetric, mark=u), Rel(1, mark=v))"];
+    let series = [
+        "Set(Mark(u)*Cyc(RootedTree))",
+        "T = X*Mark(u) + X*Mark(v)*Set[1..](T)",
+        "PowerSet(Mark(u)*Set[1..])",
+    ];
+    let cases = tables
+        .map(|text| (graphs.to_owned() + text, 9))
+        .into_iter()
+        .chain(series.map(|text| (text.into(), 24)));
+    for (text, n) in cases {
+        let (species, root) = read(&text).unwrap();
+        for (exponents, labeled) in
+            [([3..=3, 0..=u64::MAX], false), ([1..=4, 0..=2], false), ([2..=2, 1..=1], true)]
+        {
+            let exponents = &exponents[..species.system.markers.len()];
+            let bound =
+                |name: &str| Some(*exponents[usize::from(name == "v")].end()).filter(|&end| end < u64::MAX);
+            let bounded = species.bounded(&bound, true).unwrap();
+            let wanted = Wanted { labeled, exponents, ..Wanted::default() };
+            let found = bounded.as_ref().unwrap_or(&species).count_within(root, 0..=n, wanted, &job).unwrap();
+            let is_wanted = |term: &(Monomial, _)| {
+                (0..).zip(exponents).all(|(i, range)| range.contains(&term.0.exponent(i)))
+            };
+            let whole = species.count(root, 0..=n, labeled, None, &job).unwrap().into_iter();
+            let expected: Vec<Weight> =
+                whole.map(|count| count.into_terms().filter(is_wanted).collect()).collect();
+            assert_eq!(found, expected, "{text} {exponents:?}");
         }
     }
 }

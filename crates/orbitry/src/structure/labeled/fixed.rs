@@ -1,6 +1,6 @@
 //! A uniformly random structure among those that a permutation fixes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use malachite::Natural;
 use malachite::base::num::basic::traits::{One, Zero};
@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{EMPTY, Frame, HOLDS, Table, renamed};
 use crate::arith::random::Weighted;
+use crate::arith::weight::Monomial;
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::{Cost, Job};
@@ -20,19 +21,35 @@ use crate::structure::signature::{Arrows, Kind};
 type Orbits = BTreeMap<Binomial, Vec<usize>>;
 
 impl Frame {
-    /// A structure drawn uniformly, whatever its weight, from those that `perm` fixes, if there are any.
-    pub fn random_fixed(&self, perm: &Perm, random: &mut Random, job: &Job) -> Result<Option<Table>> {
+    /// A structure drawn uniformly from those that `perm` fixes, if there are any. The markers of repeated tuples
+    /// have their exponents in `weight`, and the others any.
+    pub fn random_fixed(
+        &self,
+        perm: &Perm,
+        weight: &Monomial,
+        random: &mut Random,
+        job: &Job,
+    ) -> Result<Option<Table>> {
         // A fixed pair of opposites comes up twice among the words that are fixed or sent to their opposites.
-        let (signature, shape) = (self.signature.with_marks(&[]), perm.cycle_type());
+        let markers: Vec<_> =
+            self.signature.repeated_markers().collect::<BTreeSet<_>>().into_iter().collect();
+        let (signature, shape) = (self.signature.with_marks(&markers), perm.cycle_type());
+        let least = signature.least_weight(shape.size());
+        let free = |&marker: &usize| (marker, weight.exponent(marker).saturating_sub(least.exponent(marker)));
+        let quotas: Vec<_> = markers.iter().map(free).collect();
         let (layout, mut factors) = (Layout::new(&signature, shape.size()), Vec::new());
+        let position = quotas.iter().map(|&(marker, k)| layout.stride(marker) * k as usize).sum();
         let count = |&reversed: &bool| {
             signature.factors(shape.parts(), reversed, &mut factors);
-            Product::new(&factors, &layout).map_or(Natural::ZERO, |product| product.number)
+            Product::new(&factors, &layout)
+                .map_or(Ok(Natural::ZERO), |product| product.coefficient(position, job))
         };
-        let Some(side) = signature.reversals().iter().map(count).collect::<Weighted>().choose(random) else {
+        let Some(side) =
+            signature.reversals().iter().map(count).collect::<Result<Weighted>>()?.choose(random)
+        else {
             return Ok(None);
         };
-        Ok(Some(self.table(self.random_word(perm, side == 1, &[], random, job)?)))
+        Ok(Some(self.table(self.random_word(perm, side == 1, &quotas, random, job)?)))
     }
 
     /// A word drawn uniformly from those that `perm` fixes, or if `reversed` sends to their opposites, and
@@ -56,7 +73,8 @@ impl Frame {
         };
         let hold = |word: &mut [u32], cell, random: &mut Random| {
             let turned = self.is_one_way(cell) && random.below(2) == 1;
-            spread(word, if turned { self.mirror(cell) } else { cell }, HOLDS);
+            let value = if self.part(cell).multi { word[cell] - 1 } else { HOLDS };
+            spread(word, if turned { self.mirror(cell) } else { cell }, value);
         };
         let (mut word, mut seen) = (vec![EMPTY; self.len()], vec![false; self.len()]);
         let (cycles, mut values_by_length) = (perm.cycles(), FxHashMap::<usize, Vec<u32>>::default());
@@ -88,7 +106,12 @@ impl Frame {
             let ways = 1 + u64::from(self.is_one_way(cell));
             let needed = matches!(self.part(cell).kind, Kind::Relation { arrows: Arrows::One, .. });
             match quotas.iter().position(|quota| self.free_mark(cell) == Some(quota.0)) {
-                Some(i) => postponed[i].entry(Binomial { step: length, ways }).or_default().push(cell),
+                Some(i) => {
+                    let kind =
+                        Binomial { step: length, ways, repeats: self.part(cell).multi, period: usize::MAX };
+                    postponed[i].entry(kind).or_default().push(cell)
+                }
+                None if self.part(cell).multi => {}
                 None if needed || random.below(ways + 1) > 0 => hold(&mut word, cell, random),
                 None => {}
             }
@@ -123,8 +146,15 @@ fn choose_orbits(orbits: Orbits, mut total: usize, random: &mut Random, job: &Jo
             let weights: Weighted = binomial.expansion(cells.len() as u64).zip(rests).map(weight).collect();
             weights.choose(random).expect("the total can be reached")
         };
-        random.shuffle(&mut cells);
-        chosen.extend_from_slice(&cells[..taken]);
+        if binomial.repeats {
+            // Pólya's urn makes all multisets equally likely.
+            let kinds = cells.len();
+            (0..taken).for_each(|_| cells.push(cells[random.index(cells.len())]));
+            chosen.extend_from_slice(&cells[kinds..]);
+        } else {
+            random.shuffle(&mut cells);
+            chosen.extend_from_slice(&cells[..taken]);
+        }
         total -= taken * binomial.step;
     }
     Ok(chosen)

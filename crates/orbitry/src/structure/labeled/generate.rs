@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{EMPTY, Frame, HOLDS, Table};
+use super::{EMPTY, Frame, HOLDS, Table, multiplicity};
 use crate::error::Result;
 use crate::structure::signature::{Arrows, Kind};
 
@@ -45,6 +45,13 @@ impl Frame {
         }
     }
 
+    /// The number of such tuples with this marker, in a word or its beginning.
+    pub(in crate::structure) fn free_tuples(&self, word: &[u32], marker: usize) -> u64 {
+        let cells =
+            (0..word.len()).filter(|&cell| word[cell] != EMPTY && self.free_mark(cell) == Some(marker));
+        cells.map(|cell| u64::from(multiplicity(word[cell]))).sum()
+    }
+
     /// Whether a cell excludes its mirror image.
     #[inline]
     pub(in crate::structure) fn is_one_way(&self, cell: usize) -> bool {
@@ -59,13 +66,13 @@ impl<'a> Generation<'a> {
     pub fn new(frame: &'a Frame, quotas: &[(usize, u64)], prefix: &[u32]) -> Generation<'a> {
         let quota = |&(marker, wanted): &(usize, u64)| {
             let counts = |cell| frame.free_mark(cell) == Some(marker);
-            let mut room = vec![0; frame.len() + 1];
+            let mut room = vec![0u32; frame.len() + 1];
             for cell in (prefix.len()..frame.len()).rev() {
                 let shares = frame.is_one_way(cell) && frame.mirror(cell) > cell;
-                room[cell] = room[cell + 1] + u32::from(counts(cell) && !shares);
+                let most = if frame.part(cell).multi { wanted as u32 } else { u32::from(!shares) };
+                room[cell] = room[cell + 1].saturating_add(if counts(cell) { most } else { 0 });
             }
-            let held = (0..prefix.len()).filter(|&cell| prefix[cell] == HOLDS && counts(cell)).count();
-            Quota { marker, missing: wanted - held as u64, room }
+            Quota { marker, missing: wanted - frame.free_tuples(prefix, marker), room }
         };
         let mut word = prefix.to_vec();
         word.resize(frame.len(), EMPTY);
@@ -128,6 +135,13 @@ impl<'a> Generation<'a> {
         let mirror = self.frame.mirror(cell);
         match self.frame.part(cell).kind {
             Kind::Operation { partial, .. } => (0..self.frame.n as u32, partial),
+            Kind::Relation { mark, .. } if self.frame.part(cell).multi => {
+                let Some(quota) = self.quotas.iter().find(|quota| mark == Some(quota.marker)) else {
+                    return (0..0, true);
+                };
+                let least = quota.missing.saturating_sub(quota.room[cell + 1].into()).max(1);
+                (EMPTY - quota.missing as u32..EMPTY - least as u32 + 1, true)
+            }
             Kind::Relation { arrows, .. } if arrows == Arrows::Any || mirror >= cell => (HOLDS..EMPTY, true),
             Kind::Relation { .. } if self.table.0[mirror] == HOLDS => (0..0, true),
             Kind::Relation { arrows, .. } => (HOLDS..EMPTY, arrows == Arrows::AtMostOne),
@@ -142,7 +156,7 @@ impl<'a> Generation<'a> {
     fn fill(&mut self, cell: usize, value: u32) -> bool {
         match self.quota(cell) {
             Some(Quota { missing: 0, .. }) => return false,
-            Some(quota) => quota.missing -= 1,
+            Some(quota) => quota.missing -= u64::from(multiplicity(value)),
             None => {}
         }
         self.table.0[cell] = value;
@@ -151,9 +165,10 @@ impl<'a> Generation<'a> {
 
     /// Empties a cell, and returns the value that it had.
     fn clear(&mut self, cell: usize) -> u32 {
+        let value = std::mem::replace(&mut self.table.0[cell], EMPTY);
         if let Some(quota) = self.quota(cell) {
-            quota.missing += 1;
+            quota.missing += u64::from(multiplicity(value));
         }
-        std::mem::replace(&mut self.table.0[cell], EMPTY)
+        value
     }
 }

@@ -10,10 +10,13 @@ use crate::structure::signature::{Kind, Loops, Part};
 impl Signature {
     /// What kind of graph the structures are, if they consist of one binary relation.
     pub fn graph_kind(&self) -> Option<GraphKind> {
-        let [Part { arity: 2, symmetric, kind: Kind::Relation { loops, .. } }] = self.parts[..] else {
+        let [Part { arity: 2, symmetric, kind: Kind::Relation { loops, .. }, multi, .. }] = self.parts[..]
+        else {
             return None;
         };
         Some(match (symmetric, loops) {
+            (false, _) if multi => return None,
+            (true, _) if multi => GraphKind::Multi,
             (false, _) => GraphKind::Directed,
             (true, Loops::None) => GraphKind::Simple,
             (true, _) => GraphKind::WithLoops,
@@ -24,6 +27,9 @@ impl Signature {
 impl Frame {
     /// Appends the tuples of a structure that is a graph.
     pub fn edges(&self, table: &Table, graph: &mut Graph) {
+        if let Some(part) = self.part_tables(table).next().filter(|part| part.cells.part.multi) {
+            return graph.edges.extend(part.tuples().map(|pair| [pair[0], pair[1]]));
+        }
         // Whether a cell is held cannot be predicted, so a mask is quicker than a branch for each.
         for (values, start) in table.0.chunks(64).zip((0..).step_by(64)) {
             let held = values.iter().rev().fold(0u64, |held, &value| held << 1 | u64::from(value == HOLDS));
@@ -46,7 +52,7 @@ impl Frame {
                     "the arrow ({point},{point}) is a loop, but the relation is irreflexive"
                 ))
             })?;
-            word[cell] = HOLDS;
+            self.hold(&mut word, cell)?;
         }
         self.checked(word)
     }

@@ -22,6 +22,18 @@ pub(super) const EMPTY: u32 = u32::MAX;
 /// The value of a cell whose tuple is in the relation.
 pub(super) const HOLDS: u32 = u32::MAX - 1;
 
+/// How many times a relation's cell holds its tuple. Each repeat lowers the value by one.
+#[inline]
+pub(super) fn multiplicity(value: u32) -> u32 {
+    EMPTY - value
+}
+
+/// Whether a cell's value is a point, as that of an operation is.
+#[inline]
+pub(super) fn is_point(value: u32) -> bool {
+    value < 1 << 31
+}
+
 /// A labeled structure of some [`Frame`]: the value of each cell. Where a structure is identified with its
 /// opposite, this is the lesser of the two, so equal structures have equal tables. A catalog's canonical member
 /// may be either, and is [`Frame::normalized`] for any other use than its line.
@@ -49,8 +61,8 @@ impl Frame {
     /// The product of the markers of the structure's tuples.
     pub fn weight(&self, table: &Table) -> Monomial {
         let marked = self.parts.iter().filter_map(|owner| {
-            let tuples = owner.in_order.iter().filter(|&&cell| table.0[cell as usize] == HOLDS);
-            Some(Monomial::of(owner.part.mark()?, tuples.count() as u64))
+            let tuples = owner.in_order.iter().map(|&cell| u64::from(multiplicity(table.0[cell as usize])));
+            Some(Monomial::of(owner.part.mark()?, tuples.sum()))
         });
         marked.fold(Monomial::default(), |product, weight| product.times(&weight))
     }

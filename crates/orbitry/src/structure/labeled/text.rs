@@ -6,10 +6,10 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::frame::PartCells;
-use super::{EMPTY, Frame, HOLDS, PartTable, Table};
+use super::{EMPTY, Frame, HOLDS, PartTable, Table, multiplicity};
 use crate::error::{Error, Result};
 use crate::listing::format::write_number;
-use crate::structure::signature::{Arrows, Kind};
+use crate::structure::signature::{Arrows, Kind, MAX_REPEATS};
 
 /// The line of a structure that has no parts.
 const NO_PARTS: &str = "()";
@@ -181,7 +181,7 @@ impl PartTable<'_> {
             text.resize(TUPLE_BYTES, b',');
             (len <= TUPLE_BYTES).then(|| TupleText { bytes: std::array::from_fn(|i| text[i]), len })
         };
-        let is_small = !self.is_operation() && in_order.len() <= MAX_TUPLE_TEXTS;
+        let is_small = !self.is_operation() && !self.cells.part.multi && in_order.len() <= MAX_TUPLE_TEXTS;
         let texts = texts.get_or_init(|| {
             is_small.then(|| in_order.iter().map(text).collect()).flatten().unwrap_or_default()
         });
@@ -307,9 +307,17 @@ impl Frame {
     fn read_relation(&self, owner: &PartCells, tokens: &[Token], word: &mut [u32]) -> Result<()> {
         for_each_tuple(tokens, owner.part.arity, |tuple| {
             let repeats = || wrong_tuple(tuple, "repeats a point, but the relation is irreflexive");
-            word[self.find(owner, tuple).ok_or_else(repeats)?] = HOLDS;
-            Ok(())
+            self.hold(word, self.find(owner, tuple).ok_or_else(repeats)?)
         })
+    }
+
+    /// Adds a tuple that came from outside. Only a relation with `multi` takes notice of a repeat.
+    pub(super) fn hold(&self, word: &mut [u32], cell: usize) -> Result<()> {
+        if u64::from(multiplicity(word[cell])) >= MAX_REPEATS {
+            return Err(wrong_tuple(self.arguments(cell), "is repeated too often"));
+        }
+        word[cell] = if self.part(cell).multi { word[cell] - 1 } else { HOLDS };
+        Ok(())
     }
 
     /// The structure of a word that came from outside, if it keeps to the options.

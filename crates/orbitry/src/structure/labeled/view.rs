@@ -1,7 +1,7 @@
 //! The parts of a structure, as tuples and as entries.
 
 use super::frame::PartCells;
-use super::{EMPTY, Frame, HOLDS, Table};
+use super::{EMPTY, Frame, Table, multiplicity};
 use crate::listing::Value;
 use crate::structure::signature::Kind;
 
@@ -58,10 +58,17 @@ impl<'a> PartTable<'a> {
         !self.cells.part.symmetric
     }
 
-    /// A relation's tuples, in lexicographic order.
+    /// A relation's tuples, in lexicographic order and with their repeats.
     pub fn tuples(self) -> impl Iterator<Item = &'a [u32]> {
-        let held = self.cells.in_order.iter().filter(move |&&cell| self.word[cell as usize] == HOLDS);
-        held.map(move |&cell| self.frame.arguments(cell as usize))
+        let held = self
+            .cells
+            .in_order
+            .iter()
+            .map(|&cell| cell as usize)
+            .filter(move |&cell| self.word[cell] != EMPTY);
+        held.flat_map(move |cell| {
+            std::iter::repeat_n(self.frame.arguments(cell), multiplicity(self.word[cell]) as usize)
+        })
     }
 
     /// The cells of an operation's Cayley table, row by row. Above arity 2, a commutative operation has one

@@ -21,7 +21,7 @@ pub use self::graphs::GraphCatalog;
 use self::least::LeastTable;
 use self::refine::canonical;
 use self::sample::Symmetries;
-use super::labeled::{EMPTY, Frame, Generation, HOLDS, Table, Visitor};
+use super::labeled::{EMPTY, Frame, Generation, Table, Visitor, is_point};
 use super::signature::{Arrows, Kind};
 use super::{Part, Signature};
 use crate::augment::Augmentation;
@@ -42,7 +42,7 @@ const PIECE_WORDS: u64 = 1 << 14;
 const MAX_REJECTED_CELLS: usize = 200_000_000;
 
 /// Begins a piece of the dense words, and is no cell's value.
-const SORTED_PIECE: u32 = HOLDS - 1;
+const SORTED_PIECE: u32 = 1 << 31;
 
 /// Gives a canonical word under relabeling, and the number of automorphisms.
 type CanonicalSearch = fn(&Frame, &[u32], &Job) -> Result<(Vec<u32>, Natural)>;
@@ -77,7 +77,7 @@ impl Frame {
         let (mut classes, mut count) = (UnionFind::new(self.n), self.n);
         for (cell, &value) in word.iter().enumerate().filter(|(_, value)| **value != EMPTY) {
             if let [first, others @ ..] = self.arguments(cell) {
-                let others = others.iter().copied().chain((value != HOLDS).then_some(value));
+                let others = others.iter().copied().chain(is_point(value).then_some(value));
                 count -= others.filter(|&point| classes.union(*first, point)).count();
             }
         }
@@ -146,10 +146,8 @@ impl StructureCatalog {
             return n > 0;
         }
         let possible = quotas.iter().map(|&(marker, wanted)| {
-            let held =
-                (0..word.len()).filter(|&c| word[c] == HOLDS && self.frame.free_mark(c) == Some(marker));
             let most = parts.clone().filter(|part| part.mark() == Some(marker)).map(joins).max();
-            (wanted - held.count() as u64) * most.unwrap_or(0)
+            (wanted - self.frame.free_tuples(word, marker)) * most.unwrap_or(0)
         });
         (1..=1 + possible.sum::<u64>()).contains(&(self.frame.components(word) as u64))
     }

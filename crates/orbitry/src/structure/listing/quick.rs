@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::group::cached;
 use crate::job::Job;
 use crate::listing::{Catalog, Notation, Random, Sink};
-use crate::structure::labeled::{EMPTY, Frame, HOLDS, Table};
+use crate::structure::labeled::{EMPTY, Frame, HOLDS, Table, is_point, multiplicity};
 use crate::structure::signature::{Arrows, Kind, Part};
 
 impl Frame {
@@ -28,7 +28,7 @@ impl Frame {
         let (first, step) = (first_labels[self.part_number(cell)], u32::from(!self.part(cell).symmetric));
         let mut roles: Roles =
             (0..).zip(self.arguments(cell)).map(|(place, &point)| (point, first + step * place)).collect();
-        if value != HOLDS {
+        if is_point(value) {
             roles.push((value, roles.last().map_or(first, |role| role.1 + 1)));
         }
         roles
@@ -40,7 +40,11 @@ impl Frame {
         let load = |graph: &mut LinkGraph| {
             graph.reset(self.n);
             for (cell, &value) in word.iter().enumerate().filter(|(_, value)| **value != EMPTY) {
-                graph.add_fact(&self.roles(cell, value, &first_labels));
+                let roles = self.roles(cell, value, &first_labels);
+                match self.part(cell).multi {
+                    true => graph.add_repeated_fact(&roles, multiplicity(value)),
+                    false => graph.add_fact(&roles),
+                }
             }
         };
         let (labels, group_order) = Canonizer::canonical_labels(self.n, load, job)?;
@@ -73,8 +77,9 @@ impl StructureCatalog {
     pub(super) fn dense_quotas(&self, quotas: &[(usize, u64)]) -> Vec<Option<u64>> {
         let missing = |&(marker, wanted): &(usize, u64)| {
             let cells = (0..self.frame.len()).filter(|&cell| self.frame.free_mark(cell) == Some(marker));
-            let is_free = cells.clone().all(|cell| !self.frame.is_one_way(cell));
-            Some(cells.count() as u64 - wanted).filter(|&missing| is_free && missing < wanted)
+            let is_free =
+                cells.clone().all(|cell| !self.frame.is_one_way(cell) && !self.frame.part(cell).multi);
+            (cells.count() as u64).checked_sub(wanted).filter(|&missing| is_free && missing < wanted)
         };
         quotas.iter().map(missing).collect()
     }

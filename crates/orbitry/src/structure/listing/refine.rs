@@ -9,7 +9,7 @@ use malachite::Natural;
 use crate::canon::{Refiner, Search, Trace};
 use crate::error::Result;
 use crate::job::Job;
-use crate::structure::labeled::{EMPTY, Frame, HOLDS, renamed};
+use crate::structure::labeled::{EMPTY, Frame, is_point, multiplicity, renamed};
 
 /// The canonical word under relabeling alone, and the number of automorphisms.
 pub(super) fn canonical(frame: &Frame, word: &[u32], job: &Job) -> Result<(Vec<u32>, Natural)> {
@@ -140,10 +140,12 @@ impl<'a> Facts<'a> {
         let (mut roles, mut ends, mut mentions) = (Vec::new(), Vec::new(), vec![Vec::new(); frame.n]);
         let mut role_of = vec![0u64; frame.n];
         for (cell, &value) in word.iter().enumerate().filter(|(_, value)| **value != EMPTY) {
-            let (part, ordered) = ((frame.part_number(cell) as u64) << 32, !frame.part(cell).symmetric);
+            let repeats = if is_point(value) { 0 } else { u64::from(multiplicity(value) - 1) };
+            let part = ((frame.part_number(cell) as u64) << 32) ^ (repeats << 40);
+            let ordered = !frame.part(cell).symmetric;
             let arguments =
                 frame.arguments(cell).iter().zip(1..).map(|(&p, i)| (p, if ordered { i } else { 1 }));
-            let places = arguments.chain((value != HOLDS).then_some((value, 0)));
+            let places = arguments.chain(is_point(value).then_some((value, 0)));
             for (point, place) in places.clone() {
                 role_of[point as usize] = role_of[point as usize].wrapping_add(mix(part + place));
             }

@@ -121,8 +121,8 @@ impl Symmetries {
         let mut factors = Vec::new();
         self.signature.factors(walk.cycles(), reversed, &mut factors);
         let Some(product) = Product::new(&factors, &self.layout) else { return Ok(Natural::ZERO) };
-        let fixed = product.expand(self.layout.limit, job)?.into_iter().nth(self.layout.limit - 1);
-        Ok(fixed.unwrap_or_default() * (&self.order).div_exact(walk.centralizer_order()))
+        Ok(product.coefficient(self.layout.limit - 1, job)?
+            * (&self.order).div_exact(walk.centralizer_order()))
     }
 
     /// A permutation of a random type, and whether it comes with the reversal. The bound must be positive.

@@ -12,6 +12,7 @@ use crate::group::Perm;
 use crate::listing::Random;
 use crate::listing::testing::Lines;
 use crate::structure::Flag::*;
+use crate::structure::labeled::HOLDS;
 use crate::structure::tests::{
     all_permutations, every_part, graphs, operation, random_parts, relation, signature,
 };
@@ -119,6 +120,39 @@ fn mixed_signatures_list_what_they_count() {
         let labeled = round % 4 == 0;
         let size = largest_size(&signature, if labeled { 10.0 } else { 13.0 });
         check_listing(&signature, Request { labeled, fixed, ..sized(size) }, &mut random);
+    }
+}
+
+#[test]
+fn repeated_tuples_list_what_they_count() {
+    let mut random = Random::new(5, 9);
+    for round in 0..60 {
+        let flags =
+            [&[Multi][..], &[Multi, Symmetric], &[Multi, Irreflexive], &[Multi, Symmetric, Irreflexive]]
+                [round % 4];
+        let mut parts = vec![relation(1 + random.below(3), flags, Some(round % 2))];
+        parts.extend(match round % 5 {
+            0 => Some(relation(2, &[Antisymmetric, Reflexive], Some(random.index(2)))),
+            1 => Some(relation(1, &[Multi], Some(random.index(2)))),
+            2 => Some(operation(1, &[])),
+            _ => None,
+        });
+        let fixed = vec![(0, random.below(4)), (1, random.below(4))];
+        let bounded = Signature::new(parts.iter().map(|one| one.parts[0]).collect(), round % 3 == 0);
+        let bounded = bounded.bounded(&[Some(3), Some(3)]).unwrap();
+        let size = random.below(4).min(5 - bounded.parts[0].arity);
+        let request = Request { labeled: round % 7 == 0, fixed, ..sized(size) };
+        check_listing(&bounded, request.clone(), &mut random);
+        let catalog = catalog(&bounded, request);
+        if (2..100).contains(&catalog.all_lines().unwrap().len()) {
+            catalog.assert_uniform(30);
+        }
+    }
+    let multigraphs = relation(2, &[Multi, Symmetric, Irreflexive], Some(0)).bounded(&[Some(6)]).unwrap();
+    for (size, edges, classes) in [(5, 6, 76), (4, 6, 32), (12, 5, 66)] {
+        let request = Request { fixed: vec![(0, edges)], ..sized(size) };
+        assert_eq!(catalog(&multigraphs, request.clone()).all_lines().unwrap().len(), classes);
+        check_listing(&multigraphs, request, &mut random);
     }
 }
 
@@ -242,9 +276,14 @@ fn labeled_structures_that_a_permutation_fixes() {
         }
         let weight: Weight = fixed.keys().map(|table| (frame.weight(table), Integer::from(1))).collect();
         assert_eq!(weight, signature.fix(&perm.cycle_type(), &job).unwrap(), "{signature:?} {perm}");
-        assert_eq!(frame.random_fixed(perm, &mut random, &job).unwrap().is_none(), fixed.is_empty());
+        assert_eq!(
+            frame.random_fixed(perm, &Default::default(), &mut random, &job).unwrap().is_none(),
+            fixed.is_empty()
+        );
         for _ in 0..100 * fixed.len() {
-            *fixed.get_mut(&frame.random_fixed(perm, &mut random, &job).unwrap().unwrap()).unwrap() += 1;
+            *fixed
+                .get_mut(&frame.random_fixed(perm, &Default::default(), &mut random, &job).unwrap().unwrap())
+                .unwrap() += 1;
         }
         assert!(fixed.values().all(|draws| (55..=150).contains(draws)), "{signature:?} {perm}");
     }

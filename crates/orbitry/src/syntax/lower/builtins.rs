@@ -177,8 +177,8 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .explains(&["opposite"]).is(Form::Species(|this, call| Ok(Node::Structure(this.structure(call)?.into())))),
         entry(&["Op"], "Op(k, …)", "a k-ary operation: commutative, idempotent, partial, unital", ["count", "Structure(Op(2, commutative))", FEW])
             .explains(&["commutative", "idempotent", "partial", "unital"]).is(Form::Within("Structure")),
-        entry(&["Rel"], "Rel(k, …)", "a k-ary relation: symmetric, irreflexive, reflexive, antisymmetric, tournament, mark=u", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
-            .explains(&["symmetric", "irreflexive", "reflexive", "antisymmetric", "tournament", "mark"]).is(Form::Within("Structure")),
+        entry(&["Rel"], "Rel(k, …)", "a k-ary relation: symmetric, irreflexive, reflexive, antisymmetric, tournament, multi, mark=u", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
+            .explains(&["symmetric", "irreflexive", "reflexive", "antisymmetric", "tournament", "multi", "mark"]).is(Form::Within("Structure")),
     ]),
     ("The prelude", &[
         entry(&["Subset"], "Subset", "a subset of the atoms", ["count", "Subset", LABELED]),
@@ -192,6 +192,7 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
         entry(&["Magma"], "Magma(arity=2)", "a set with one operation", ["count", "Magma", FEW]).explains(&["arity"]),
         entry(&["Relation"], "Relation(arity=2)", "a set with one relation", ["count", "Relation", FEW]),
         entry(&["Graph"], "Graph", "simple graphs", ["count", "Graph", TERMS]),
+        entry(&["Multigraph"], "Multigraph", "graphs with repeated edges, by the marker `edges`", ["count", "Multigraph", "-n 4 --where edges=0..5"]),
         entry(&["Digraph"], "Digraph", "directed graphs without loops", ["count", "Digraph", FEW]),
         entry(&["Tournament"], "Tournament", "complete graphs with directed edges", ["count", "Tournament", TERMS]),
         entry(&["Hypergraph"], "Hypergraph(arity=3)", "hypergraphs whose edges have one size", ["count", "Hypergraph(arity=3)", "-n 0..7 --format terms"]),

@@ -5,6 +5,7 @@ use malachite::Natural;
 use super::Sampler;
 use super::fixed_counts::Task;
 use crate::arith::cycle_type::CycleType;
+use crate::arith::weight::Monomial;
 use crate::combinat::ranking::{Degree, miscounted};
 use crate::error::Result;
 use crate::group::Perm;
@@ -46,9 +47,12 @@ impl Sampler {
             return self.sample_structure(source, degree, true);
         }
         let frame = self.ranker.frame(source, degree.size())?;
+        let markers = self.grammar().fixed.0.iter().enumerate();
+        let powers = markers.map(|(at, &marker)| Monomial::of(marker, marks.exponent(at).into()));
+        let weight = powers.fold(Monomial::default(), |product, power| product.times(&power));
         loop {
             let table = frame
-                .random_fixed(perm, &mut self.random, &self.ranker.counts.job)?
+                .random_fixed(perm, &weight, &mut self.random, &self.ranker.counts.job)?
                 .ok_or_else(miscounted)?;
             if self.grammar().fixed.project(frame.weight(&table).exponents()) == marks
                 && (!source.connected || frame.is_connected(&table))
