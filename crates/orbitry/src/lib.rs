@@ -39,6 +39,7 @@ mod error;
 mod files;
 mod group;
 mod job;
+mod laws;
 mod listing;
 mod lookup;
 mod regular;

@@ -161,19 +161,28 @@ impl Family {
 
     /// What a reader of its counts should be told, for instance that a `Connected` is only a logarithm.
     pub fn notes(&self) -> Vec<String> {
-        let mut has_connected = false;
+        let mut may_have_notes = false;
         if self.uses_size() {
-            self.0.program.clone().rewrite(&mut |expr| has_connected |= expr.word() == Some("Connected"));
+            let has_notes = |expr: &Expr| matches!(expr.word(), Some("Connected" | "Structure"));
+            self.0.program.clone().rewrite(&mut |expr| may_have_notes |= has_notes(expr));
         }
         let example =
-            || (2..5).filter(|_| has_connected).find_map(|size| self.unbounded_instance(Some(size)).ok());
-        match self.0.instance.clone().or_else(example) {
-            Some(Instance::Species(species, root)) if species.has_formal_logarithm(root) => vec![
+            || (2..5).filter(|_| may_have_notes).find_map(|size| self.unbounded_instance(Some(size)).ok());
+        let Some(Instance::Species(species, root)) = self.0.instance.clone().or_else(example) else {
+            return Vec::new();
+        };
+        let mut notes = Vec::new();
+        for node in &species.system().nodes {
+            let own = if let Node::Structure(signature) = node { signature.notes() } else { &[] };
+            notes.extend(own.iter().filter(|note| !notes.contains(*note)).cloned().collect::<Vec<_>>());
+        }
+        if species.has_formal_logarithm(root) {
+            notes.push(
                 "`Connected` is only a logarithm here, as its family may not be closed under disjoint union"
                     .into(),
-            ],
-            _ => Vec::new(),
+            );
         }
+        notes
     }
 
     pub(super) fn new(source: Source, program: Program) -> Result<Family> {

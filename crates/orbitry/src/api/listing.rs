@@ -106,7 +106,7 @@ impl Family {
             };
             let selected = Selected { family: self.clone(), request, engine, orbit_sizes: OnceLock::new() };
             let structures = Structures(Arc::new(selected));
-            selection.notation.admit(with_catalog!(structures, catalog => catalog.graph_kind()))?;
+            with_catalog!(structures, catalog => selection.notation.admit(catalog.graph_kind(), catalog.has_tables()))?;
             Ok(structures)
         })
     }

@@ -24,11 +24,16 @@ pub enum Notation {
     Graph6,
     /// nauty's sparse6, for undirected graphs.
     Sparse6,
+    /// Operations and relations as lists that GAP reads, with points from 1.
+    Gap,
+    /// Operations and relations as Mace4's `interpretation(…)`, with points from 0.
+    Mace4,
 }
 
 impl Notation {
     /// Every notation.
-    pub const ALL: &[Notation] = &[Notation::Text, Notation::Graph6, Notation::Sparse6];
+    pub const ALL: &[Notation] =
+        &[Notation::Text, Notation::Graph6, Notation::Sparse6, Notation::Gap, Notation::Mace4];
 
     /// What `--format` calls it.
     pub fn name(self) -> &'static str {
@@ -45,12 +50,23 @@ impl Notation {
             Notation::Text => ("text", "The lines that `canon` and `rank` read"),
             Notation::Graph6 => ("graph6", "nauty's graph6, or digraph6 for directed graphs"),
             Notation::Sparse6 => ("sparse6", "nauty's sparse6"),
+            Notation::Gap => ("gap", "Operations and relations as GAP's lists"),
+            Notation::Mace4 => ("mace4", "Operations and relations as Mace4's interpretations"),
         }
     }
 
+    pub(crate) fn is_for_tables(self) -> bool {
+        matches!(self, Notation::Gap | Notation::Mace4)
+    }
+
     /// Refuses a family that has no such form.
-    pub(crate) fn admit(self, kind: Option<GraphKind>) -> Result<()> {
+    pub(crate) fn admit(self, kind: Option<GraphKind>, has_tables: bool) -> Result<()> {
         match (self, kind) {
+            _ if self.is_for_tables() && has_tables => Ok(()),
+            _ if self.is_for_tables() => {
+                Err(Error::input(format!("only operations and relations can be written as {}", self.name()))
+                    .help("it is for a `Structure(…)` by itself, such as `Magma` or `Poset`"))
+            }
             (Notation::Sparse6, Some(GraphKind::Directed)) => {
                 Err(Error::input("sparse6 is for undirected graphs")
                     .help("`--format graph6` writes digraph6"))
@@ -85,6 +101,7 @@ pub fn write<C: Catalog + ?Sized>(
 ) {
     thread_local!(static GRAPH: RefCell<Graph> = RefCell::default());
     match catalog.graph_kind().filter(|_| notation != Notation::Text) {
+        _ if notation.is_for_tables() => catalog.write_tables(object, notation, out),
         None => catalog.write(object, out),
         Some(kind) => GRAPH.with_borrow_mut(|graph| {
             graph.reset(kind, size as usize);

@@ -101,6 +101,14 @@ pub trait Catalog: Send + Sync {
 
     fn value(&self, object: &Self::Object) -> Value;
 
+    /// Whether every structure is some operations and relations.
+    fn has_tables(&self) -> bool {
+        false
+    }
+
+    /// Appends those in another system's notation.
+    fn write_tables(&self, _object: &Self::Object, _notation: Notation, _out: &mut Vec<u8>) {}
+
     /// What kind of graph every structure is, if any.
     fn graph_kind(&self) -> Option<GraphKind> {
         None

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::laws::weighted;
 use super::quadratic::Quadratic;
 use super::signature::{Arrows, Kind};
 use super::{Part, Signature, sweep};
@@ -15,6 +16,9 @@ pub(super) const WHAT: &str = "counting these structures up to isomorphism";
 impl Signature {
     /// The weighted numbers of unlabeled structures of these sizes, which increase.
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
+        if let Some(models) = &self.laws {
+            return models.count(&weighted(0, Vec::new()), sizes, job);
+        }
         let largest = sizes.last().copied().unwrap_or(0);
         // Where no relation has two cells, every permutation fixes every structure.
         let is_trivial =
@@ -51,6 +55,13 @@ impl Signature {
         labeled: bool,
         job: &Job,
     ) -> Result<Weight> {
+        if let Some(models) = &self.laws {
+            let scope = weighted(n, vec![(0, exponents.clone())]);
+            return match labeled {
+                true => models.fix(&scope, &CycleType::identity(n), job),
+                false => Ok(models.count(&scope, &[n], job)?.swap_remove(0)),
+            };
+        }
         let marked = || self.parts.iter().filter(|part| part.mark().is_some());
         let (least, room) =
             marked().map(|part| part.tuples(n)).fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));

@@ -4,6 +4,7 @@ use malachite::base::num::arithmetic::traits::ModPow;
 use malachite::{Integer, Natural};
 
 use super::dense::{self, Binomial, Layout};
+use super::laws::weighted;
 use super::orbits::{Census, fixed_points};
 use super::powers::{gather, product};
 use super::signature::{Arrows, Kind, Loops};
@@ -130,7 +131,7 @@ impl Signature {
 
     /// The labeled count on n points modulo a number, unless it has markers or over 2^50 bits.
     pub fn labeled_modulo(&self, n: u64, modulus: &Natural) -> Option<Natural> {
-        if self.is_marked() || self.bits(n) > (1u64 << 50) as f64 {
+        if self.is_marked() || self.laws.is_some() || self.bits(n) > (1u64 << 50) as f64 {
             return None;
         }
         // Twice the modulus lets the sum be halved.
@@ -147,7 +148,10 @@ impl Signature {
 
     /// The weighted number of labeled structures that a permutation of this type fixes.
     pub fn fix(&self, shape: &CycleType, job: &Job) -> Result<Weight> {
-        self.fix_up_to(shape, usize::MAX, job)
+        match &self.laws {
+            Some(models) => models.fix(&weighted(shape.size(), Vec::new()), shape, job),
+            None => self.fix_up_to(shape, usize::MAX, job),
+        }
     }
 
     /// The same, with at most `limit` coefficients.

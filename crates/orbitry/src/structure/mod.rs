@@ -9,6 +9,7 @@ mod count;
 mod dense;
 mod fix;
 mod labeled;
+mod laws;
 mod listing;
 mod orbits;
 mod powers;

@@ -1,8 +1,11 @@
 //! What a structure consists of, and which options go together.
 
+use std::sync::Arc;
+
 use super::orbits::Cells;
 use crate::arith::weight::Monomial;
 use crate::error::{Error, Result};
+use crate::laws::Models;
 
 /// The most arguments of an operation or a relation.
 pub const MAX_ARITY: u64 = 1_000_000;
@@ -213,6 +216,10 @@ pub struct Signature {
     pub(super) parts: Vec<Part>,
     /// Whether a structure is identified with its opposite, and the two can differ.
     pub(super) opposite: bool,
+    /// The parts' symbols, as far as they have any.
+    pub(super) names: Vec<String>,
+    /// Only their models are structures.
+    pub(super) laws: Option<Arc<Models>>,
 }
 
 impl Signature {
@@ -220,7 +227,7 @@ impl Signature {
     /// every part reads its arguments backwards.
     pub fn new(parts: Vec<Part>, opposite: bool) -> Signature {
         let opposite = opposite && parts.iter().any(|part| !part.symmetric);
-        Signature { parts, opposite }
+        Signature { parts, opposite, names: Vec::new(), laws: None }
     }
 
     /// An estimate of log₂ of the number of labeled structures on n points. It may be infinite.
@@ -256,7 +263,7 @@ impl Signature {
     /// exponents, every species made from them has the same counts.
     pub fn bounded(&self, bounds: &[Option<u64>]) -> Result<Signature> {
         let mut signature = self.clone();
-        for part in &mut signature.parts {
+        for part in signature.parts.iter_mut().filter(|_| self.laws.is_none()) {
             part.bound = part.mark().and_then(|marker| bounds[marker]).or(part.bound);
             if part.multi && part.bound > Some(MAX_REPEATS) {
                 return Err(Error::refused(format!(

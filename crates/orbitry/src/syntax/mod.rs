@@ -3,6 +3,7 @@
 pub mod ast;
 pub mod combstruct;
 mod cursor;
+pub mod laws;
 mod lexer;
 pub mod lower;
 pub mod parser;

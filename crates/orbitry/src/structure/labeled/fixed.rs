@@ -12,6 +12,7 @@ use crate::arith::weight::Monomial;
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::{Cost, Job};
+use crate::laws::Scope;
 use crate::listing::Random;
 use crate::structure::dense::{Binomial, Layout};
 use crate::structure::fix::Product;
@@ -30,6 +31,9 @@ impl Frame {
         random: &mut Random,
         job: &Job,
     ) -> Result<Option<Table>> {
+        if let Some(models) = &self.signature.laws {
+            return self.random_model(models, &Scope { n: self.n, ..Scope::default() }, perm, random, job);
+        }
         // A fixed pair of opposites comes up twice among the words that are fixed or sent to their opposites.
         let markers: Vec<_> =
             self.signature.repeated_markers().collect::<BTreeSet<_>>().into_iter().collect();

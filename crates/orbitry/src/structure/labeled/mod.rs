@@ -1,14 +1,17 @@
 //! Structures on the points 0, 1, …, n − 1, held as explicit tables.
 
+mod export;
 mod fixed;
 mod frame;
 mod generate;
 mod graph;
+mod models;
 mod text;
 mod view;
 
 pub use frame::Frame;
 pub(super) use generate::{Generation, Visitor};
+pub(super) use models::ModelReader;
 pub use text::{Bracket, Token};
 pub(super) use text::{parse_edges, write_edges};
 pub use view::PartTable;

@@ -320,7 +320,7 @@ impl Frame {
         Ok(())
     }
 
-    /// The structure of a word that came from outside, if it keeps to the options.
+    /// The structure of a word that came from outside, if it keeps to the options and the laws.
     pub(super) fn checked(&self, word: Vec<u32>) -> Result<Table> {
         for (cell, &value) in word.iter().enumerate() {
             let broken = self.prescribed(&word, cell).is_some_and(|wanted| wanted != value);
@@ -343,6 +343,7 @@ impl Frame {
                 error
             });
         }
+        self.signature.laws.iter().try_for_each(|models| self.check_laws(&models.theory, &word))?;
         Ok(self.table(word))
     }
 }

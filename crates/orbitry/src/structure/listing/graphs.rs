@@ -39,6 +39,9 @@ impl GraphCatalog {
         else {
             return Ok(None);
         };
+        if signature.laws.is_some() || request.notation.is_for_tables() {
+            return Ok(None);
+        }
         if !request.quick || request.labeled || !request.fixed.is_empty() || signature.opposite {
             return Ok(None);
         }

@@ -6,6 +6,7 @@ mod by_rows;
 mod complements;
 mod graphs;
 mod least;
+mod models;
 mod quick;
 mod refine;
 mod sample;
@@ -30,8 +31,9 @@ use crate::combinat::union_find::UnionFind;
 use crate::error::{Error, Result};
 use crate::files::nauty;
 use crate::job::{Cost, Job};
+use crate::laws::Listing;
 use crate::listing::scan::Memo;
-use crate::listing::{Catalog, Found, Piece, Request, Sampler, Sink, Value};
+use crate::listing::{Catalog, Found, Notation, Piece, Request, Sampler, Sink, Value};
 
 /// Up to this size a class is shown by its least word, which listing finds anyway. Above it, finding that
 /// word for a given structure can take too long, and refinement picks the word. Changing it changes lines.
@@ -58,6 +60,7 @@ pub struct StructureCatalog {
     memo: Memo,
     augmentation: OnceLock<Option<Box<dyn Augmentation>>>,
     dense_words: OnceLock<Option<Vec<Table>>>,
+    models: OnceLock<Listing>,
 }
 
 impl Signature {
@@ -67,7 +70,8 @@ impl Signature {
             Kind::Operation { .. } => part.arity == 1,
             Kind::Relation { arrows, .. } => part.arity > 0 && arrows != Arrows::One,
         };
-        !self.opposite && self.parts.iter().all(stays_apart)
+        let laws_stay_apart = self.laws.iter().all(|models| models.theory.has_components());
+        !self.opposite && self.parts.iter().all(stays_apart) && laws_stay_apart
     }
 }
 
@@ -97,9 +101,10 @@ impl StructureCatalog {
             return Err(Error::input(
                 "`Connected` has nothing to list here: these structures are not sets of connected ones",
             )
-            .help("it takes relations of arity 1 or more and unary operations, without `tournament` or `opposite`"));
+            .help("it takes relations of arity 1 or more and unary operations, without `tournament` or `opposite`, and laws whose premises join all their variables"));
         }
         let frame = Frame::new(signature, request.size, job)?;
+        frame.admit(request.notation)?;
         let least = signature.least_weight(request.size);
         let mut quotas = Some(Vec::new());
         for &(marker, exponent) in &request.fixed {
@@ -118,6 +123,7 @@ impl StructureCatalog {
             memo: Memo::default(),
             augmentation: OnceLock::new(),
             dense_words: OnceLock::new(),
+            models: OnceLock::new(),
         };
         if !catalog.can_connect(&vec![EMPTY; catalog.frame.len()]) {
             catalog.quotas = None;
@@ -280,6 +286,9 @@ impl Catalog for StructureCatalog {
     type Object = Table;
 
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        if let Some(models) = self.models(job)? {
+            return models.pieces(job, emit);
+        }
         match if self.request.quick { None } else { self.sorted_dense_words(job)? } {
             Some(words) => (0..words.len().div_ceil(complements::PIECE_WORDS))
                 .try_for_each(|number| emit(vec![SORTED_PIECE, number as u32])),
@@ -288,6 +297,9 @@ impl Catalog for StructureCatalog {
     }
 
     fn stored_pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        if let Some(models) = self.models(job)? {
+            return models.stored_pieces(job, emit);
+        }
         if self.request.quick
             && let Some(augmentation) = self.augmentation(job)?
         {
@@ -298,6 +310,9 @@ impl Catalog for StructureCatalog {
     }
 
     fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Table>) -> Result<()> {
+        if let Some(models) = self.models(job)? {
+            return self.list_models(models, piece, job, out);
+        }
         if self.request.quick
             && let Some(augmentation) = self.augmentation(job)?
         {
@@ -315,6 +330,9 @@ impl Catalog for StructureCatalog {
     }
 
     fn sampler(&self, job: &Job) -> Result<Box<Sampler<'_, Table>>> {
+        if let Some(models) = &self.frame.signature.laws {
+            return self.model_sampler(models, job);
+        }
         let Request { size, labeled, .. } = self.request;
         let nothing = || Error::input(format!("there is no such structure of size {size} to draw"));
         let quotas = self.quotas.as_ref().ok_or_else(nothing)?;
@@ -393,6 +411,17 @@ impl Catalog for StructureCatalog {
 
     fn write(&self, table: &Table, out: &mut Vec<u8>) {
         self.frame.write(table, out)
+    }
+
+    fn has_tables(&self) -> bool {
+        true
+    }
+
+    fn write_tables(&self, table: &Table, notation: Notation, out: &mut Vec<u8>) {
+        match notation {
+            Notation::Mace4 => self.frame.write_mace4(table, out),
+            _ => self.frame.write_gap(table, out),
+        }
     }
 
     fn value(&self, table: &Table) -> Value {

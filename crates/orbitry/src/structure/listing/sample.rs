@@ -93,7 +93,7 @@ impl Symmetries {
     /// 2, while there are at most n^i such permutations. If the part is not symmetric, a reversal likewise
     /// loses a factor of 2^((C(n − 1, 2) − n)/2), which from n = 40 on is over 2^64·n!.
     fn negligible_support(&self, n: u64) -> Option<u64> {
-        let Signature { parts, opposite } = &self.signature;
+        let Signature { parts, opposite, .. } = &self.signature;
         let rigid =
             parts.iter().any(|part| (2..=n / 2).contains(&part.arity) && !(*opposite && part.symmetric));
         (n >= BOUNDED_SIZE && rigid && !self.signature.is_marked())

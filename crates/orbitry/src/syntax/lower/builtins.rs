@@ -173,11 +173,11 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .takes("R", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::EnrichedTree))),
     ]),
     ("Structures", &[
-        entry(&["Structure"], "Structure(part, …)", "a set with operations and relations; opposite=true identifies it with its opposite", ["count", "Structure(Op(2), Op(0))", FEW])
-            .explains(&["opposite"]).is(Form::Species(|this, call| Ok(Node::Structure(this.structure(call)?.into())))),
-        entry(&["Op"], "Op(k, …)", "a k-ary operation: commutative, idempotent, partial, unital", ["count", "Structure(Op(2, commutative))", FEW])
-            .explains(&["commutative", "idempotent", "partial", "unital"]).is(Form::Within("Structure")),
-        entry(&["Rel"], "Rel(k, …)", "a k-ary relation: symmetric, irreflexive, reflexive, antisymmetric, tournament, multi, mark=u", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
+        entry(&["Structure"], "Structure(part, …)", "a set with operations and relations, which may obey laws=\"…\" or those in file=\"…\"; opposite=true identifies it with its opposite", ["count", "Structure(Op(2), Op(0))", FEW])
+            .explains(&["opposite", "laws"]).is(Form::Species(|this, call| Ok(Node::Structure(this.structure(call)?.into())))),
+        entry(&["Op"], "Op(k, …)", "a k-ary operation: commutative, idempotent, partial, unital, name=f", ["count", "Structure(Op(2, commutative))", FEW])
+            .explains(&["commutative", "idempotent", "partial", "unital", "name"]).is(Form::Within("Structure")),
+        entry(&["Rel"], "Rel(k, …)", "a k-ary relation: symmetric, irreflexive, reflexive, antisymmetric, tournament, multi, mark=u, degree=3, name=R", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
             .explains(&["symmetric", "irreflexive", "reflexive", "antisymmetric", "tournament", "multi", "mark"]).is(Form::Within("Structure")),
     ]),
     ("The prelude", &[
@@ -196,6 +196,19 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
         entry(&["Digraph"], "Digraph", "directed graphs without loops", ["count", "Digraph", FEW]),
         entry(&["Tournament"], "Tournament", "complete graphs with directed edges", ["count", "Tournament", TERMS]),
         entry(&["Hypergraph"], "Hypergraph(arity=3)", "hypergraphs whose edges have one size", ["count", "Hypergraph(arity=3)", "-n 0..7 --format terms"]),
+        entry(&["Semigroup"], "Semigroup", "a set with an associative operation", ["count", "Semigroup", "-n 1..4 --format terms"]),
+        entry(&["Monoid"], "Monoid", "semigroups with a unit", ["count", "Monoid", "-n 1..4 --format terms"]),
+        entry(&["FiniteGroup"], "FiniteGroup", "groups, as Cayley tables", ["count", "FiniteGroup", "-n 1..4 --format terms"]),
+        entry(&["Quasigroup"], "Quasigroup", "Latin squares, as operations", ["count", "Quasigroup", "-n 1..4 --format terms"]),
+        entry(&["Loop"], "Loop", "quasigroups with a unit", ["count", "Loop", "-n 1..4 --format terms"]),
+        entry(&["Rack"], "Rack", "an operation whose right translations are automorphisms", ["count", "Rack", "-n 1..4 --format terms"]),
+        entry(&["Quandle"], "Quandle", "idempotent racks", ["count", "Quandle", "-n 1..4 --format terms"]),
+        entry(&["Semilattice"], "Semilattice", "commutative idempotent semigroups", ["count", "Semilattice", "-n 1..4 --format terms"]),
+        entry(&["Lattice"], "Lattice", "lattices, as a meet and a join", ["count", "Lattice", "-n 1..4 --format terms"]),
+        entry(&["Semiring"], "Semiring", "a commutative addition and a multiplication that distributes over it, without 0 or 1", ["count", "Semiring", "-n 1..4 --format terms"]),
+        entry(&["Ring"], "Ring", "rings, which need not have a 1", ["count", "Ring", "-n 1..4 --format terms"]),
+        entry(&["Preorder"], "Preorder", "reflexive transitive relations", ["count", "Preorder", "-n 1..4 --format terms"]),
+        entry(&["Poset"], "Poset", "partial orders", ["count", "Poset", "-n 1..4 --format terms"]),
     ]),
     ("Groups", &[
         entry(&["Group"], "Group((1,2,3), (1 2), degree=4)", "the group of these permutations, or of those in file=\"…\"", ["index", "Group((1,2,3), (1,2), degree=4)", ""])

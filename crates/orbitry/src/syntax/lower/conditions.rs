@@ -118,7 +118,7 @@ impl Lowering<'_> {
     }
 
     /// A number, or a range whose open ends are those of `whole`. Only `n` can make it empty.
-    fn range(&mut self, expr: &Expr, whole: RangeInclusive<u64>) -> Result<RangeInclusive<u64>> {
+    pub(super) fn range(&mut self, expr: &Expr, whole: RangeInclusive<u64>) -> Result<RangeInclusive<u64>> {
         let resolved = self.resolve(expr)?;
         let ExprKind::Range(first, last) = &resolved.kind else {
             return self.integer(expr).map(|only| only..=only);

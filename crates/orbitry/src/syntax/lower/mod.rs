@@ -6,6 +6,7 @@ mod coloring;
 mod conditions;
 mod graph;
 mod group;
+mod laws;
 mod names;
 mod species;
 mod structure;

@@ -11,24 +11,26 @@ const A_PART: &str = "a part of a structure, such as `Op(2)` or `Rel(2, symmetri
 
 impl Lowering<'_> {
     pub(super) fn structure(&mut self, call: &Call) -> Result<Signature> {
-        call.allow_keywords(&["opposite"])?;
+        call.allow_keywords(&["opposite", "laws", "file"])?;
         let mut opposite = call.keyword("opposite").map_or(Ok(false), |value| self.boolean(value))?;
-        let mut parts = Vec::new();
+        let (mut parts, mut symbols) = (Vec::new(), Vec::new());
         for argument in &call.positional {
             if argument.word() == Some("opposite") {
                 opposite = true;
             } else {
-                parts.push(self.nested(argument, |this| this.part(argument))?);
+                let (part, call) = self.nested(argument, |this| this.part(argument))?;
+                symbols.push(self.symbol(&call, &part)?);
+                parts.push(part);
             }
         }
-        Ok(Signature::new(parts, opposite))
+        self.with_laws(call, parts, symbols, opposite)
     }
 
-    fn part(&mut self, expr: &Expr) -> Result<Part> {
+    fn part(&mut self, expr: &Expr) -> Result<(Part, Call)> {
         let call = self.call(expr, A_PART)?;
         let (known, others): (&[Flag], &[&str]) = match call.name {
-            "Op" => (&Flag::OF_OPERATIONS, &["arity"]),
-            "Rel" => (&Flag::OF_RELATIONS, &["arity", "mark"]),
+            "Op" => (&Flag::OF_OPERATIONS, &["arity", "name"]),
+            "Rel" => (&Flag::OF_RELATIONS, &["arity", "mark", "name", "degree"]),
             _ => return Err(Error::input(format!("expected {A_PART}"))),
         };
         let names = known.iter().map(|flag| flag.name());
@@ -59,10 +61,10 @@ impl Lowering<'_> {
         written.iter().try_for_each(|&(flag, span)| flag.check_arity(arity).map_err(|e| e.at(span)))?;
         let flags: Vec<_> = written.into_iter().map(|(flag, _)| flag).collect();
         if call.name == "Op" {
-            return Part::operation(arity, &flags);
+            return Ok((Part::operation(arity, &flags)?, call));
         }
         let mark = call.keyword("mark").map(|name| self.marker(name)).transpose()?;
-        Part::relation(arity, &flags, mark)
+        Ok((Part::relation(arity, &flags, mark)?, call))
     }
 }
 
@@ -84,7 +86,8 @@ fn flag(call: &Call, known: &[Flag], expr: &Expr) -> Result<Flag> {
         _ => nearest(word, names.iter().copied()),
     };
     let help = match word {
-        "associative" | "transitive" => format!("such a law has no counting formula; {choices}"),
+        "associative" => r#"state it as a law: `Structure(laws="(x * y) * z = x * (y * z)")`"#.into(),
+        "transitive" => r#"state it as a law: `Structure(laws="R(x,y) & R(y,z) -> R(x,z)")`"#.into(),
         _ => meant.map_or(choices, |meant| format!("did you mean `{meant}`?")),
     };
     Err(Error::input(format!("`{}` has no option `{word}`", call.name)).at(expr.span).help(help))
