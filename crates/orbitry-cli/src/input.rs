@@ -18,7 +18,15 @@ pub type Answers = Vec<orbitry::Result<String>>;
 
 /// Prints an answer for each line. An empty line is a structure only if `may_be_empty`.
 pub fn answer_each(may_be_empty: bool, answer: impl Fn(&[&str]) -> orbitry::Result<Answers>) -> Outcome {
-    let mut input = BufReader::with_capacity(1 << 18, standard_input()?);
+    answer_input(BufReader::with_capacity(1 << 18, standard_input()?), may_be_empty, answer)
+}
+
+/// The same for standard input that has been looked at.
+pub fn answer_input(
+    mut input: BufReader<Box<dyn Read>>,
+    may_be_empty: bool,
+    answer: impl Fn(&[&str]) -> orbitry::Result<Answers>,
+) -> Outcome {
     let (mut pending, mut follows_return, mut numbered, mut batch) = (Vec::new(), false, 0, 2);
     let is_end = |byte: &u8| matches!(byte, b'\n' | b'\r');
     loop {
@@ -98,7 +106,7 @@ fn is_comment(line: &str) -> bool {
 }
 
 /// Standard input as it comes. UTF-16, which has zero bytes or a mark, is read whole and decoded.
-fn standard_input() -> Outcome<Box<dyn Read>> {
+pub fn standard_input() -> Outcome<Box<dyn Read>> {
     let mut input = io::stdin().lock();
     let start = input.fill_buf().map_err(cannot_read)?;
     if start.is_empty() {
@@ -112,6 +120,6 @@ fn standard_input() -> Outcome<Box<dyn Read>> {
     Ok(Box::new(Cursor::new(Family::decode(&bytes)?)))
 }
 
-fn cannot_read(error: io::Error) -> Failure {
+pub fn cannot_read(error: io::Error) -> Failure {
     Failure::Usage(format!("cannot read standard input: {error}"))
 }

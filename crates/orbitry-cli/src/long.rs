@@ -21,7 +21,7 @@ pub struct ShardArgs {
     shard: Option<(u64, u64)>,
     /// The shard's file
     #[arg(short, long, value_name = "FILE", requires = "shard", help_heading = "Long work")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), String> {

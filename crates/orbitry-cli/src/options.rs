@@ -159,6 +159,8 @@ impl SizeArgs {
             Some(Sizes::Range(first, last)) => question.sizes = Some(first..=last),
             None => {}
         }
+        let notes = question.family().map(|family| family.notes_at(&question.query()));
+        notes.iter().flatten().for_each(|remark| note(format_args!("note: {remark}")));
         question
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbitry::{Integer, Notation, Oeis, Query, Selection, Sheet};
+use orbitry::{Folder, Integer, Notation, Oeis, Query, Selection, Sheet};
 use pyo3::prelude::*;
 
 use crate::convert::{InputError, Int, exception, ratio};
@@ -21,6 +21,16 @@ type Match = (String, Option<String>, (u64, u64, u64), usize, Option<i64>);
 
 /// The path and the text of each file that a program names.
 pub type Files = Vec<(String, String)>;
+
+/// The path, the limit, the draws and their seed, whether energies are wanted, how many of the lowest, and whether
+/// files may be replaced.
+type FolderOptions = (PathBuf, Option<u64>, Option<(u64, u64)>, bool, Option<u64>, bool);
+
+fn configurations(size: Option<u64>, notation: &str) -> PyResult<Selection> {
+    let known = Notation::ALL.iter().find(|own| own.name() == notation);
+    let known = known.ok_or_else(|| InputError::new_err(format!("unknown format '{notation}'")))?;
+    Ok(size.map_or_else(Selection::new, |size| Selection::new().size(size)).notation(*known))
+}
 
 pub fn paths(files: Files) -> impl Iterator<Item = (PathBuf, String)> {
     files.into_iter().map(|(path, text)| (path.into(), text))
@@ -145,6 +155,39 @@ impl Family {
         selection = conditions.into_iter().fold(selection, |selection, (name, k)| selection.marker(name, k));
         let family = self.0.clone();
         job.get().run(job.py(), move |job| family.structures(&selection, job)).map(Structures)
+    }
+
+    /// The line, the energy and the degeneracy of a crystal's lowest configurations.
+    fn lowest(
+        &self,
+        job: &Bound<'_, Job>,
+        size: Option<u64>,
+        count: u64,
+        notation: &str,
+    ) -> PyResult<Vec<(String, f64, Int)>> {
+        let (family, selection) = (self.0.clone(), configurations(size, notation)?.lowest(count));
+        job.get().run(job.py(), move |job| {
+            let row = |item: orbitry::Result<orbitry::Item>| {
+                let item = item?;
+                Ok((item.line().into(), item.energy().unwrap_or(f64::NAN), Int(item.orbit_size(job)?)))
+            };
+            family.structures(&selection, job)?.list(job).map(row).collect()
+        })
+    }
+
+    fn write_files(
+        &self,
+        job: &Bound<'_, Job>,
+        size: Option<u64>,
+        notation: &str,
+        options: FolderOptions,
+    ) -> PyResult<u64> {
+        let (path, limit, sample, energy, lowest, overwrite) = options;
+        let (family, selection) = (self.0.clone(), configurations(size, notation)?.energy(energy));
+        let selection = lowest.map_or(selection.clone(), |count| selection.lowest(count));
+        let folder = Folder::new(path).limit(limit.unwrap_or(u64::MAX)).overwrite(overwrite);
+        let folder = sample.map_or(folder.clone(), |(count, seed)| folder.sample(count, seed));
+        job.get().run(job.py(), move |job| folder.write(&[family.structures(&selection, job)?], job))
     }
 
     fn draw(&self, py: Python<'_>, job: &Job, options: SheetOptions) -> PyResult<(String, bool)> {

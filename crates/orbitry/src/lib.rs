@@ -22,6 +22,7 @@
 //! | counts, statistics, cycle indices | [`Family::count`], [`Family::stats`], [`Family::index`] |
 //! | groups | [`Family::group`] |
 //! | listing, sampling, ranking | [`Family::structures`] |
+//! | crystals | [`Family::crystal`], [`Folder`] |
 //! | pictures | [`Family::draw`], [`Picture`] |
 //! | r-regular families | [`Regular`] |
 //! | the OEIS | [`Oeis`] |
@@ -34,6 +35,7 @@ mod augment;
 mod canon;
 mod coloring;
 mod combinat;
+mod crystal;
 mod draw;
 mod error;
 mod files;

@@ -12,7 +12,7 @@ use crate::table::{Cell, Format, Table, digits};
 
 #[derive(Subcommand)]
 pub enum Verb {
-    /// The degree, order, orbits and transitivity of a group
+    /// The degree, order, orbits and transitivity of a group; the sublattices of a crystal
     Group(Group),
 }
 
@@ -49,6 +49,9 @@ impl Verb {
                     row.push(Cell::Exact(&count.value));
                 },
             );
+        }
+        if family.is_crystal() {
+            return super::crystal::describe(&question, format, context);
         }
         let groups = family.group(&query, &context.job)?;
         let shows_size = shows_size(&question, groups.iter().map(|group| group.size));

@@ -3,11 +3,14 @@
 use std::io::Write;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use orbitry::Builtin;
+use orbitry::{Builtin, Family};
 
 use crate::Command;
 use crate::context::Context;
 use crate::failure::{Failure, Outcome};
+
+/// The file that the examples of crystals read.
+const COPPER: &str = "fcc\n3.6\n0 0.5 0.5\n0.5 0 0.5\n0.5 0.5 0\nCu\n1\nDirect\n0 0 0\n";
 
 #[derive(Subcommand)]
 pub enum Verb {
@@ -86,5 +89,6 @@ fn explain(builtin: &Builtin, context: &Context) -> Outcome {
     writeln!(out, "\n{}", format!("$ orbitry {verb} {quote}{program}{quote} {options}").trim_end())?;
     let example =
         Command::try_parse_from(["orbitry", verb, program].into_iter().chain(options.split_whitespace()));
-    example.map_err(|error| Failure::Usage(error.to_string()))?.verb.run(context)
+    let verb = example.map_err(|error| Failure::Usage(error.to_string()))?.verb;
+    Family::with_files([("cu.poscar".into(), COPPER.into())], || verb.run(context))
 }

@@ -2,26 +2,38 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, Resettable};
 use clap::{Args, Subcommand};
-use orbitry::{ListingShard, Notation, Printing, Question, Structures};
+use orbitry::{Folder, ListingShard, Notation, Printing, Question, Structures};
 
+use super::crystal;
 use crate::context::Context;
 use crate::failure::{Failure, Outcome, note};
 use crate::input::{Answers, answer_each};
 use crate::long::{ShardArgs, Wanted};
 use crate::options::{MethodArgs, SelectArgs, Sizes, has_own_size, unless_text};
 
+const OUTPUT: &str =
+    "The shard's file; or with --format cif, poscar or extxyz, the folder that gets a file for each";
+
 #[derive(Subcommand)]
 pub enum Verb {
     /// Print one structure of each class
+    #[command(mut_arg("output", |output| output.requires(Resettable::Reset).value_name("PATH").help(OUTPUT)))]
     List {
         #[command(flatten)]
         select: SelectArgs,
         /// Stop after this many lines
         #[arg(long, value_name = "K")]
         limit: Option<u64>,
+        /// Keep the K configurations of least Coulomb energy, in that order
+        #[arg(long, value_name = "K", conflicts_with = "shard", help_heading = "Crystals")]
+        lowest: Option<u64>,
+        /// Let -o replace files in its folder
+        #[arg(long, requires = "output", conflicts_with = "shard", help_heading = "Crystals")]
+        overwrite: bool,
         #[command(flatten)]
         print: PrintArgs,
         #[command(flatten)]
@@ -39,6 +51,12 @@ pub enum Verb {
         /// Gives the same lines on every run [default: a new one]
         #[arg(long, value_name = "S")]
         seed: Option<u64>,
+        /// The folder that gets a file for each draw, with --format cif, poscar or extxyz
+        #[arg(short, long, value_name = "DIR", help_heading = "Crystals")]
+        output: Option<PathBuf>,
+        /// Let -o replace files in its folder
+        #[arg(long, requires = "output", help_heading = "Crystals")]
+        overwrite: bool,
         #[command(flatten)]
         print: PrintArgs,
         #[command(flatten)]
@@ -107,8 +125,15 @@ fn answer_lines(
     }
     let question = question()?;
     let printing = question.printing();
+    let is_crystal = question.family()?.is_crystal();
     for_each_size(&question, context, |all| {
-        answer_each(all.size() == 0, |lines| answer(&all, lines, &printing)).map(|()| true)
+        let (may_be_empty, answer) = (all.size() == 0, |lines: &[&str]| answer(&all, lines, &printing));
+        if is_crystal {
+            crystal::answer_each(may_be_empty, answer)
+        } else {
+            answer_each(may_be_empty, answer)
+        }
+        .map(|()| true)
     })
 }
 
@@ -126,6 +151,9 @@ pub struct PrintArgs {
     /// Add the size of each class, after a space
     #[arg(long)]
     orbit_size: bool,
+    /// Add each configuration's Coulomb energy in eV, by Ewald's method
+    #[arg(short = 'q', long, alias = "coulomb-energy", help_heading = "Crystals")]
+    energy: bool,
     /// The form of the output
     #[arg(long, default_value = "text", value_parser = formats())]
     format: String,
@@ -135,6 +163,7 @@ impl PrintArgs {
     fn question(&self, select: &SelectArgs, quick: bool, context: &Context) -> Outcome<Question> {
         let mut question = select.question(context)?;
         question.quick = quick;
+        question.energy = self.energy;
         question.orbit_size = self.orbit_size;
         question.format = unless_text(&self.format);
         Ok(question)
@@ -183,14 +212,21 @@ impl Verb {
     pub fn run(self, context: &Context) -> Outcome {
         let job = &context.job;
         match self {
-            Verb::List { select, limit, print, method, shard } => {
-                let question = print.question(&select, method.quick, context)?;
+            Verb::List { select, limit, lowest, overwrite, print, method, shard } => {
+                let mut question = print.question(&select, method.quick, context)?;
+                question.lowest = lowest;
                 let printing = question.printing();
                 if let Some(Wanted { id, path, .. }) = shard.wanted(&question)? {
                     if limit.is_some() {
                         return Err(Failure::Usage("--limit does not go with shards or checkpoints".into()));
                     }
                     return Ok(ListingShard::write(path, id, listings(&question, context)?, &printing, job)?);
+                }
+                if let Some(path) = &shard.output {
+                    let folder = Folder::new(path).overwrite(overwrite).limit(limit.unwrap_or(u64::MAX));
+                    return crystal::write_folder(folder, path, &question, context);
+                } else if let (Some(limit), true) = (limit, crystal::writes_files(&question)) {
+                    return crystal::print_first(limit, &question, context);
                 }
                 let mut out = Output { room: limit, failure: None };
                 for_each_size(&question, context, |structures| {
@@ -199,8 +235,13 @@ impl Verb {
                     out.outcome(written).map(|()| out.room != Some(0))
                 })
             }
-            Verb::Sample { select, count, mut seed, print, method } => {
+            Verb::Sample { select, count, mut seed, output, overwrite, print, method } => {
                 let question = print.question(&select, method.quick, context)?;
+                if let Some(path) = &output {
+                    let folder =
+                        Folder::new(path).overwrite(overwrite).sample(count, seed.unwrap_or_else(new_seed));
+                    return crystal::write_folder(folder, path, &question, context);
+                }
                 let printing = question.printing();
                 for_each_size(&question, context, |structures| {
                     let (seed, mut out) = (*seed.get_or_insert_with(new_seed), Output::default());

@@ -1,6 +1,7 @@
 //! The verbs, each with its arguments and its output.
 
 mod count;
+mod crystal;
 mod draw;
 mod group;
 pub mod help;

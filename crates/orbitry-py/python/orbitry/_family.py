@@ -417,6 +417,42 @@ class Family:
         """The structure at a position of ``list``, from 0."""
         return value(self._structures(n, labeled, where, options).unrank(job(options), decimal(rank), Node))
 
+    def lowest(
+        self,
+        count: SupportsIndex,
+        n: SupportsIndex | None = None,
+        *,
+        format: str = "text",
+        **options: Unpack[Options],
+    ) -> builtins.list[tuple[str, float, int]]:
+        """A crystal's configurations of least Ewald energy: the text, energy in eV and degeneracy of each."""
+        return self._compiled().lowest(job(options), optional(n, "a size"), whole(count, "the count"), format)
+
+    def write_files(
+        self,
+        folder: Path,
+        n: SupportsIndex | None = None,
+        *,
+        format: str = "cif",
+        limit: SupportsIndex | None = None,
+        sample: SupportsIndex | None = None,
+        seed: SupportsIndex | None = None,
+        energy: bool = False,
+        lowest: SupportsIndex | None = None,
+        overwrite: bool = False,
+        **options: Unpack[Options],
+    ) -> int:
+        """Write a file for each configuration of a crystal, and ``index.csv``. Returns their number."""
+        wanted = (
+            os.fspath(folder),
+            optional(limit, "the limit"),
+            None if sample is None else (whole(sample, "the sample"), seed_or_new(seed)),
+            bool(energy),
+            optional(lowest, "the number of the lowest"),
+            bool(overwrite),
+        )
+        return self._compiled().write_files(job(options), optional(n, "a size"), format, wanted)
+
     def draw(
         self,
         n: Sizes = None,

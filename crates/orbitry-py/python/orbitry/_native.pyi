@@ -99,6 +99,16 @@ class Family:
         notation: str,
         quick: bool,
     ) -> Structures: ...
+    def lowest(
+        self, job: Job, size: int | None, count: int, notation: str
+    ) -> list[tuple[str, float, int]]: ...
+    def write_files(
+        self,
+        job: Job,
+        size: int | None,
+        notation: str,
+        options: tuple[str, int | None, tuple[int, int] | None, bool, int | None, bool],
+    ) -> int: ...
     def draw(self, job: Job, options: dict[str, object]) -> tuple[str, bool]: ...
 
 class Regular:

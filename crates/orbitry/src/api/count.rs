@@ -57,6 +57,10 @@ impl Family {
                         let count = Weight::constant(coloring.count(labeled, modulus, job)?);
                         return rows(first, [count], 0, modulus);
                     }
+                    Instance::Crystal(crystal) => {
+                        query.exponents_of(&[])?;
+                        return rows(first, [Weight::constant(crystal.count(labeled, job)?)], 0, modulus);
+                    }
                     Instance::Species(species, root) => (species, root),
                     Instance::Group(group) => {
                         if self.uses_size() {
@@ -103,6 +107,18 @@ impl Family {
         let mut markers: Vec<String> = Vec::new();
         let mut rows = self.run(job, || {
             query.gather(self, job, |instance, sizes, job| {
+                if let Instance::Crystal(crystal) = &instance {
+                    let (names, table) = crystal.inventory(labeled, job)?;
+                    // At some sizes a sublattice may lack a species.
+                    markers.extend(names.iter().filter(|name| !markers.contains(name)).cloned().collect::<Vec<_>>());
+                    let term = |(amounts, count): (Vec<u64>, Natural)| {
+                        let amount = |marker| names.iter().position(|own| own == marker).map_or(0, |i| amounts[i]);
+                        (Monomial::new(markers.iter().map(amount)), count.into())
+                    };
+                    let weight: Weight = table.into_iter().map(term).collect();
+                    let weights = (!weight.is_zero()).then_some(weight);
+                    return rows(*sizes.start(), weights, markers.len(), modulus.as_ref());
+                }
                 let Instance::Coloring(coloring) = instance else {
                     let help = "write `Colorings(G, k)`; a species is split by its markers, as in `Set(Mark(u)*Cyc)`";
                     return Err(Error::input("only a coloring has an inventory").help(help));

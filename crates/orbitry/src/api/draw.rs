@@ -12,7 +12,7 @@ use crate::draw::colorings::Words;
 pub use crate::draw::fit::{Fit, FitModel};
 use crate::draw::sheet::{self, Card, Section};
 use crate::draw::tables::{self, Tables};
-use crate::draw::{Figure, caption, species};
+use crate::draw::{Figure, caption, crystal, species};
 use crate::error::{Error, Result};
 use crate::job::Job;
 
@@ -231,6 +231,13 @@ impl Family {
                     return Err(Error::input("only colorings can be grouped")
                         .help("write the family as Colorings(G, k)"));
                 }
+                (_, Engine::Crystal(all)) => {
+                    key = crystal::key(all, &key);
+                    let figures =
+                        items.iter().map(|item| crystal::figure(all, item.object::<Vec<u32>>(), &key));
+                    sections.push(section("", figures.collect(), None));
+                }
+                (Instance::Crystal(_), _) => unreachable!("a crystal has its own catalog"),
                 (_, Engine::Tables(catalog)) => sections.push(of_tables(
                     catalog.frame(),
                     items
@@ -261,6 +268,7 @@ impl Family {
         match self.instance(size.or(Some(drawn.degree())))? {
             Instance::Coloring(coloring) => Ok(coloring),
             Instance::Group(group) => Ok(Arc::new(Coloring::new(group, drawn.colors())?)),
+            Instance::Crystal(_) => Err(Error::input("this is a crystal, not a group or a coloring")),
             Instance::Species(..) => Err(Error::input("this is a species, not a group or a coloring")),
         }
     }

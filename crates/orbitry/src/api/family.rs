@@ -7,6 +7,7 @@ use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use crate::coloring::Coloring;
+use crate::crystal::Crystal;
 use crate::error::{Error, Result, Span};
 use crate::files::Snapshot;
 use crate::files::output::{unwritable, write_whole};
@@ -76,6 +77,7 @@ pub(crate) enum Instance {
     Species(Arc<Species>, NodeId),
     Group(Arc<Group>),
     Coloring(Arc<Coloring>),
+    Crystal(Arc<Crystal>),
 }
 
 impl Instance {
@@ -84,6 +86,7 @@ impl Instance {
             Lowered::Species(system, root) => Some(Instance::Species(Arc::new(Species::new(system)?), root)),
             Lowered::Group(group) => Some(Instance::Group(group)),
             Lowered::Coloring(coloring) => Some(Instance::Coloring(coloring)),
+            Lowered::Crystal(crystal) => Some(Instance::Crystal(crystal)),
             Lowered::NeedsSize => None,
         })
     }
@@ -161,6 +164,9 @@ impl Family {
 
     /// What a reader of its counts should be told, for instance that a `Connected` is only a logarithm.
     pub fn notes(&self) -> Vec<String> {
+        if let Some(Instance::Crystal(crystal)) = &self.0.instance {
+            return [&crystal.notes[..], &crystal.amount_notes].concat();
+        }
         let mut may_have_notes = false;
         if self.uses_size() {
             let has_notes = |expr: &Expr| matches!(expr.word(), Some("Connected" | "Structure"));
@@ -225,6 +231,7 @@ impl Family {
         match &self.0.instance {
             Some(Instance::Group(group)) => Some(group.degree()),
             Some(Instance::Coloring(coloring)) => Some(coloring.degree()),
+            Some(Instance::Crystal(crystal)) => Some(crystal.degree()),
             _ => None,
         }
     }

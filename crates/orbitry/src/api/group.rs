@@ -77,6 +77,7 @@ impl Family {
                 Instance::Group(group) => {
                     Ok(vec![answer(self.fixed_size().unwrap_or(*sizes.start()), &group, job)?])
                 }
+                Instance::Crystal(crystal) => Ok(vec![answer(*sizes.start(), &*crystal.group(job)?, job)?]),
                 Instance::Coloring(_) => Err(Error::input("a coloring is not a group")
                     .help("give its group, the G of `Colorings(G, …)`")),
                 Instance::Species(..) => Err(Error::input("this is a species, not a group")

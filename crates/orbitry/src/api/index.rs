@@ -65,6 +65,8 @@ impl Family {
                     let terms = |n| if whole(n) { group_terms(&group, job) } else { Ok(Vec::new()) };
                     sizes.map(|n| CycleIndex::new(n, &[], terms(n)?)).collect()
                 }
+                Instance::Crystal(_) => Err(Error::input("a crystal has no cycle index")
+                    .help("`count --inventory` splits its count by the amounts")),
                 Instance::Coloring(_) => Err(Error::input("a coloring has no cycle index")
                     .help("give its group, the G of `Colorings(G, …)`")),
             })

@@ -16,6 +16,10 @@ macro_rules! with_catalog {
                 let $catalog: &dyn Catalog<Object = _> = &**boxed;
                 $body
             }
+            Engine::Crystal(boxed) => {
+                let $catalog: &dyn Catalog<Object = _> = &**boxed;
+                $body
+            }
             Engine::Terms(boxed) => {
                 let $catalog = &**boxed;
                 $body
@@ -24,6 +28,7 @@ macro_rules! with_catalog {
     };
 }
 
+mod folder;
 mod item;
 mod selection;
 
@@ -32,12 +37,14 @@ use std::io::Write;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
+pub use self::folder::Folder;
 use self::item::Itemizer;
 pub use self::item::{Item, Items};
 pub use self::selection::{Printing, Selection};
 use super::{Family, Instance, Integer};
 use crate::coloring;
 use crate::coloring::listing::Word;
+use crate::crystal::Configurations;
 use crate::error::{Error, Result};
 use crate::group::cached;
 use crate::job::{Job, parallel};
@@ -73,6 +80,7 @@ impl Family {
                 self.instance_within(selection.size, &|marker| selection.exponent_of(marker), false)?;
             let size = match &instance {
                 Instance::Coloring(coloring) => Some(coloring.degree()),
+                Instance::Crystal(crystal) => Some(crystal.degree()),
                 Instance::Group(group) if self.uses_size() => Some(group.degree()),
                 _ => selection.size.or(self.fixed_size()),
             };
@@ -83,10 +91,20 @@ impl Family {
                 let message = format!("a structure of size {size} is too large: the limit is {MAX_SIZE}");
                 return Err(Error::refused(message));
             }
+            selection.admit_crystal_options(matches!(instance, Instance::Crystal(_)))?;
             let request = |markers: &[String]| -> Result<Request> {
                 let (labeled, fixed) =
                     (selection.labeled.unwrap_or(self.asks_labeled()), selection.fixed_among(markers)?);
-                Ok(Request { size, labeled, fixed, notation: selection.notation, quick: selection.quick })
+                let Selection { notation, quick, energy, lowest, .. } = *selection;
+                Ok(Request {
+                    size,
+                    labeled,
+                    fixed,
+                    notation,
+                    quick,
+                    energy: energy || lowest.is_some(),
+                    lowest,
+                })
             };
             let of_species = |(species, root): (Arc<Species>, NodeId)| -> Result<(Engine, Request)> {
                 let request = request(&species.system().markers)?;
@@ -100,6 +118,10 @@ impl Family {
                 Instance::Coloring(coloring) => {
                     let request = request(&[])?;
                     (Engine::Words(coloring::listing::catalog(&coloring, &request, job)?), request)
+                }
+                Instance::Crystal(crystal) => {
+                    let request = request(&[])?;
+                    (Engine::Crystal(Box::new(Configurations::new(crystal, &request, job)?)), request)
                 }
                 Instance::Species(species, root) => of_species((species, root))?,
                 Instance::Group(group) => of_species(Instance::species_of(&group)?)?,
@@ -128,6 +150,7 @@ pub(super) enum Engine {
     Words(Box<dyn Catalog<Object = Word>>),
     Tables(Box<StructureCatalog>),
     Graphs(Box<GraphCatalog>),
+    Crystal(Box<Configurations>),
     Terms(Box<dyn Catalog<Object = Term>>),
 }
 
@@ -370,6 +393,18 @@ impl Structures {
         let mut room = printing.limit;
         if room == Some(0) {
             return job.check();
+        }
+        // A file has many lines, so its limit is not one of lines.
+        if let (Some(limit), Some(_), false) = (room, self.0.request.notation.extension(), printing.json) {
+            let items = if let Wanted::Samples { count, seed } = wanted {
+                self.sample(count, seed, job)
+            } else {
+                self.list(job)
+            };
+            return items.take(limit.try_into().unwrap_or(usize::MAX)).try_for_each(|item| {
+                let written = out.write_all(format!("{}\n", item?).as_bytes());
+                written.map_err(|error| Error::system(format!("cannot write the result: {error}")))
+            });
         }
         self.stream(wanted, printing, job, &mut |_, lines| {
             if let Some(room) = &mut room {

@@ -1,6 +1,7 @@
 //! The public API: thin fronts over the engines. All that is `pub` here is kept for good.
 
 mod count;
+mod crystal;
 mod draw;
 mod family;
 mod group;
@@ -17,6 +18,7 @@ mod stats;
 mod symmetry;
 
 pub use count::*;
+pub use crystal::*;
 pub use draw::*;
 pub use family::*;
 pub use group::*;

@@ -10,7 +10,7 @@ use crate::job::{Cost, Job};
 
 /// The largest size of any question.
 const MAX_SIZE: u64 = (1 << 60) - 1;
-const DEFAULT_SIZES: RangeInclusive<u64> = 0..=10;
+pub(super) const DEFAULT_SIZES: RangeInclusive<u64> = 0..=10;
 /// The least that one size of a result takes.
 const BYTES_PER_SIZE: f64 = 160.0;
 
@@ -142,7 +142,9 @@ impl Query {
         let instance = |size| family.instance_within(size, &bound, true);
         if !family.uses_size() {
             let instance = instance(None)?;
-            let sizes = own.filter(|_| matches!(instance, Instance::Coloring(_))).unwrap_or(sizes);
+            let sizes = own
+                .filter(|_| matches!(instance, Instance::Coloring(_) | Instance::Crystal(_)))
+                .unwrap_or(sizes);
             return answer(instance, sizes, job);
         }
         // The largest size is the likeliest to be refused, so it goes first.

@@ -107,6 +107,10 @@ options! {
     pub ranges: Vec<(String, RangeInclusive<u64>)> = "--where", Work;
     /// Lists by the fastest method, whose lines may differ between releases.
     pub quick: bool = "--quick", Work;
+    /// As [`Selection::energy`].
+    pub energy: bool = "--energy", Work;
+    /// As [`Selection::lowest`].
+    pub lowest: Option<u64> = "--lowest", Work;
     /// The r of regular families.
     pub r: Option<u64> = "-r", Work;
     /// The numbers of a bound.
@@ -222,6 +226,10 @@ impl Question {
         let mut all = Selection::new().notation(notation.copied().unwrap_or_default()).quick(self.quick);
         if let Some(labeled) = self.labeled {
             all = all.labeled(labeled);
+        }
+        all = all.energy(self.energy);
+        if let Some(count) = self.lowest {
+            all = all.lowest(count);
         }
         for (marker, exponent) in &self.exponents {
             all = all.marker(marker, *exponent);

@@ -47,6 +47,7 @@ impl Family {
                 for size in sizes.rev() {
                     let counts = match &instance {
                         Instance::Coloring(coloring) => coloring.count_by_symmetry(labeled, job)?,
+                        Instance::Crystal(crystal) => crystal.count_by_symmetry(labeled, job)?,
                         _ => self.listed_by_symmetry(size, labeled, &job.inner())?,
                     };
                     let row = |(order, value)| SymmetryCount {

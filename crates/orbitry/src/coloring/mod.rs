@@ -1,6 +1,7 @@
 //! Colorings up to a group.
 
 mod bins;
+pub mod blocks;
 mod burnside;
 mod conditions;
 mod content;

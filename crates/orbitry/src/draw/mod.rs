@@ -5,6 +5,7 @@
 
 mod beads;
 pub(crate) mod colorings;
+pub(crate) mod crystal;
 mod figure;
 pub(crate) mod fit;
 mod graph;

@@ -13,6 +13,7 @@ mod lattice;
 pub mod named;
 mod orbits;
 mod order;
+pub mod periodic;
 mod perm;
 mod random;
 mod recognize;

@@ -28,12 +28,26 @@ pub enum Notation {
     Gap,
     /// Operations and relations as Mace4's `interpretation(…)`, with points from 0.
     Mace4,
+    /// A crystal's configuration as a CIF in P1. This and the next two take many lines.
+    Cif,
+    /// A configuration as VASP's POSCAR.
+    Poscar,
+    /// A configuration as a frame of extended XYZ.
+    Extxyz,
 }
 
 impl Notation {
     /// Every notation.
-    pub const ALL: &[Notation] =
-        &[Notation::Text, Notation::Graph6, Notation::Sparse6, Notation::Gap, Notation::Mace4];
+    pub const ALL: &[Notation] = &[
+        Notation::Text,
+        Notation::Graph6,
+        Notation::Sparse6,
+        Notation::Gap,
+        Notation::Mace4,
+        Notation::Cif,
+        Notation::Poscar,
+        Notation::Extxyz,
+    ];
 
     /// What `--format` calls it.
     pub fn name(self) -> &'static str {
@@ -52,6 +66,19 @@ impl Notation {
             Notation::Sparse6 => ("sparse6", "nauty's sparse6"),
             Notation::Gap => ("gap", "Operations and relations as GAP's lists"),
             Notation::Mace4 => ("mace4", "Operations and relations as Mace4's interpretations"),
+            Notation::Cif => ("cif", "A CIF for each configuration of a crystal"),
+            Notation::Poscar => ("poscar", "VASP's POSCAR for each"),
+            Notation::Extxyz => ("extxyz", "A frame of extended XYZ for each"),
+        }
+    }
+
+    /// That of its files, if it writes a whole file for each structure.
+    pub(crate) fn extension(self) -> Option<&'static str> {
+        match self {
+            Notation::Cif => Some("cif"),
+            Notation::Poscar => Some("vasp"),
+            Notation::Extxyz => Some("extxyz"),
+            _ => None,
         }
     }
 
@@ -74,6 +101,7 @@ impl Notation {
             (Notation::Graph6, Some(GraphKind::Multi)) => {
                 Err(Error::input("graph6 has no repeated edges").help("`--format sparse6` writes them"))
             }
+            _ if self.extension().is_some() => Ok(()),
             (Notation::Text, _) | (_, Some(_)) => Ok(()),
             (_, None) => Err(Error::input(format!("only graphs can be written as {}", self.name())).help(
                 "it is for trees, and for structures that consist of one binary relation, such as `Graph`",
@@ -158,17 +186,24 @@ impl<O: Clone + Send + Sync + 'static> Encoder<O, Vec<u8>> for Printer<'_, O> {
             self.orbits.map(|orbits| orbits.of(self.catalog, object, stabilizer, self.job)).transpose()?;
         let start = out.len();
         write(self.catalog, self.notation, self.size, object, out);
+        let energy = self.catalog.energy(object);
         // Writing to a vector cannot fail.
         if self.json {
             let line = serde_json::Value::from(String::from_utf8_lossy(&out.split_off(start)));
             let orbit_size = orbit_size.map(|size| format!(",\"orbit_size\":\"{size}\"")).unwrap_or_default();
+            let energy = energy.map(|energy| format!(",\"energy\":{energy:.6}")).unwrap_or_default();
             let _ = write!(
                 out,
-                "{{\"line\":{line},\"value\":{}{orbit_size}}}",
+                "{{\"line\":{line},\"value\":{}{energy}{orbit_size}}}",
                 self.catalog.value(object).to_json()
             );
-        } else if let Some(size) = orbit_size {
-            write_orbit_size(&size, out);
+        } else if self.notation.extension().is_none() {
+            if let Some(energy) = energy {
+                let _ = write!(out, " {energy:.6}");
+            }
+            if let Some(size) = orbit_size {
+                write_orbit_size(&size, out);
+            }
         }
         out.push(b'\n');
         Ok(())

@@ -36,6 +36,9 @@ pub struct Request {
     pub notation: Notation,
     /// Any order of the classes and any member of each will do, and any canonical form.
     pub quick: bool,
+    /// Whether a crystal's configurations have energies, and how many of the lowest are kept, unless all are.
+    pub energy: bool,
+    pub lowest: Option<u64>,
 }
 
 /// A part of a listing, named in the engine's own terms: usually a prefix of its search tree.
@@ -108,6 +111,11 @@ pub trait Catalog: Send + Sync {
 
     /// Appends those in another system's notation.
     fn write_tables(&self, _object: &Self::Object, _notation: Notation, _out: &mut Vec<u8>) {}
+
+    /// A structure's energy, if the request asks for that.
+    fn energy(&self, _object: &Self::Object) -> Option<f64> {
+        None
+    }
 
     /// What kind of graph every structure is, if any.
     fn graph_kind(&self) -> Option<GraphKind> {

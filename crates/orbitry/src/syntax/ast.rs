@@ -53,6 +53,8 @@ pub struct Expr {
 #[derive(Debug, Clone)]
 pub enum ExprKind {
     Number(Natural),
+    /// `0.75`, `-1.5`, `+3` or `1e-3`, as the value of a keyword.
+    Decimal(f64),
     Name(String),
     /// A built-in name that no definition shadows. Other syntaxes are translated to these.
     Builtin(&'static str),
@@ -120,7 +122,11 @@ impl Expr {
     pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Expr)) {
         let mut visit = |part: &mut Expr| deeper(|| part.rewrite(change));
         match &mut self.kind {
-            ExprKind::Number(_) | ExprKind::Name(_) | ExprKind::Builtin(_) | ExprKind::Text(_) => {}
+            ExprKind::Number(_)
+            | ExprKind::Decimal(_)
+            | ExprKind::Name(_)
+            | ExprKind::Builtin(_)
+            | ExprKind::Text(_) => {}
             ExprKind::List(items) | ExprKind::Product(items) => items.iter_mut().for_each(visit),
             ExprKind::Cycles(cycles) => cycles.iter_mut().flatten().for_each(visit),
             ExprKind::Sum(terms) => terms.iter_mut().for_each(|(_, term)| visit(term)),

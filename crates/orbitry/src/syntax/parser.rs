@@ -10,7 +10,8 @@
 //! power      = postfix [ "^" power ]
 //! postfix    = primary { "(" arguments ")" | "[" sizes "]" | "'" | superscript | subscript }
 //! primary    = number | name | text | "(" sum ")" | "[" item { "," item } "]" | cycles
-//! arguments  = [ name "=" ] item { "," [ name "=" ] item }
+//! arguments  = argument { "," argument }
+//! argument   = item | (name | text) "=" (item | decimal)
 //! item       = sum | [ sum ] ".." [ sum ]
 //! sizes      = "odd" | "even" | [ sum ] ".." [ sum ] | [ "=" | "<" | "<=" | ">" | ">=" ] sum
 //! cycles     = "(" { point [ "," ] } ")" { cycles }
@@ -268,13 +269,48 @@ impl Parser {
     fn argument(&mut self, cycles: bool) -> Result<Argument> {
         let mut keyword = None;
         if self.cursor.is(1, "=") {
-            keyword = Some(self.cursor.word()?);
+            keyword = Some(self.keyword()?);
             self.cursor.advance();
+            if let Some(value) = self.decimal() {
+                return Ok(Argument { keyword, value });
+            }
         }
         let outer = std::mem::replace(&mut self.in_cycles, cycles && keyword.is_none());
         let value = self.item();
         self.in_cycles = outer;
         Ok(Argument { keyword, value: value? })
+    }
+
+    /// A name, which may be quoted as in `"Fe3+"=4`.
+    fn keyword(&mut self) -> Result<Word> {
+        let Kind::Text(text) = self.cursor.peek(0).clone() else { return self.cursor.word() };
+        let span = self.cursor.span();
+        self.cursor.advance();
+        Ok(Word { text, span })
+    }
+
+    /// The rest of an argument, if it is a number that no sum can be: one with a point, an exponent or a `+`.
+    fn decimal(&mut self) -> Option<Expr> {
+        let (start, mut text, mut length) = (self.cursor.span(), String::new(), 0);
+        let mut end = start.start;
+        for token in
+            self.cursor.rest().iter().take_while(|token| !matches!(token.kind, Kind::Symbol("," | ")")))
+        {
+            match &token.kind {
+                _ if token.span.start != end => return None,
+                // The width restores leading zeros.
+                Kind::Number(digits) => {
+                    text += &format!("{:0>1$}", digits.to_string(), (token.span.end - end).min(400))
+                }
+                Kind::Symbol(symbol @ ("." | "+" | "-")) => text += symbol,
+                Kind::Name(name) if length > 0 && name.starts_with(['e', 'E']) => text += name,
+                _ => return None,
+            }
+            (end, length) = (token.span.end, length + 1);
+        }
+        let value = text.parse().ok().filter(|_| text.contains(['.', '+', 'e', 'E']))?;
+        (0..length).for_each(|_| self.cursor.advance());
+        Some(self.node(ExprKind::Decimal(value), start))
     }
 
     /// A sum, or a range.

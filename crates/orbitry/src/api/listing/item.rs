@@ -108,6 +108,12 @@ impl Item {
         among.run(job, || with_catalog!(among, catalog => among.orbit_sizes(job)?.of(catalog, self.object(), stabilizer, job))).map(Integer::new)
     }
 
+    /// A configuration's Ewald energy in eV for the supercell, to six decimals, if [`super::Selection::energy`]
+    /// asked for it.
+    pub fn energy(&self) -> Option<f64> {
+        with_catalog!(self.among, catalog => catalog.energy(self.object()))
+    }
+
     /// The line that [`Structures::write_list`] prints for this structure, without its line end.
     ///
     /// ```

@@ -12,6 +12,8 @@ pub struct Selection {
     fixed: Vec<(String, u64)>,
     pub(super) notation: Notation,
     pub(super) quick: bool,
+    pub(super) energy: bool,
+    pub(super) lowest: Option<u64>,
 }
 
 impl Selection {
@@ -55,6 +57,28 @@ impl Selection {
 
     pub(super) fn exponent_of(&self, marker: &str) -> Option<u64> {
         self.fixed.iter().find(|fixed| fixed.0 == marker).map(|fixed| fixed.1)
+    }
+
+    /// Gives each configuration of a crystal its Ewald energy, which is printed after its line.
+    pub fn energy(self, energy: bool) -> Selection {
+        Selection { energy, ..self }
+    }
+
+    /// Keeps so many configurations of a crystal, those of least energy and in that order. It implies
+    /// [`Selection::energy`].
+    pub fn lowest(self, count: u64) -> Selection {
+        Selection { lowest: Some(count), ..self }
+    }
+
+    /// Refuses what is for crystals alone.
+    pub(super) fn admit_crystal_options(&self, is_crystal: bool) -> Result<()> {
+        match (is_crystal, self.notation.extension(), self.energy || self.lowest.is_some()) {
+            (false, Some(_), _) => {
+                Err(Error::input(format!("only crystals can be written as {}", self.notation.name())))
+            }
+            (false, _, true) => Err(Error::input("only the configurations of a crystal have energies")),
+            _ => Ok(()),
+        }
     }
 
     /// The fixed markers, by their positions among those of the family.

@@ -6,6 +6,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 use rustc_hash::FxHashSet;
 
+use super::blocks::{Block, BlockCounts};
 use super::branching::Branching;
 use crate::arith::number::log2_factorial;
 use crate::arith::random::Random;
@@ -25,6 +26,8 @@ pub enum Contents {
     Rearranged(Vec<u32>),
     /// Some rearrangements of one content, in increasing order.
     OneOf(Vec<Vec<u32>>),
+    /// Amounts for each block of positions. Only a walk can tell which words have them.
+    Blocks(Arc<[Block]>),
 }
 
 impl Contents {
@@ -63,7 +66,7 @@ impl Contents {
     /// One of the contents, unless all are allowed.
     pub fn first(&self) -> Option<&[u32]> {
         match self {
-            Contents::Any => None,
+            Contents::Any | Contents::Blocks(_) => None,
             Contents::Exactly(content) | Contents::Rearranged(content) => Some(content),
             Contents::OneOf(contents) => Some(&contents[0]),
         }
@@ -75,14 +78,14 @@ impl Contents {
         match self {
             Contents::Rearranged(_) => random.shuffle(&mut content),
             Contents::OneOf(contents) => content.clone_from(&contents[random.index(contents.len())]),
-            Contents::Any | Contents::Exactly(_) => {}
+            Contents::Any | Contents::Exactly(_) | Contents::Blocks(_) => {}
         }
         content
     }
 
     pub fn contains(&self, content: &[u32]) -> bool {
         match self {
-            Contents::Any => true,
+            Contents::Any | Contents::Blocks(_) => true,
             Contents::Exactly(own) => own == content,
             Contents::Rearranged(sorted) => {
                 let mut content = content.to_vec();
@@ -105,6 +108,7 @@ pub struct LetterCounts {
     floored: Vec<u32>,
     /// With several contents: for each v, how many more colors may be used over v times.
     room_over: Vec<u32>,
+    pub blocks: BlockCounts,
 }
 
 impl LetterCounts {
@@ -118,7 +122,9 @@ impl LetterCounts {
             room_over.resize(len + 1, 0);
             content.iter().flat_map(|&count| 0..count).for_each(|v| room_over[v as usize] += 1);
         }
-        LetterCounts { contents, branching, len, used, floored, room_over }
+        let blocks =
+            BlockCounts::new(if let Contents::Blocks(all) = &*contents { all.clone() } else { [].into() });
+        LetterCounts { contents, branching, len, used, floored, room_over, blocks }
     }
 
     /// Takes the letter that follows `prefix`, unless no word can be completed with it.
@@ -127,6 +133,7 @@ impl LetterCounts {
         let color = letter as usize;
         let fits = match &*self.contents {
             Contents::Any => return true,
+            Contents::Blocks(_) => return self.blocks.take(prefix.len(), color),
             Contents::Exactly(content) => {
                 if self.used[color] == content[color] {
                     return false;
@@ -170,6 +177,7 @@ impl LetterCounts {
         let color = letter as usize;
         match &*self.contents {
             Contents::Any => return,
+            Contents::Blocks(_) => return self.blocks.put_back(prefix.len(), color),
             Contents::Exactly(_) => {
                 if let Some(&below) = self.branching.descendants().get(prefix.len()) {
                     self.floored[color] -= below;
@@ -193,6 +201,7 @@ impl LetterCounts {
             Some(counts) => {
                 log2_factorial(open as f64) - counts.map(|c| log2_factorial(c.into())).sum::<f64>()
             }
+            None if matches!(*self.contents, Contents::Blocks(_)) => self.blocks.log2_completions(open),
             None => open as f64 * f64::from(colors).log2(),
         }
     }

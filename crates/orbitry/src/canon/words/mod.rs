@@ -5,12 +5,15 @@
 //! the prefix test that suits the group.
 
 mod backtrack;
+mod block_plan;
+mod blocks;
 mod branching;
 mod closure;
 mod contents;
 mod dilute;
 mod distinct;
 mod filter;
+mod guests;
 mod image;
 mod least;
 mod matrix;
@@ -27,6 +30,8 @@ use std::sync::{Arc, OnceLock};
 use malachite::Natural;
 use malachite::base::num::basic::traits::One;
 
+pub use self::block_plan::BlockWords;
+pub use self::blocks::Block;
 pub use self::branching::Branching;
 pub use self::contents::Contents;
 pub use self::filter::PrefixFilter;
@@ -37,6 +42,7 @@ pub use self::plan::Method;
 pub use self::plan::{LeastWords, Plan};
 pub use self::tails::Sieve;
 pub use self::walk::{EMPTY_PIECE, Step, Walker};
+pub use self::watch::Elements;
 use crate::error::Result;
 use crate::group::{Group, GroupKind, cached};
 use crate::job::Job;

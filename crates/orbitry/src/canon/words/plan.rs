@@ -29,8 +29,8 @@ const FEW_ELEMENTS: f64 = 64.0;
 /// Symmetric and alternating groups are sorted for, rather than held, from this degree on.
 const SORTED_DEGREE: u64 = 6;
 /// Bit sets pay from this order on, and while their table has at most this many keys.
-const PACKED_ORDER: f64 = 200.0;
-const PACKED_KEYS: f64 = (1 << 22) as f64;
+pub(super) const PACKED_ORDER: f64 = 200.0;
+pub(super) const PACKED_KEYS: f64 = (1 << 22) as f64;
 /// A content is dilute if at most one position in so many is a guest's, and that pays from this order on.
 const DILUTION: usize = 8;
 const DILUTE_ORDER: f64 = 100.0;
@@ -179,7 +179,7 @@ impl WordGroup {
         let elements = || Elements::new(&self.acting, len, job);
         Ok(match method {
             Method::Sawada { reflect } => boxed(space, filter, Sawada::new(len, reflect, contents.first())),
-            Method::Watch => boxed(space, filter, Watch::new(elements()?)),
+            Method::Watch => boxed(space, filter, Watch::new(elements()?.into())),
             Method::Dilute { host, guests } => {
                 boxed(space, filter, Dilute::new(Columns::new(&elements()?, len), len, host, guests))
             }
@@ -207,20 +207,25 @@ impl WordGroup {
 
 type Filter = Option<Box<dyn PrefixFilter>>;
 
-fn boxed(space: WordSpace, filter: Filter, test: impl PrefixTest) -> Box<dyn Walker> {
+pub(super) fn boxed(space: WordSpace, filter: Filter, test: impl PrefixTest) -> Box<dyn Walker> {
     match filter {
         Some(filter) => Box::new(Walk::new(space, Filtered { filter, test })),
         None => Box::new(Walk::new(space, test)),
     }
 }
 
-fn packed<K: Key>(space: WordSpace, filter: Filter, elements: &Elements, recolors: bool) -> Box<dyn Walker> {
+pub(super) fn packed<K: Key>(
+    space: WordSpace,
+    filter: Filter,
+    elements: &Elements,
+    recolors: bool,
+) -> Box<dyn Walker> {
     let test = Packed::new(Increments::<K>::new(elements, space.len, space.colors, recolors));
     boxed(space, filter, test)
 }
 
 /// Makes walks, which share their tables.
-pub struct Plan(Box<dyn Walker>);
+pub struct Plan(pub(super) Box<dyn Walker>);
 
 impl Plan {
     pub fn walker(&self) -> Box<dyn Walker> {

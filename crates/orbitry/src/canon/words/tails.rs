@@ -6,6 +6,10 @@
 use std::array;
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::blocks::BlockCounts;
 use crate::error::Result;
 
 const WORDS: usize = 8;
@@ -52,6 +56,10 @@ struct Comparison {
     less: Lanes,
     equal: Lanes,
 }
+
+/// The tails that complete the blocks, by the letters that the unfinished ones have used.
+#[derive(Clone, Default)]
+pub struct Completions(FxHashMap<SmallVec<[u32; 8]>, Lanes>);
 
 /// Tables about all words of one short length. A symbol is a color c, or `colors + j` for the tail's letter j.
 pub struct Tails {
@@ -115,6 +123,24 @@ impl Tails {
     pub fn after<'a>(&'a self, prefix: &'a [u32], content: Option<impl Iterator<Item = u32>>) -> Sieve<'a> {
         let counts = content.into_iter().flatten().zip(&self.by_count);
         let alive = counts.fold(self.all, |alive, (count, by_count)| alive.and(by_count[count as usize]));
+        Sieve { tails: self, prefix, alive, fixed: Lanes::default() }
+    }
+
+    /// The tails that give each block its amounts.
+    pub fn after_blocks<'a>(
+        &'a self,
+        prefix: &'a [u32],
+        counts: &mut BlockCounts,
+        known: &mut Completions,
+    ) -> Sieve<'a> {
+        let used = counts.unfinished(self.len).flat_map(|block| block.2).copied().collect();
+        let alive = *known.0.entry(used).or_insert_with(|| {
+            let mut lanes = Lanes::default();
+            for (lane, tail) in self.letters.iter().enumerate() {
+                lanes.0[lane / 64] |= u64::from(counts.allows(prefix.len(), tail)) << (lane % 64);
+            }
+            lanes
+        });
         Sieve { tails: self, prefix, alive, fixed: Lanes::default() }
     }
 
@@ -196,6 +222,24 @@ impl Sieve<'_> {
         self.alive.for_each(|lane| visit(&self.tails.letters[lane]));
     }
 
+    /// Every tail, whether it is left or not, in order.
+    pub fn all_tails(&self) -> &[Vec<u32>] {
+        &self.tails.letters
+    }
+
+    /// Visits the positions among [`Sieve::all_tails`] of those that are left, each with whether it is known
+    /// that only the identity fixes its word.
+    #[inline]
+    pub fn try_for_each_position(&self, mut visit: impl FnMut(usize, bool) -> Result<()>) -> Result<()> {
+        let mut outcome = Ok(());
+        self.alive.for_each(|lane| {
+            if outcome.is_ok() {
+                outcome = visit(lane, self.fixed.0[lane / 64] >> (lane % 64) & 1 == 0);
+            }
+        });
+        outcome
+    }
+
     /// Notes a symmetry that fixes every word.
     pub(super) fn fix_all(&mut self) {
         self.fixed = self.alive;
@@ -203,13 +247,7 @@ impl Sieve<'_> {
 
     /// As [`Sieve::for_each_tail`], with whether it is known that only the identity fixes the word.
     pub fn try_for_each_tail(&self, mut visit: impl FnMut(&[u32], bool) -> Result<()>) -> Result<()> {
-        let mut outcome = Ok(());
-        self.alive.for_each(|lane| {
-            if outcome.is_ok() {
-                outcome = visit(&self.tails.letters[lane], self.fixed.0[lane / 64] >> (lane % 64) & 1 == 0);
-            }
-        });
-        outcome
+        self.try_for_each_position(|lane, is_asymmetric| visit(&self.tails.letters[lane], is_asymmetric))
     }
 
     /// Whether the words are long enough for [`Sieve::write_digits`].

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::branching::Branching;
 use super::contents::{Contents, LetterCounts};
-use super::tails::{Sieve, Tails};
+use super::tails::{Completions, Sieve, Tails};
 use crate::error::Result;
 use crate::job::Job;
 
@@ -100,6 +100,7 @@ pub struct Walk<T> {
     space: WordSpace,
     test: T,
     counts: LetterCounts,
+    completions: Completions,
     word: Vec<u32>,
     /// The lengths of the prefix that stays, and of the leaves.
     root: usize,
@@ -119,7 +120,17 @@ impl<T: PrefixTest> Walk<T> {
     pub fn new(space: WordSpace, test: T) -> Walk<T> {
         let counts = LetterCounts::new(space.contents.clone(), space.branching.clone(), space.len);
         let (word, depth) = (Vec::with_capacity(space.len), space.len);
-        Walk { space, test, counts, word, root: 0, depth, from: Some(0), calls: 0 }
+        Walk {
+            space,
+            test,
+            counts,
+            completions: Completions::default(),
+            word,
+            root: 0,
+            depth,
+            from: Some(0),
+            calls: 0,
+        }
     }
 
     fn bulk_depth(&self) -> usize {
@@ -204,7 +215,12 @@ impl<T: PrefixTest> Walker for Walk<T> {
     fn next(&mut self, job: &Job) -> Result<Step<'_>> {
         Ok(match (self.advance(job, |walk| walk.word.len() == walk.depth)?, &self.space.tails) {
             (Arrival::Leaf, Some(tails)) if self.depth < self.space.len => {
-                let mut sieve = tails.after(&self.word, self.counts.remaining());
+                let mut sieve = match *self.space.contents {
+                    Contents::Blocks(_) => {
+                        tails.after_blocks(&self.word, &mut self.counts.blocks, &mut self.completions)
+                    }
+                    _ => tails.after(&self.word, self.counts.remaining()),
+                };
                 self.test.sift(&mut sieve);
                 Step::Words(sieve)
             }

@@ -39,6 +39,29 @@ impl Elements {
         Ok(Elements { len, moved_colors: degree - len, rows })
     }
 
+    /// The elements of a group that moves no color, from the images of the positions under each in turn.
+    pub fn from_table(len: usize, rows: Vec<u32>) -> Elements {
+        Elements { len, moved_colors: 0, rows }
+    }
+
+    /// The order of a word's stabilizer, if the group moves no color.
+    pub fn stabilizer(&self, word: &[u32]) -> u64 {
+        let fixes =
+            |sources: &&[u32]| sources.iter().zip(word).all(|(&from, &own)| word[from as usize] == own);
+        1 + self.rows.chunks(self.len.max(1)).filter(fixes).count() as u64
+    }
+
+    /// Replaces a word by the least of its class, if the group moves no color.
+    pub fn minimize(&self, word: &mut [u32]) {
+        let original = word.to_vec();
+        for sources in self.rows.chunks(self.len.max(1)) {
+            let image = || sources.iter().map(|&from| original[from as usize]);
+            if image().lt(word.iter().copied()) {
+                word.iter_mut().zip(image()).for_each(|(letter, new)| *letter = new);
+            }
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.rows.len().checked_div(self.len + self.moved_colors).unwrap_or(0)
     }
@@ -78,7 +101,7 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn new(elements: Elements) -> Watch {
+    pub fn new(elements: Arc<Elements>) -> Watch {
         let mut waiting = vec![Vec::new(); elements.len];
         for element in 0..elements.count() {
             if let Some(&source) = elements.get(element).0.first() {
@@ -86,7 +109,7 @@ impl Watch {
             }
         }
         let (marks, fixing) = (vec![0; elements.len + 1], vec![1; elements.len + 1]);
-        Watch { waiting, trail: Vec::new(), marks, fixing, elements: Arc::new(elements) }
+        Watch { waiting, trail: Vec::new(), marks, fixing, elements }
     }
 
     #[inline]

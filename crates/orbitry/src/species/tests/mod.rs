@@ -22,7 +22,7 @@ fn read(text: &str) -> crate::Result<(Arc<Species>, usize)> {
     match Family::parse(text)?.instance(None)? {
         Instance::Group(group) => Instance::species_of(&group),
         Instance::Species(species, root) => Ok((species, root)),
-        Instance::Coloring(_) => unreachable!(),
+        Instance::Coloring(_) | Instance::Crystal(_) => unreachable!(),
     }
 }
 

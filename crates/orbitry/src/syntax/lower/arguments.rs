@@ -50,6 +50,10 @@ impl Call {
         self.keywords.iter().find(|(keyword, _)| keyword.text == name).map(|(_, value)| value)
     }
 
+    pub fn keywords(&self) -> &[(Word, Expr)] {
+        &self.keywords
+    }
+
     /// Refuses every keyword but these.
     pub fn allow_keywords(&self, allowed: &[&str]) -> Result<()> {
         let Some((stranger, _)) =

@@ -53,6 +53,7 @@ pub(crate) enum Form {
     Generators,
     Joint,
     Coloring,
+    Crystal,
     /// An argument of the built-in name that is given.
     Within(&'static str),
     /// A condition on colorings that takes arguments.
@@ -287,5 +288,14 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .is(Form::Tuples(Shape::Lines(Direction::Columns))),
         entry(&["Diagonals"], "Diagonals", "all the diagonals of a grid, in both directions", ["count", "Colorings(Grid(3, 3), [o, x], Uses(Diagonals, x, ..1))", ""])
             .is(Form::Tuples(Shape::Lines(Direction::Diagonals))),
+    ]),
+    ("Crystals", &[
+        entry(&["Crystal"], "Crystal(file=\"…\", …)", "the ordered configurations of a CIF or a POSCAR; in supercell=[2,2,2], or in all cells of volume=n. The example's file has fcc copper", ["count", "Crystal(file=\"cu.poscar\", volume=n, Site(Cu, [Cu, Au]))", "-n 1..10 --format terms"])
+            .explains(&["supercell", "volume", "primitive", "tolerance", "merge", "symmetry", "origin", "block"])
+            .takes("", &["file", "supercell", "volume", "primitive", "tolerance", "merge", "symmetry", "origin", "block"]).is(Form::Crystal),
+        entry(&["Site"], "Site(label, Pb=20, Sn=12)", "the atoms on a sublattice, in the whole supercell; Va is a vacancy, an amount may be a range, and a list such as [Cu, Au] allows any amounts", ["list", "Crystal(file=\"cu.poscar\", supercell=[2,2,2], Site(Cu, Cu=6, Au=1, Va=1))", "--orbit-size"])
+            .explains(&["Va"]).is(Form::Within("Crystal")),
+        entry(&["Charges"], "Charges(Fe=3, O=-2)", "the charges for --energy and --lowest, where the file lacks them; balance=false allows a charged cell", ["list", "Crystal(file=\"cu.poscar\", volume=2, Site(Cu, Cu=1, Au=1), Charges(Cu=0.5, Au=-0.5))", "--energy"])
+            .explains(&["balance"]).is(Form::Within("Crystal")),
     ]),
 ];

@@ -4,6 +4,7 @@ mod arguments;
 mod builtins;
 mod coloring;
 mod conditions;
+mod crystal;
 mod graph;
 mod group;
 mod laws;
@@ -22,6 +23,7 @@ use self::names::Scope;
 use super::ast::{Expr, Program};
 use super::cursor::MAX_NESTING;
 use crate::coloring::Coloring;
+use crate::crystal::Crystal;
 use crate::error::{Error, Result, Span};
 use crate::group::Group;
 use crate::species::system::{NodeId, System};
@@ -35,6 +37,7 @@ pub enum Lowered {
     Species(System, NodeId),
     Group(Arc<Group>),
     Coloring(Arc<Coloring>),
+    Crystal(Arc<Crystal>),
     /// The program uses `n`, and no size was given.
     NeedsSize,
 }
@@ -58,6 +61,12 @@ pub fn lower(program: &Program, size: Option<u64>) -> Result<Lowered> {
     let lowered = lowered?;
     Lowering::new(&scope, size, Vec::new()).check_unused(program)?;
     Ok(lowered)
+}
+
+/// Whether the result is a crystal, whatever `n` is.
+pub fn is_crystal(program: &Program) -> bool {
+    let (Ok(scope), Some(result)) = (Scope::new(program), &program.result) else { return false };
+    matches!(Lowering::new(&scope, None, Vec::new()).head(result), Some(Builtin { form: Form::Crystal, .. }))
 }
 
 pub(crate) struct Lowering<'a> {
@@ -98,6 +107,7 @@ impl<'a> Lowering<'a> {
             Some(Builtin { form: Form::Coloring, .. }) => {
                 Ok(Lowered::Coloring(Arc::new(self.coloring(expr)?)))
             }
+            Some(Builtin { form: Form::Crystal, .. }) => Ok(Lowered::Crystal(Arc::new(self.crystal(expr)?))),
             Some(builtin) if builtin.is_group() => Ok(Lowered::Group(self.group(expr)?)),
             _ => {
                 let root = self.species_with_definitions(expr)?;

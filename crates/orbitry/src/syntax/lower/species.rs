@@ -51,6 +51,7 @@ impl<'a> Lowering<'a> {
                     return Err(Error::input("a permutation is not a species").help("put it in `Group(…)`"));
                 }
                 ExprKind::Text(_) => return Err(Error::input("expected a species, but found quoted text")),
+                ExprKind::Decimal(_) => return Err(Error::input("this number must be whole")),
                 ExprKind::Range(..) => {
                     return Err(Error::input("expected a species, but found a range")
                         .help("sizes go in square brackets, as in `Set[2..5]`"));
@@ -156,6 +157,9 @@ impl<'a> Lowering<'a> {
                 return Err(
                     Error::input("a coloring is not a species, so it cannot be part of one").help(help)
                 );
+            }
+            Meaning::Builtin(Builtin { form: Form::Crystal, .. }) => {
+                return Err(Error::input("a crystal is not a species, so it cannot be part of one"));
             }
             Meaning::Builtin(builtin) if builtin.form.within().is_some() => {
                 return Err(builtin.misplaced("(…)"));

@@ -32,7 +32,7 @@ impl Lowering<'_> {
             .ok_or_else(|| too_large().at(expr.span))
     }
 
-    fn arithmetic(&mut self, expr: &Expr) -> Result<Integer> {
+    pub(super) fn arithmetic(&mut self, expr: &Expr) -> Result<Integer> {
         let limited = |value: Integer| {
             if value.significant_bits() > MAX_INTERMEDIATE_BITS { Err(too_large()) } else { Ok(value) }
         };

@@ -39,7 +39,7 @@ impl Case<'_> {
         match Family::parse(self.program)?.instance(None)? {
             Instance::Species(species, root) => Ok((species, root)),
             Instance::Group(group) => Instance::species_of(&group),
-            Instance::Coloring(_) => unreachable!("no test has a coloring"),
+            Instance::Coloring(_) | Instance::Crystal(_) => unreachable!("no test has a coloring"),
         }
     }
 
