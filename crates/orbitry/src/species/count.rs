@@ -70,6 +70,13 @@ impl Species {
             _ if self.is_direct(node, labeled, DIRECT_REACH) => {
                 self.count_directly(node, &all_sizes(), labeled, job)?
             }
+            _ if !labeled
+                && !is_narrowed
+                && modulus.is_none()
+                && let Some(counts) = self.count_sets_by_components(node, &sizes, job)? =>
+            {
+                counts
+            }
             _ => {
                 let solver = Solver { modulus, keeps_support, ..self.solver() };
                 let counts = match self.circuit(&[node], &sizes, labeled, job)? {

@@ -8,6 +8,7 @@ mod fix;
 pub mod listing;
 mod series;
 pub mod sizes;
+mod small_components;
 pub mod system;
 #[cfg(test)]
 mod tests;

@@ -143,6 +143,33 @@ impl Binomial {
     }
 }
 
+/// A polynomial that is built by sums, and by products with binomials.
+pub(super) trait Sums: Default {
+    fn constant(value: Natural) -> Self;
+    fn add(&mut self, other: Self);
+    /// As [`Binomial::multiply`].
+    fn multiply(&mut self, binomial: Binomial, exponent: u64, limit: usize, job: &Job) -> Result<()>;
+    fn into_coefficients(self) -> Vec<Natural>;
+}
+
+impl Sums for Vec<Natural> {
+    fn constant(value: Natural) -> Self {
+        vec![value]
+    }
+
+    fn add(&mut self, other: Self) {
+        add(self, other)
+    }
+
+    fn multiply(&mut self, binomial: Binomial, exponent: u64, limit: usize, job: &Job) -> Result<()> {
+        binomial.multiply(self, exponent, limit, job)
+    }
+
+    fn into_coefficients(self) -> Vec<Natural> {
+        self
+    }
+}
+
 pub(super) fn add(sum: &mut Vec<Natural>, mut more: Vec<Natural>) {
     if sum.len() < more.len() {
         std::mem::swap(sum, &mut more);

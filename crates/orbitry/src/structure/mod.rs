@@ -12,6 +12,7 @@ mod labeled;
 mod laws;
 mod listing;
 mod orbits;
+mod planes;
 mod powers;
 mod quadratic;
 mod signature;

@@ -7,8 +7,9 @@ use malachite::{Integer, Natural};
 
 use super::Signature;
 use super::count::WHAT;
-use super::dense::{self, Layout};
+use super::dense::{self, Layout, Sums};
 use super::fix::{Factor, Product};
+use super::planes::Planes;
 use super::powers::{self, Horner};
 use crate::arith::weight::Weight;
 use crate::combinat::partition_walk::{MAX_WALKED_SIZE, Positions};
@@ -27,6 +28,8 @@ const LONGEST_UNIT: f64 = 10.0;
 /// With markers, terms share more of their work the more of them are summed at once.
 const SHORTEST_MARKED_UNIT: f64 = 0.1;
 const MARKED_BATCH: usize = 4096;
+const FEW_PRODUCTS: usize = 8;
+const PASSES_PER_COEFFICIENT: usize = 16;
 
 /// The work for one size.
 struct Size {
@@ -131,28 +134,51 @@ impl Size {
 
 /// Empties the batch, and sums it by Horner's rule in one binomial after another.
 fn sum_of_products(batch: &mut Vec<Product>, limit: usize, job: &Job) -> Result<Vec<Natural>> {
-    fn from_depth(sorted: &[Product], depth: usize, limit: usize, job: &Job) -> Result<Vec<Natural>> {
+    fn from_depth<P: Sums>(sorted: &[Product], depth: usize, limit: usize, job: &Job) -> Result<P> {
         let power = |product: &Product| product.binomials.get(depth).copied();
-        let mut sum = Vec::new();
+        let mut sum = P::default();
         for family in sorted.chunk_by(|a, b| power(a).map(|p| p.0) == power(b).map(|p| p.0)) {
             let Some((binomial, _)) = power(&family[0]) else {
-                dense::add(&mut sum, vec![family.iter().map(|product| &product.number).sum()]);
+                sum.add(P::constant(family.iter().map(|product| &product.number).sum()));
                 continue;
             };
             let exponent = |group: &[Product]| group[0].binomials[depth].1;
             let mut groups = family.chunk_by(|a, b| power(a) == power(b)).rev().peekable();
-            let mut inner = Vec::new();
+            let mut inner = P::default();
             while let Some(group) = groups.next() {
-                dense::add(&mut inner, from_depth(group, depth + 1, limit, job)?);
+                inner.add(from_depth(group, depth + 1, limit, job)?);
                 let next = groups.peek().map_or(0, |group| exponent(group));
-                binomial.multiply(&mut inner, exponent(group) - next, limit, job)?;
+                inner.multiply(binomial, exponent(group) - next, limit, job)?;
             }
-            dense::add(&mut sum, inner);
+            sum.add(inner);
         }
         Ok(sum)
     }
+    let mut batch = std::mem::take(batch);
     batch.sort_unstable_by(|a, b| a.binomials.cmp(&b.binomials));
-    from_depth(&std::mem::take(batch), 0, limit, job)
+    let Some(first) = batch.first() else { return Ok(Vec::new()) };
+    let binomials = || batch.iter().flat_map(|product| &product.binomials);
+    let degree = |product: &Product| {
+        product
+            .binomials
+            .iter()
+            .fold(0usize, |sum, (b, exponent)| sum.saturating_add(b.step.saturating_mul(*exponent as usize)))
+    };
+    let (full, is_plain) = (degree(first), binomials().all(|(b, _)| b.period == usize::MAX));
+    // Planes take a pass for each factor, which is a waste for a few powers, or for a few coefficients of each.
+    if !is_plain || batch.len() < FEW_PRODUCTS || full / PASSES_PER_COEFFICIENT > limit {
+        return from_depth(&batch, 0, limit, job);
+    }
+    // Products of factors 1 + x^s are palindromes.
+    let is_palindrome =
+        binomials().all(|(b, _)| b.ways == 1) && batch.iter().all(|product| degree(product) == full);
+    let half = if is_palindrome { limit.min(full / 2 + 1) } else { limit };
+    let mut sum = from_depth::<Planes>(&batch, 0, half, job)?.into_coefficients();
+    if is_palindrome {
+        sum.resize(half, Natural::default());
+        (half..limit.min(full + 1)).for_each(|position| sum.push(sum[full - position].clone()));
+    }
+    Ok(sum)
 }
 
 /// The seconds that one size takes. The cut into units depends on it, so it keeps to the operations that

@@ -148,6 +148,22 @@ fn long_series_agree_in_every_ring() {
 }
 
 #[test]
+fn sets_by_components_are_those_of_their_series() {
+    let job = Job::new();
+    for text in
+        ["Set(Mark(u)*Cyc(RootedTree))", "Set(Mark(u)^2*Set[2..])", "Set(Mark(u)*Seq[odd] + Mark(u)^3*X^40)"]
+    {
+        let (species, root) = read(text).unwrap();
+        let expected = by_series(&species, root, 90, false, solver(&species, true, kernel(0)));
+        assert_eq!(
+            species.count_sets_by_components(root, &(7..=90), &job).unwrap().expect(text),
+            expected[7..],
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn some_exponents_are_those_of_the_whole_table() {
     let job = Job::new();
     let graphs = "G = Structure(Rel(2, symmetric, irreflexive, mark=u)); ";
