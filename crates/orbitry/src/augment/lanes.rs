@@ -61,6 +61,12 @@ impl<const V: usize> Lanes<V> {
     }
 }
 
+impl<const V: usize> Default for Lanes<V> {
+    fn default() -> Self {
+        Lanes::splat(0)
+    }
+}
+
 impl<const V: usize> Add for Lanes<V> {
     type Output = Self;
 

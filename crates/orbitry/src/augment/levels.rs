@@ -1,10 +1,12 @@
-//! Every way to add each point, with what it adds to the invariants.
+//! The facts that each point can bring, and the tables of the ways to add it.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lanes::Lanes;
+use super::nogoods::{Step, tries};
 use super::scoring::{Deleting, Scoring};
+use super::ways::{Border, Extension, Ways};
 use super::{Fact, LinearWriter, Roles, Scheme, Slot};
 use crate::combinat::subsets::members;
 use crate::error::Result;
@@ -34,24 +36,6 @@ pub struct Change {
     pub bytes: SmallVec<[(u32, u8); 2]>,
 }
 
-/// A set of one level's facts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Extension {
-    /// The new point's score, and the number of its facts that have a quota.
-    pub score: i16,
-    pub degree: u8,
-    pub facts: u64,
-    /// The points that it joins.
-    pub neighbors: u64,
-}
-
-/// The weights of an extension from the new point to each, itself included, and from each earlier one to it.
-#[derive(Clone, Copy)]
-pub struct Border<const V: usize> {
-    pub outward: Lanes<V>,
-    pub inward: Lanes<V>,
-}
-
 /// The facts whose last point is one.
 #[derive(Default)]
 pub struct Level<const V: usize> {
@@ -61,13 +45,20 @@ pub struct Level<const V: usize> {
     pub facts_at: Vec<u64>,
     /// The number of each fact that has a point, by its sorted roles.
     pub numbers: FxHashMap<Roles, u8>,
-    /// In increasing order, and the position of each by its facts.
-    pub extensions: Vec<Extension>,
-    pub positions: FxHashMap<u64, u32>,
-    /// What each extension adds to the scores, and the most to any earlier point that can be deleted.
-    pub gains: Vec<Lanes<V>>,
+    /// The facts that have a point and a quota, and those of each label.
+    pub counted: u64,
+    by_label: Vec<u64>,
+    /// What each fact adds to the scores, to the weights, and to the points that it has.
+    effects: Vec<(Lanes<V>, Border<V>, u64)>,
+    /// What each fact adds to the excess of each point's score over the new point's, and the most that all can add.
+    pub margins: Vec<Lanes<V>>,
+    pub slack: Lanes<V>,
+    /// The least that a fact adds to the new point's score.
+    pub least_score: i16,
+    /// In increasing order. A restricted scheme has none.
+    pub ways: Ways<V>,
+    /// The most that one of them adds to the score of an earlier point that can be deleted.
     pub most_gain: i16,
-    pub borders: Vec<Border<V>>,
     /// For each quota: its facts here, and the most that later levels can hold.
     pub quota_facts: Vec<u64>,
     pub later_room: Vec<u64>,
@@ -79,6 +70,8 @@ pub struct Tables<const V: usize> {
     pub scheme: Scheme,
     pub deleting: Deleting,
     pub levels: Vec<Level<V>>,
+    /// The nogoods of each level, if the scheme is restricted.
+    pub tries: Option<Vec<Vec<Step>>>,
     /// The most facts of quotas that an extension adds to one earlier point that can be deleted.
     pub most_degree_gain: u64,
     /// If every fact that joins points has a quota: by how many one can lessen the components.
@@ -91,8 +84,17 @@ pub struct Tables<const V: usize> {
 }
 
 /// The different points of a fact, as a bit set.
-fn support(fact: &Fact) -> u64 {
+pub fn support(fact: &Fact) -> u64 {
     fact.roles.iter().fold(0, |points, role| points | 1 << role.0)
+}
+
+/// Sorts the facts of any level alike, and those that have the point before the level's own last.
+fn inherited_order(fact: &Fact, point: usize) -> (u64, Roles) {
+    let anonymous =
+        |&(other, label): &(u32, u32)| (if other as usize == point { u32::MAX } else { other }, label);
+    let mut roles: Roles = fact.roles.iter().map(anonymous).collect();
+    roles.sort_unstable();
+    (support(fact) ^ 1 << point, roles)
 }
 
 /// What a fact adds between each two of its points, or to the loop of its only one.
@@ -122,6 +124,10 @@ impl<const V: usize> Tables<V> {
     ) -> Result<Option<Tables<V>>> {
         let Some(scoring) = Scoring::choose(scheme, deleting) else { return Ok(None) };
         let (given, facts) = (scheme.given, || scheme.slots.iter().flat_map(|slot| &slot.facts));
+        let is_restricted = scheme.is_restricted();
+        if is_restricted && facts().any(|fact| fact.roles.is_empty()) {
+            return Ok(None);
+        }
         let arity = facts().map(|fact| u64::from((support(fact) >> given).count_ones())).fold(1, u64::max);
         let has_wide_facts = facts().any(|fact| fact.roles.len() > 2);
         let has_exact_weights =
@@ -160,17 +166,23 @@ impl<const V: usize> Tables<V> {
             }
             let mut level = Level { point, later_room: room.clone(), least_held, ..Level::default() };
             level.changes = own.iter().flat_map(|slot| &slot.facts).map(|fact| change(fact, point)).collect();
+            if is_restricted {
+                level.changes.sort_by_cached_key(|change| inherited_order(&change.fact, point));
+            }
             level.index(scheme.quotas.len());
+            level.weigh(scoring, has_exact_weights);
             // Each fact has at most `arity` of the points, and the idlest has no more than its share.
             let share = |held: u64| match deleting {
                 Deleting::Busiest => held,
                 Deleting::Idlest => held.min(arity * held / (point + 1 - given) as u64),
             };
-            let Some(sets) = level.choices(&own, &scheme.quotas, share(wanted), spare, job)? else {
-                return Ok(None);
-            };
-            spare -= sets.len();
-            level.weigh(sets, given..point, scoring, has_exact_weights);
+            if !is_restricted {
+                let Some(sets) = level.choices(&own, &scheme.quotas, share(wanted), spare, job)? else {
+                    return Ok(None);
+                };
+                spare -= sets.len();
+                level.tabulate(sets, given);
+            }
             least_held = (least_held..=wanted).map(|held| held - share(held)).min().unwrap_or(0);
             let counted = |quota: &dyn Fn(usize) -> bool, points: u64| {
                 let counts = |fact: &Fact| fact.quota.is_some_and(quota) && support(fact) & points == points;
@@ -185,8 +197,11 @@ impl<const V: usize> Tables<V> {
             levels.push(level);
         }
         levels.reverse();
+        let tries = is_restricted.then(|| tries(scheme, &levels));
         let scheme = Scheme {
             slots: Vec::new(),
+            nogoods: Vec::new(),
+            degrees: scheme.degrees.clone(),
             blank: scheme.blank.clone(),
             quotas: scheme.quotas.clone(),
             ..*scheme
@@ -195,6 +210,7 @@ impl<const V: usize> Tables<V> {
             scheme,
             deleting,
             levels,
+            tries,
             most_degree_gain,
             joins_per_fact,
             has_wide_facts,
@@ -214,8 +230,17 @@ impl<const V: usize> Level<V> {
             self.numbers.extend((!roles.is_empty()).then_some((roles, number as u8)));
             if let Some(quota) = fact.quota {
                 self.quota_facts[quota] |= 1 << number;
+                self.counted |= u64::from(!fact.roles.is_empty()) << number;
+            }
+            for label in fact.roles.iter().map(|role| role.1 as usize) {
+                self.by_label.resize(self.by_label.len().max(label + 1), 0);
+                self.by_label[label] |= 1 << number;
             }
         }
+    }
+
+    pub fn facts_of(&self, label: u32) -> u64 {
+        self.by_label.get(label as usize).copied().unwrap_or(0)
     }
 
     /// The ways to fill the slots within the quotas and with at most `share` of their facts, unless there
@@ -252,14 +277,11 @@ impl<const V: usize> Level<V> {
         Ok(Some(sets).filter(|sets| sets.len() <= most))
     }
 
-    /// Fills in the extensions. `earlier` are the points that can be deleted, and the new one follows them.
-    fn weigh(&mut self, sets: Vec<u64>, earlier: std::ops::Range<usize>, scoring: Scoring, is_exact: bool) {
-        let (point, zero) = (earlier.end, Lanes::splat(0));
-        let (mut gains, mut borders) = (
-            vec![zero; self.changes.len()],
-            vec![Border { outward: zero, inward: zero }; self.changes.len()],
-        );
-        for ((Change { fact, .. }, gain), border) in self.changes.iter().zip(&mut gains).zip(&mut borders) {
+    /// Finds what each fact adds to the invariants.
+    fn weigh(&mut self, scoring: Scoring, is_exact: bool) {
+        let point = self.point;
+        for Change { fact, .. } in &self.changes {
+            let (mut gain, mut border) = (Lanes::splat(0), Border::zero());
             members(support(fact)).for_each(|other| gain[other] = scoring.of(fact, other));
             for Weight { from, to, amount } in weights(fact, is_exact) {
                 let sum = match [from, to].map(usize::from) {
@@ -269,29 +291,38 @@ impl<const V: usize> Level<V> {
                 };
                 *sum = sum.wrapping_add(amount);
             }
+            let margin = gain + Lanes::splat(-gain[point]);
+            (0..point).for_each(|other| self.slack[other] += margin[other].max(0));
+            self.margins.push(margin);
+            self.effects.push((gain, border, support(fact)));
         }
-        let counted = self.quota_facts.iter().fold(0, |all, facts| all | facts);
-        let extension = |facts| Extension {
-            score: members(facts).map(|fact| gains[fact][point]).sum(),
-            degree: members(facts & counted).filter(|&fact| !self.changes[fact].fact.roles.is_empty()).count()
-                as u8,
-            facts,
-            neighbors: members(facts).fold(0, |points, fact| points | support(&self.changes[fact].fact)),
-        };
-        self.extensions = sets.into_iter().map(extension).collect();
-        self.extensions.sort_unstable();
-        for (extension, position) in self.extensions.iter().zip(0..) {
-            let sum = |part: &dyn Fn(usize) -> Lanes<V>| {
-                members(extension.facts).map(part).fold(zero, |sum, part| sum + part)
-            };
-            self.gains.push(sum(&|fact| gains[fact]));
-            self.borders.push(Border {
-                outward: sum(&|fact| borders[fact].outward),
-                inward: sum(&|fact| borders[fact].inward),
-            });
-            self.positions.insert(extension.facts, position);
-        }
-        self.most_gain =
-            self.gains.iter().flat_map(|gain| earlier.clone().map(|other| gain[other])).max().unwrap_or(0);
+        self.least_score = self.effects.iter().map(|effect| effect.0[point]).min().unwrap_or(0);
+    }
+
+    #[inline(always)]
+    fn way(&self, facts: u64) -> (Extension, Lanes<V>, Border<V>) {
+        let effects = members(facts).map(|fact| self.effects[fact]);
+        let (gain, border, neighbors) = effects.fold((Lanes::splat(0), Border::zero(), 0), |sum, next| {
+            (sum.0 + next.0, sum.1 + next.1, sum.2 | next.2)
+        });
+        let degree = (facts & self.counted).count_ones() as u8;
+        (Extension { score: gain[self.point], degree, facts, neighbors }, gain, border)
+    }
+
+    #[inline(always)]
+    pub fn add_way(&self, facts: u64, ways: &mut Ways<V>) {
+        let (extension, gain, border) = self.way(facts);
+        ways.push(extension, gain, border);
+    }
+
+    /// Takes these sets of facts as the level's ways. The points from `given` on can be deleted.
+    fn tabulate(&mut self, mut sets: Vec<u64>, given: usize) {
+        let mut ways = Ways::default();
+        sets.sort_by_cached_key(|&facts| self.way(facts).0);
+        sets.into_iter().for_each(|facts| self.add_way(facts, &mut ways));
+        ways.index();
+        let gains = ways.gains.iter().flat_map(|gain| (given..self.point).map(|other| gain[other]));
+        self.most_gain = gains.max().unwrap_or(0);
+        self.ways = ways;
     }
 }

@@ -1,8 +1,9 @@
 //! A structure on the first points, and the invariants of its points.
 
 use super::lanes::Lanes;
-use super::levels::{Border, Change, Level, Tables, Weight};
+use super::levels::{Change, Level, Tables, Weight};
 use super::scoring::UNDELETABLE;
+use super::ways::{Border, Way};
 use crate::canon::sparse::{Canonizer, LinkGraph, SparseSearch};
 use crate::combinat::subsets::members;
 use crate::error::Result;
@@ -14,8 +15,9 @@ pub const ROUNDS: usize = 3;
 pub struct Node<'a, const V: usize> {
     pub tables: &'a Tables<V>,
     pub job: &'a Job,
-    /// The number of the extension at each level.
-    pub path: Vec<u32>,
+    /// The facts at each level, and the points that they join.
+    pub facts: Vec<u64>,
+    pub neighbors: Vec<u64>,
     /// The points that are still to come are undeletable too.
     pub scores: Lanes<V>,
     /// From each point to each, a sum over the facts that have both.
@@ -31,7 +33,8 @@ impl<'a, const V: usize> Node<'a, V> {
         Node {
             tables,
             job,
-            path: Vec::new(),
+            facts: Vec::new(),
+            neighbors: Vec::new(),
             scores: Lanes::splat(UNDELETABLE),
             weights: vec![Lanes::splat(0); Lanes::<V>::POINTS],
             held: vec![0; tables.scheme.quotas.len()],
@@ -43,43 +46,55 @@ impl<'a, const V: usize> Node<'a, V> {
     /// The point that the next level adds, which is also the number of points so far.
     #[inline(always)]
     pub fn new_point(&self) -> usize {
-        self.tables.scheme.given + self.path.len()
+        self.tables.scheme.given + self.facts.len()
     }
 
     #[inline(always)]
     pub fn level(&self) -> &'a Level<V> {
-        &self.tables.levels[self.path.len()]
+        &self.tables.levels[self.facts.len()]
     }
 
-    /// The facts of an extension of the next level.
+    /// Some facts of the next level.
     #[inline(always)]
-    pub fn changes(&self, number: u32) -> impl Iterator<Item = &'a Change> + use<'a, V> {
+    pub fn changes(&self, facts: u64) -> impl Iterator<Item = &'a Change> + use<'a, V> {
         let level = self.level();
-        members(level.extensions[number as usize].facts).map(move |fact| &level.changes[fact])
+        members(facts).map(move |fact| &level.changes[fact])
     }
 
     /// Adds an extension to the weights between the earlier points, with the sign 1, or takes it away, with −1.
     #[inline(always)]
-    fn weigh(&mut self, number: u32, sign: i16) {
+    fn weigh(&mut self, facts: u64, sign: i16) {
         if self.tables.has_wide_facts {
-            for &Weight { from, to, amount } in self.changes(number).flat_map(|change| &change.weights) {
+            for &Weight { from, to, amount } in self.changes(facts).flat_map(|change| &change.weights) {
                 let sum = &mut self.weights[usize::from(from)][to.into()];
                 *sum = sum.wrapping_add(amount.wrapping_mul(sign));
             }
         }
     }
 
-    /// Does the same to all that the node keeps, apart from its path.
-    pub fn apply(&mut self, number: u32, sign: i16) {
+    pub fn push(&mut self, way: Way<'_, V>) {
+        self.apply(way, 1);
+        self.facts.push(way.extension.facts);
+        self.neighbors.push(way.extension.neighbors);
+    }
+
+    pub fn pop(&mut self, way: Way<'_, V>) {
+        self.facts.pop();
+        self.neighbors.pop();
+        self.apply(way, -1);
+    }
+
+    /// Adds an extension to the invariants, with the sign 1, or takes it away, with −1.
+    fn apply(&mut self, way: Way<'_, V>, sign: i16) {
         let (level, point) = (self.level(), self.new_point());
-        let Border { outward, inward } = level.borders[number as usize];
-        self.weigh(number, sign);
+        let Border { outward, inward } = *way.border;
+        self.weigh(way.extension.facts, sign);
         self.weights[point] = outward;
         (0..point).for_each(|other| self.weights[other][point] = if sign > 0 { inward[other] } else { 0 });
-        self.scores = self.scores + level.gains[number as usize] * Lanes::splat(sign);
+        self.scores = self.scores + *way.gain * Lanes::splat(sign);
         self.scores[point] -= sign * UNDELETABLE;
         for (held, facts) in self.held.iter_mut().zip(&level.quota_facts) {
-            let added = (level.extensions[number as usize].facts & facts).count_ones();
+            let added = (way.extension.facts & facts).count_ones();
             *held = held.wrapping_add_signed(i64::from(sign) * i64::from(added));
         }
     }
@@ -111,20 +126,18 @@ impl<'a, const V: usize> Node<'a, V> {
     /// Whether an extension's new point is the one to delete, where the `tied` ones have its score. If so,
     /// the length of its orbit, and else 0.
     #[inline(always)]
-    pub fn break_tie(&mut self, number: u32, tied: u64) -> Result<u32> {
-        self.weigh(number, 1);
-        let orbit = self.refine_tie(number, tied);
-        self.weigh(number, -1);
+    pub fn break_tie(&mut self, way: Way<'_, V>, tied: u64) -> Result<u32> {
+        self.weigh(way.extension.facts, 1);
+        let orbit = self.refine_tie(way, tied);
+        self.weigh(way.extension.facts, -1);
         orbit
     }
 
     /// The new point's color is kept apart from the vector, whose lane for it is of no use.
     #[inline(always)]
-    fn refine_tie(&mut self, number: u32, mut tied: u64) -> Result<u32> {
-        let (level, point) = (self.level(), self.new_point());
-        let (Border { outward, inward }, score) =
-            (&level.borders[number as usize], level.extensions[number as usize].score);
-        let (mut colors, mut own) = (self.scores + level.gains[number as usize], Lanes::<V>::splat(score));
+    fn refine_tie(&mut self, way: Way<'_, V>, mut tied: u64) -> Result<u32> {
+        let (Border { outward, inward }, point) = (way.border, self.new_point());
+        let (mut colors, mut own) = (self.scores + *way.gain, Lanes::<V>::splat(way.extension.score));
         for round in 0..ROUNDS {
             let (mixed, own_mixed) = (colors.mixed(), own.mixed());
             colors = self.refined(mixed) + *outward * own_mixed;
@@ -141,14 +154,14 @@ impl<'a, const V: usize> Node<'a, V> {
             }
         }
         colors[point] = own[0];
-        self.search_tie(number, &colors, tied)
+        self.search_tie(way.extension.facts, &colors, tied)
     }
 
     /// Of the points that are still tied, the first in the canonical order is deleted.
     #[inline(never)]
-    fn search_tie(&mut self, number: u32, colors: &Lanes<V>, tied: u64) -> Result<u32> {
+    fn search_tie(&mut self, facts: u64, colors: &Lanes<V>, tied: u64) -> Result<u32> {
         let point = self.new_point();
-        self.load_graph(colors, Some(number));
+        self.load_graph(colors, Some(facts));
         let search = self.canonizer.search(&self.graph, self.job)?;
         let is_tied = |other: u32| other as usize == point || tied.unbounded_shr(other) & 1 == 1;
         let (deleted, own) =
@@ -160,15 +173,14 @@ impl<'a, const V: usize> Node<'a, V> {
     }
 
     /// Sets the graph to the node, or to one of its children. The colors only spare the search work.
-    fn load_graph(&mut self, colors: &Lanes<V>, child: Option<u32>) {
+    fn load_graph(&mut self, colors: &Lanes<V>, child: Option<u64>) {
         let (given, points) = (self.tables.scheme.given, self.new_point() + usize::from(child.is_some()));
         self.graph.reset(0);
         self.graph.colors.extend(
             (0..points).map(|point| u32::from(point < given) << 16 | u32::from(colors[point] as u16)),
         );
-        for (&number, level) in self.path.iter().chain(&child).zip(&self.tables.levels) {
-            members(level.extensions[number as usize].facts)
-                .for_each(|fact| self.graph.add_fact(&level.changes[fact].fact.roles));
+        for (&facts, level) in self.facts.iter().chain(&child).zip(&self.tables.levels) {
+            members(facts).for_each(|fact| self.graph.add_fact(&level.changes[fact].fact.roles));
         }
     }
 

@@ -6,6 +6,7 @@ use super::Roles;
 use super::lanes::Lanes;
 use super::levels::Level;
 use super::node::{Node, ROUNDS};
+use super::ways::Ways;
 use crate::combinat::subsets::members;
 use crate::error::Result;
 
@@ -79,7 +80,6 @@ impl Symmetries {
             moved |= 1 << fact;
         }
         self.generators.push(Generator { moves: start..self.moves.len(), moved });
-        self.seen.resize(level.extensions.len().div_ceil(64), 0);
     }
 
     pub fn is_trivial(&self) -> bool {
@@ -88,20 +88,21 @@ impl Symmetries {
 
     /// The length of an extension's orbit, or 0 if an earlier one has had that orbit. There must be a generator.
     #[inline]
-    pub fn new_orbit<const V: usize>(&mut self, level: &Level<V>, number: u32) -> u32 {
+    pub fn new_orbit<const V: usize>(&mut self, ways: &Ways<V>, number: u32) -> u32 {
         let Symmetries { moves, generators, seen, orbit, .. } = self;
+        seen.resize(ways.extensions.len().div_ceil(64), 0);
         let mut is_new = |number: u32| {
             let (word, bit) = (&mut seen[number as usize / 64], 1 << (number % 64));
             std::mem::replace(word, *word | bit) & bit == 0
         };
         orbit.clear();
-        orbit.extend(is_new(number).then_some(level.extensions[number as usize].facts));
+        orbit.extend(is_new(number).then_some(ways.extensions[number as usize].facts));
         let mut next = 0;
         while let Some(&facts) = orbit.get(next) {
             for generator in generators.iter() {
                 let step = |image: u64, &[from, to]: &[u8; 2]| image | (facts >> from & 1) << to;
                 let image = moves[generator.moves.clone()].iter().fold(facts & !generator.moved, step);
-                if image != facts && is_new(level.positions[&image]) {
+                if image != facts && is_new(ways.numbers[&image]) {
                     orbit.push(image);
                 }
             }

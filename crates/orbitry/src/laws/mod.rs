@@ -38,9 +38,11 @@ pub use self::ground::Scope;
 pub use self::layout::{MAX_VALUES as MAX_POINTS, Model};
 pub use self::list::Listing;
 use self::sample::Index;
-pub use self::theory::{Atom, Formula, Law, Literal, MAX_ARITY, Sort, Symbol, Term, Theory};
+pub use self::theory::{Atom, Clause, Formula, Law, Literal, MAX_ARITY, Sort, Symbol, Term, Theory};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::weight::Weight;
+use crate::error::Result;
+use crate::job::Job;
 
 /// A theory, and what has been worked out about it. Species ask the same questions many times.
 pub struct Models {
@@ -55,6 +57,12 @@ pub struct Models {
 impl Models {
     pub fn new(theory: Theory, notes: Vec<String>) -> Models {
         Models { theory, notes, plans: Mutex::default(), fixed: Mutex::default(), indexes: Mutex::default() }
+    }
+
+    /// An estimate of the time that [`Models::count`] takes.
+    pub fn seconds_to_count(&self, scope: &Scope, job: &Job) -> Result<f64> {
+        let problem = ground::Problem::new(&self.theory, scope, self.theory.identified(), job)?;
+        Ok(probe::plan(&self.theory, scope, &problem, probe::Goal::Count, job)?.1 * probe::STEP_SECONDS)
     }
 }
 

@@ -17,7 +17,15 @@ impl Signature {
     /// The weighted numbers of unlabeled structures of these sizes, which increase.
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
         if let Some(models) = &self.laws {
-            return models.count(&weighted(0, Vec::new()), sizes, job);
+            // The largest sizes, down to the first that the general search should count.
+            let mut counts = Vec::new();
+            for &n in sizes.iter().rev().take_while(|_| !self.is_marked()) {
+                let Some(count) = self.count_by_augmentation(n, Vec::new(), job)? else { break };
+                counts.push(Weight::constant(count));
+            }
+            let smaller =
+                models.count(&weighted(0, Vec::new()), &sizes[..sizes.len() - counts.len()], job)?;
+            return Ok(smaller.into_iter().chain(counts.into_iter().rev()).collect());
         }
         let largest = sizes.last().copied().unwrap_or(0);
         // Where no relation has two cells, every permutation fixes every structure.
@@ -56,7 +64,13 @@ impl Signature {
         job: &Job,
     ) -> Result<Weight> {
         if let Some(models) = &self.laws {
-            let scope = weighted(n, vec![(0, exponents.clone())]);
+            let (scope, k) = (weighted(n, vec![(0, exponents.clone())]), *exponents.start());
+            if !labeled
+                && k == *exponents.end()
+                && let Some(count) = self.count_by_augmentation(n, vec![(0, k)], job)?
+            {
+                return Ok(Weight::term(Monomial::of(0, k), count.into()));
+            }
             return match labeled {
                 true => models.fix(&scope, &CycleType::identity(n), job),
                 false => Ok(models.count(&scope, &[n], job)?.swap_remove(0)),

@@ -150,7 +150,8 @@ impl QuickWords {
             let [points, given, _] = self.cells.sizes();
             let quotas = others.clone().filter_map(|color| Some(content?[color as usize])).collect();
             let slots = self.supports().enumerate().map(slot).collect();
-            let scheme = Scheme { points, given, slots, blank: vec![blank; len], quotas, connected: false };
+            let scheme =
+                Scheme { points, given, slots, blank: vec![blank; len], quotas, ..Scheme::default() };
             let write = |word: &[u32], out: &mut Vec<u8>| self.plain.write(&word.to_vec(), out);
             let is_digits = self.coloring.names().is_none() && colors <= 10;
             augmentation(scheme, is_digits.then_some(&write as &LinearWriter<'_>), job)

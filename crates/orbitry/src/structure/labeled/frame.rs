@@ -179,6 +179,11 @@ impl Frame {
         (cell != NO_CELL).then_some(cell as usize)
     }
 
+    /// The same for a part that goes by its number.
+    pub(in crate::structure) fn cell(&self, part: usize, arguments: &[u32]) -> Option<usize> {
+        self.find(&self.parts[part], arguments)
+    }
+
     /// The cell whose arguments are the images of this one's.
     #[inline]
     pub(in crate::structure) fn image(&self, cell: usize, images: &[u32]) -> usize {

@@ -27,7 +27,11 @@ impl StructureCatalog {
                 return Ok(None);
             };
             let free = (0..frame.len()).filter(|&cell| frame.prescribed(&[], cell).is_none());
-            if quotas.is_empty() || !frame.signature.is_relational() || frame.n < MAX_SIZE_FOR_LEAST_WORDS {
+            if quotas.is_empty()
+                || frame.signature.laws.is_some()
+                || !frame.signature.is_relational()
+                || frame.n < MAX_SIZE_FOR_LEAST_WORDS
+            {
                 return Ok(None);
             }
             let (cells, most) = (free.count() as u64, MAX_CELLS / frame.len());

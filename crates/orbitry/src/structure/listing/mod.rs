@@ -5,6 +5,7 @@ mod by_points;
 mod by_rows;
 mod complements;
 mod graphs;
+mod hereditary;
 mod least;
 mod models;
 mod quick;

@@ -14,10 +14,13 @@ impl StructureCatalog {
         Scope { n: self.frame.n, quotas: quotas.collect(), connected: self.connected, weighted: false }
     }
 
-    /// The search for models, if there are laws.
+    /// The search for models, if there are laws and augmentation does not list them.
     pub(super) fn models(&self, job: &Job) -> Result<Option<&Listing>> {
         let Some(models) = &self.frame.signature.laws else { return Ok(None) };
         let Request { labeled, quick, .. } = self.request;
+        if quick && self.augmentation(job)?.is_some() {
+            return Ok(None);
+        }
         cached(&self.models, || Listing::new(&models.theory, &self.scope(), labeled, quick, job)).map(Some)
     }
 

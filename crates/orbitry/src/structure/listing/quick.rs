@@ -3,6 +3,7 @@
 use malachite::Natural;
 
 use super::StructureCatalog;
+use super::hereditary::MAX_NODES;
 use crate::augment::{
     Augmentation, Fact, LinearWriter, MAX_POINTS, MAX_SLOTS, Roles, Scheme, Slot, augmentation,
 };
@@ -10,7 +11,7 @@ use crate::canon::sparse::{Canonizer, LinkGraph};
 use crate::combinat::graph::Graph;
 use crate::error::Result;
 use crate::group::cached;
-use crate::job::Job;
+use crate::job::{Job, unless_refused};
 use crate::listing::{Catalog, Notation, Random, Sink};
 use crate::structure::labeled::{EMPTY, Frame, HOLDS, Table, is_point, multiplicity};
 use crate::structure::signature::{Arrows, Kind, Part};
@@ -112,6 +113,7 @@ impl StructureCatalog {
             blank: (0..frame.len()).map(blank).collect(),
             quotas: quotas.iter().zip(&missing).map(|(quota, missing)| missing.unwrap_or(quota.1)).collect(),
             connected: self.connected && missing.iter().all(Option::is_none),
+            ..Scheme::default()
         }
     }
 
@@ -131,7 +133,16 @@ impl StructureCatalog {
             request.notation.write_graph(&mut graph, out)
         };
         let writer = kind.map(|_| &write as &LinearWriter<'_>);
-        Ok(cached(&self.augmentation, || augmentation(self.scheme(quotas), writer, job))?.as_deref())
+        let prepare = || {
+            let Some(models) = &frame.signature.laws else {
+                return augmentation(self.scheme(quotas), writer, job);
+            };
+            let Some(scheme) = self.restricted(self.scheme(quotas), &models.theory) else { return Ok(None) };
+            let Some(tree) = augmentation(scheme, writer, job)? else { return Ok(None) };
+            let nodes = unless_refused(tree.nodes(MAX_NODES, job))?;
+            Ok(nodes.is_some_and(|nodes| nodes <= MAX_NODES).then_some(tree))
+        };
+        Ok(cached(&self.augmentation, prepare)?.as_deref())
     }
 
     pub(super) fn list_augmented(
