@@ -6,6 +6,7 @@ use super::blocks::Block;
 use super::branching::{Branching, NO_PARENT};
 use super::contents::Contents;
 use super::guests::Guests;
+use super::narrowing::{Completer, Narrowing};
 use super::packed::letter_bits;
 use super::plan::{PACKED_KEYS, PACKED_ORDER, Plan, boxed, packed};
 use super::tails::Tails;
@@ -75,6 +76,18 @@ impl BlockWords {
                 boxed(space, None, Watch::new(elements.clone()))
             }
         })
+    }
+
+    /// A search that lists the pieces of [`BlockWords::plan`] faster than its walks do, if there is one.
+    pub fn completer(&self, elements: &Elements) -> Option<Box<dyn Completer>> {
+        let (order, bits) = (elements.count() + 1, letter_bits(self.colors, false));
+        let is_small = (order * self.len * self.colors as usize) as f64 <= PACKED_KEYS;
+        match self.len * bits {
+            _ if !is_small || self.blocks.iter().any(|block| block.content().is_none()) => None,
+            ..=32 => Some(Box::new(Narrowing::<u32>::new(&self.blocks, elements, bits))),
+            33..=64 => Some(Box::new(Narrowing::<u64>::new(&self.blocks, elements, bits))),
+            _ => None,
+        }
     }
 
     /// The plan that needs no table of elements, if it suits the group. Like every choice of a prefix test, this is

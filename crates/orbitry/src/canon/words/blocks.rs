@@ -105,7 +105,8 @@ impl BlockCounts {
     }
 
     /// Takes a letter for a position, unless no word can be completed with it.
-    #[inline]
+    // Out of line, so that it does not swell the walks of words without blocks.
+    #[inline(never)]
     pub fn take(&mut self, position: usize, letter: usize) -> bool {
         let (block, after) = (self.places[position].0 as usize, self.places[position].1);
         let Some(range) = self.blocks[block].amounts.get(letter) else { return false };
@@ -118,7 +119,7 @@ impl BlockCounts {
         fits
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn put_back(&mut self, position: usize, letter: usize) {
         let block = self.places[position].0 as usize;
         let used = &mut self.used[block * self.colors + letter];

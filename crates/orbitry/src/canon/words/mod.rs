@@ -17,6 +17,7 @@ mod guests;
 mod image;
 mod least;
 mod matrix;
+mod narrowing;
 mod packed;
 mod padded;
 mod plan;
@@ -37,6 +38,7 @@ pub use self::contents::Contents;
 pub use self::filter::PrefixFilter;
 use self::least::LeastImage;
 pub use self::least::is_symmetric;
+pub use self::narrowing::Completer;
 #[cfg(test)]
 pub use self::plan::Method;
 pub use self::plan::{LeastWords, Plan};

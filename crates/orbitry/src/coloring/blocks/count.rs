@@ -51,8 +51,10 @@ impl BlockColoring {
     /// Shapes with weights, and a divisor. The weighted sum of their fixed words, so divided, is the count.
     fn terms(&self, labeled: bool, job: &Job) -> Result<(BTreeMap<Shape, i128>, Natural)> {
         let (mut terms, excluded) = (BTreeMap::<Shape, i128>::new(), self.excluded_translations());
-        for (number, size) in self.classes(labeled, job)? {
-            job.check()?;
+        let classes = self.classes(labeled, job)?;
+        let stage = job.stage("going through the symmetries", classes.len() as u64);
+        for (number, size) in classes {
+            stage.advance(1)?;
             *terms.entry(self.shape_of(number)).or_default() += i128::from(size);
             let element = (excluded.len() > 1).then(|| self.group.element(number));
             for Translations { generators, moebius } in &excluded[1..] {

@@ -5,26 +5,46 @@ use std::sync::{Arc, OnceLock};
 use malachite::Natural;
 
 use super::BlockColoring;
-use crate::canon::words::{EMPTY_PIECE, Elements, Plan, Sieve, Step};
+use crate::canon::words::{Completer, EMPTY_PIECE, Elements, Plan, Sieve, Step};
 use crate::coloring::listing::Word;
 use crate::error::Result;
 use crate::group::cached;
 use crate::job::{Budget, Cost, Job, lock, parallel};
 use crate::listing::{Piece, Sink};
 
+/// From this order on, a completer is used. At the orders 48 and 144, a walk that sifts the tails was quicker.
+const COMPLETED_ORDER: u64 = 200;
 const GATHERED_PIECE: usize = 1024;
 
 /// Where the least words come from.
 pub(super) enum Source {
     Walk(Plan),
+    /// The plan only cuts the pieces.
+    Completed(Plan, Box<dyn Completer>),
     /// They are all here, in order.
     Gathered(Vec<Word>),
 }
 
+/// A name with the space after it. A short one is copied in one move, with its padding.
+enum Name {
+    Short([u8; 8], usize),
+    Long(Vec<u8>),
+}
+
+impl Name {
+    fn new(name: &str) -> Name {
+        let mut padded = [b' '; 8];
+        match padded[..7].get_mut(..name.len()).map(|start| start.copy_from_slice(name.as_bytes())) {
+            Some(()) => Name::Short(padded, name.len() + 1),
+            None => Name::Long(format!("{name} ").into_bytes()),
+        }
+    }
+}
+
 /// How words are written: a name for each letter of each block, with spaces between.
 pub struct Spelling {
-    /// Each name with a space after it.
-    names: Vec<Vec<Vec<u8>>>,
+    /// By block and letter.
+    names: Vec<Vec<Name>>,
     /// The block of each position.
     blocks: Vec<u32>,
     /// The text of each tail that a sieve has, with a line end.
@@ -36,7 +56,7 @@ impl Spelling {
     pub fn new<'n>(blocks: impl Iterator<Item = (usize, &'n [String])>) -> Spelling {
         let mut spelling = Spelling { names: Vec::new(), blocks: Vec::new(), tails: OnceLock::new() };
         for (number, (len, names)) in (0..).zip(blocks) {
-            spelling.names.push(names.iter().map(|name| format!("{name} ").into_bytes()).collect());
+            spelling.names.push(names.iter().map(|name| Name::new(name)).collect());
             spelling.blocks.extend(std::iter::repeat_n(number, len));
         }
         spelling
@@ -46,8 +66,16 @@ impl Spelling {
     #[inline]
     fn write_from(&self, first: usize, letters: &[u32], out: &mut Vec<u8>) {
         for (&block, &letter) in self.blocks[first..].iter().zip(letters) {
-            // A sieve also has tails with letters that their blocks lack.
-            out.extend_from_slice(self.names[block as usize].get(letter as usize).map_or(b" ", |name| name));
+            match self.names[block as usize].get(letter as usize) {
+                Some(Name::Short(padded, len)) => {
+                    let end = out.len() + len;
+                    out.extend_from_slice(padded);
+                    out.truncate(end);
+                }
+                Some(Name::Long(name)) => out.extend_from_slice(name),
+                // A sieve also has tails with letters that their blocks lack.
+                None => out.push(b' '),
+            }
         }
     }
 
@@ -104,7 +132,14 @@ impl BlockColoring {
                     words.plan(&Arc::new(Elements::from_table(self.group.degree(), Vec::new())))
                 }
                 Some(plan) => plan,
-                None => words.plan(self.elements(job)?),
+                None => {
+                    let elements = self.elements(job)?;
+                    match (self.group.order() >= COMPLETED_ORDER).then(|| words.completer(elements)).flatten()
+                    {
+                        Some(completer) => return Ok(Source::Completed(words.plan(elements), completer)),
+                        None => words.plan(elements),
+                    }
+                }
             }))
         })
     }
@@ -112,7 +147,7 @@ impl BlockColoring {
     /// As [`crate::listing::Catalog::pieces`].
     pub fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         match self.source(job)? {
-            Source::Walk(plan) => plan.walker().cut(job, emit),
+            Source::Walk(plan) | Source::Completed(plan, _) => plan.walker().cut(job, emit),
             Source::Gathered(words) => {
                 (0..words.len().div_ceil(GATHERED_PIECE) as u32).try_for_each(|piece| emit(vec![piece]))
             }
@@ -129,6 +164,13 @@ impl BlockColoring {
         let plan = match self.source(job)? {
             _ if piece == EMPTY_PIECE => return Ok(()),
             Source::Walk(plan) => plan,
+            Source::Completed(_, completer) => {
+                let spare = lock(&self.idle_completers).pop();
+                let mut own = spare.unwrap_or_else(|| completer.duplicate());
+                own.complete(piece, &mut |word, order| visit(Finding::Word(word, Some(order))))?;
+                lock(&self.idle_completers).push(own);
+                return visit(Finding::Pause);
+            }
             Source::Gathered(words) => {
                 let mut own = words[piece[0] as usize * GATHERED_PIECE..].iter().take(GATHERED_PIECE);
                 return own.try_for_each(|word| visit(Finding::Word(word, None)));
@@ -202,7 +244,7 @@ impl BlockColoring {
 
     /// Visits every class with the order of its stabilizer, on all threads and in any order.
     pub(super) fn for_each_class(&self, job: &Job, visit: &(dyn Fn(&[u32], u64) + Sync)) -> Result<()> {
-        if let Source::Walk(_) = self.source(job)? {
+        if !matches!(self.source(job)?, Source::Gathered(_)) {
             let cost = Cost { seconds: self.listing_steps(job)? * Budget::STEP_SECONDS, bytes: 0.0 };
             job.admit("listing these classes for their symmetries", cost, "use a smaller cell")?;
         }

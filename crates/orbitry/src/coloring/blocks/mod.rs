@@ -18,7 +18,7 @@ use self::list::Source;
 pub use self::list::{Label, Spelling};
 pub use self::rules::Rules;
 pub use self::sample::BlockSampler;
-use crate::canon::words::{Elements, Walker};
+use crate::canon::words::{Completer, Elements, Walker};
 use crate::error::Result;
 use crate::group::periodic::PeriodicGroup;
 use crate::group::{Perm, cached};
@@ -38,6 +38,7 @@ pub struct BlockColoring {
     source: OnceLock<Source>,
     /// Walks that no thread is using.
     idle: Mutex<Vec<Box<dyn Walker>>>,
+    idle_completers: Mutex<Vec<Box<dyn Completer>>>,
 }
 
 impl BlockColoring {
@@ -50,6 +51,7 @@ impl BlockColoring {
             least_translations: OnceLock::new(),
             source: OnceLock::new(),
             idle: Mutex::default(),
+            idle_completers: Mutex::default(),
         }
     }
 

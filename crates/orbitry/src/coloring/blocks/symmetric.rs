@@ -15,6 +15,9 @@ use crate::group::{Lattice, Perm, orbits};
 use crate::job::{Budget, Cost, Job, parallel, unless_refused};
 use crate::stack::deeper;
 
+/// The search for subgroups cannot tell how long it will take, so it gives up after about two minutes.
+const MOST_STEPS: f64 = (1u64 << 30) as f64;
+
 /// A conjugacy class of stabilizers.
 struct Stabilizers {
     order: u64,
@@ -33,6 +36,9 @@ impl BlockColoring {
 
     /// The stabilizers that the rules allow, unless finding them takes more steps than that.
     fn stabilizers(&self, steps: f64, job: &Job) -> Result<Option<Vec<Stabilizers>>> {
+        // Only a forced job is admitted to work without end.
+        let is_forced = job.admit("", Cost { seconds: f64::INFINITY, bytes: 0.0 }, "").is_ok();
+        let steps = if is_forced { steps } else { steps.min(MOST_STEPS) };
         let (budget, excluded) = (Budget::new(steps, job), self.excluded_translations());
         let fixed = |generators: &[Perm]| {
             let mut sum = Integer::ZERO;

@@ -91,6 +91,26 @@ fn listed(coloring: &BlockColoring) -> Vec<(Vec<u32>, u64)> {
     found
 }
 
+/// Words long enough for several pieces, and for a table to be narrowed twice.
+#[test]
+fn a_completer_lists_what_a_walk_does() {
+    let lattice = Superlattice::spanned(&[[2, 0, 0], [0, 2, 0], [0, 0, 3]], 12);
+    for contents in [[&[3, 9][..], &[5, 7]], [&[1, 2, 9], &[3, 9]], [&[1, 11], &[1, 3, 8]]] {
+        let block =
+            |content: &[u64]| Block { len: 12, amounts: content.iter().map(|&own| own..=own).collect() };
+        let rules = Arc::new(Rules::new(contents.map(block).into(), false, None));
+        let [walked, completed] =
+            [0; 2].map(|_| BlockColoring::new(rules.clone(), PeriodicGroup::new(&cubic(2), lattice), false));
+        let elements = walked.elements(&Job::new()).unwrap();
+        walked.source.get_or_init(|| Source::Walk(rules.words.plan(elements)));
+        completed.source.get_or_init(|| {
+            Source::Completed(rules.words.plan(elements), rules.words.completer(elements).unwrap())
+        });
+        assert_eq!(listed(&completed), listed(&walked));
+        assert_eq!(walked.count(false, &Job::new()).unwrap(), listed(&walked).len());
+    }
+}
+
 #[test]
 fn counts_and_listings_agree_with_brute_force() {
     let (job, mut random, mut classes) = (Job::new(), Random::new(1, 0), 0);
@@ -117,6 +137,11 @@ fn counts_and_listings_agree_with_brute_force() {
         by_guests.source.get_or_init(|| Source::Walk(rules.words.plan_by_guests(&by_guests.group)));
         let expected = Vec::from_iter(expected);
         assert_eq!((&listed(&coloring), &listed(&by_guests)), (&expected, &expected), "round {round}");
+        let (completed, elements) = (new(), coloring.elements(&job).unwrap());
+        if let Some(completer) = rules.words.completer(elements) {
+            completed.source.get_or_init(|| Source::Completed(rules.words.plan(elements), completer));
+            assert_eq!(listed(&completed), expected, "round {round}");
+        }
         for (word, stabilizer) in expected.iter().step_by(1 + expected.len() / 5) {
             let element = coloring.group.element(random.below(order) as usize);
             let mut image: Vec<u32> = element.images().iter().map(|&from| word[from as usize]).collect();

@@ -143,6 +143,11 @@ impl Lowering<'_> {
         };
         let mut amounts: Vec<_> = free.into_iter().map(|(name, span)| (name, 0..=u64::MAX, span)).collect();
         for (name, amount) in call.keywords() {
+            if matches!(amount.kind, ExprKind::Decimal(_)) {
+                let error =
+                    Error::input("an amount is a whole number of atoms in the supercell").at(amount.span);
+                return Err(error.help("`group` shows how many sites each sublattice has"));
+            }
             amounts.push((name.text.clone(), self.range(amount, 0..=u64::MAX)?, name.span));
         }
         // Listings put spaces between the species.
