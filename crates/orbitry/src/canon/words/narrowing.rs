@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use super::blocks::Block;
-use super::packed::{Key, first_is_greatest};
+use super::packed::Key;
 use super::watch::Elements;
 use crate::arith::simd::Simd;
 use crate::error::Result;
@@ -83,6 +83,25 @@ impl<K: Key> Table<K> {
     }
 }
 
+/// Sets `new` to `old | added`, and tells whether its first entry is a greatest. If not, `new` is unfinished.
+#[inline(always)]
+fn add_unless_beaten<K: Key>(old: &[K], added: &[K], new: &mut [K]) -> bool {
+    let own = old[0] | added[0];
+    let runs = old.as_chunks::<RUN>().0.iter().zip(added.as_chunks::<RUN>().0);
+    for ((old, added), new) in runs.zip(new.as_chunks_mut::<RUN>().0) {
+        // The compiler vectorizes so short a run only if it is a copy, which nothing can overlap.
+        let mut run = *old;
+        for i in 0..RUN {
+            run[i] = run[i] | added[i];
+        }
+        *new = run;
+        if run.iter().fold(false, |is_beaten, &image| is_beaten | (image > own)) {
+            return false;
+        }
+    }
+    true
+}
+
 /// A word in the making.
 #[derive(Clone)]
 struct Placing {
@@ -154,7 +173,7 @@ impl Placing {
                 let (added, new) = (table.row(position, letter), &mut deeper[..table.width]);
                 if self.simd.enter(
                     #[inline(always)]
-                    || first_is_greatest::<K, RUN>(own, added, new),
+                    || add_unless_beaten(own, added, new),
                 ) {
                     self.word[position] = letter as u32;
                     self.blocks[block].1[letter] -= 1;

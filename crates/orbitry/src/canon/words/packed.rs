@@ -97,7 +97,7 @@ impl<K: Key> PrefixTest for Packed<K> {
         let added = &rows[(position * top + letter) * width..][..width];
         Ok(self.simd.enter(
             #[inline(always)]
-            || first_is_greatest::<K, BLOCK>(old, added, new),
+            || first_is_greatest(old, added, new),
         ))
     }
 
@@ -113,7 +113,7 @@ impl<K: Key> PrefixTest for Packed<K> {
 
 /// Sets `new` to `old | added`, and tells whether its first entry is a greatest. If not, `new` is unfinished.
 #[inline(always)]
-pub(super) fn first_is_greatest<K: Key, const BLOCK: usize>(old: &[K], added: &[K], new: &mut [K]) -> bool {
+fn first_is_greatest<K: Key>(old: &[K], added: &[K], new: &mut [K]) -> bool {
     let own = old[0] | added[0];
     let blocks = old.as_chunks::<BLOCK>().0.iter().zip(added.as_chunks::<BLOCK>().0);
     for ((old, added), new) in blocks.zip(new.as_chunks_mut::<BLOCK>().0) {
@@ -151,7 +151,7 @@ mod tests {
                 let mut new = vec![K::default(); 2 * BLOCK];
                 let accepted = kernel.enter(
                     #[inline(always)]
-                    || first_is_greatest::<K, BLOCK>(&old, &added, &mut new),
+                    || first_is_greatest(&old, &added, &mut new),
                 );
                 assert_eq!(accepted, expected.iter().all(|&key| key <= expected[0]), "{kernel:?}");
                 assert!(!accepted || new == expected, "{kernel:?}");
