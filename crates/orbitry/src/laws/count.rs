@@ -21,6 +21,8 @@ const STAGE: &str = "counting models";
 /// The subtrees that threads share, and the share of the estimated work that finding them may take.
 const SUBTREES: usize = 512;
 const CUTTING_SHARE: f64 = 0.01;
+const LEAST_CUTTING_STEPS: f64 = 1e5;
+const MOST_CUTTING_STEPS: f64 = 2e9;
 /// Shards and checkpoints deal more subtrees out to this many units. Stored files depend on the second number.
 const STORED_SUBTREES: usize = 16_384;
 const STORED_UNITS: usize = 4096;
@@ -143,12 +145,8 @@ fn sum(
             continue;
         };
         // The smaller sizes are far quicker than the first.
-        let is_large = summand.result == summands[0].result;
-        let work = if is_large {
-            (CUTTING_SHARE * steps).min(2e9) as u64
-        } else {
-            (CUTTING_SHARE * steps).min(2e9) as u64 / 16
-        };
+        let share = if summand.result == summands[0].result { CUTTING_SHARE } else { CUTTING_SHARE / 16.0 };
+        let work = (share * steps).clamp(LEAST_CUTTING_STEPS, MOST_CUTTING_STEPS) as u64;
         let cut = cutter.cut(&mut search, if is_stored { STORED_SUBTREES } else { SUBTREES }, work)?;
         depths.push(cut.depth.to_string());
         for start in cut.starts {

@@ -31,6 +31,15 @@ pub struct Plan {
     pub by_components: bool,
 }
 
+impl Plan {
+    pub const BY_COMPONENTS: Plan =
+        Plan { strategy: Strategy { diagonal_first: true, ..Strategy::CONCENTRIC }, by_components: true };
+
+    pub fn direct(strategy: Strategy) -> Plan {
+        Plan { strategy, by_components: false }
+    }
+}
+
 pub struct Counter {
     pub search: Search,
     links: Links,

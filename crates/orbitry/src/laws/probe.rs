@@ -16,6 +16,8 @@ pub const STEP_SECONDS: f64 = 5e-9;
 /// Probing may take this share of the estimated work, and always this many steps.
 const SHARE: f64 = 0.06;
 const LEAST_STEPS: f64 = 1e6;
+/// It ends at about this many, so that a refusal comes within seconds. A listing should begin sooner.
+const MOST_STEPS: u64 = 400_000_000;
 /// Differences below this many steps say little.
 const NOISE: u64 = 20_000;
 
@@ -74,86 +76,123 @@ fn extrapolate(works: &[u64], ahead: usize) -> f64 {
     (logarithm(0) + slope * ahead + bend * ahead * (ahead + 1.0) / 2.0).exp()
 }
 
-/// The work of a plan, unless it is over the limit.
-fn trial(counter: &mut Counter, plan: Plan, limit: u64, spent: &mut f64) -> Result<Option<u64>> {
-    (counter.search.board.work, counter.search.work_limit) = (0, limit);
-    let measure = if plan.by_components { Measure::Members } else { Measure::Classes };
-    let outcome = counter.add(plan.strategy, &Default::default(), plan, measure, &mut Vec::new());
-    *spent += counter.search.board.work as f64;
-    counter.search.job.check()?;
-    Ok(unless_refused(outcome)?.map(|()| counter.search.board.work))
+/// Plans that compete on growing sizes.
+struct Race {
+    /// The strategies that are still in it, with their scores so far, the best first.
+    rivals: Vec<(u64, Strategy)>,
+    /// The best rival's work at each size.
+    works: Vec<u64>,
+    /// The same for counting by components, while that is in the race.
+    split_works: Option<Vec<u64>>,
+    /// The sizes between the last one that was run and the target.
+    ahead: usize,
+    spent: u64,
+    most_steps: u64,
+}
+
+impl Race {
+    /// The estimate for the target, and whether it is that of components. There the other cycle types add less
+    /// than the identity takes.
+    fn estimate(&self) -> (f64, bool) {
+        let direct = extrapolate(&self.works, self.ahead);
+        let split = self.split_works.as_ref().filter(|works| works.len() == self.works.len());
+        match split.map(|works| 2.0 * extrapolate(works, self.ahead)) {
+            Some(split) if split < direct && self.works.iter().any(|&work| work > NOISE) => (split, true),
+            _ => (direct, false),
+        }
+    }
+
+    /// Whether probing can afford so many more steps.
+    fn affords(&self, steps: f64) -> bool {
+        let allowed = (SHARE * self.estimate().0).clamp(LEAST_STEPS, self.most_steps as f64);
+        steps < NOISE as f64 && self.spent < self.most_steps || self.spent as f64 + steps <= allowed
+    }
+
+    /// The work of a plan, unless it is over the limit.
+    fn trial(&mut self, counter: &mut Counter, plan: Plan, limit: u64) -> Result<Option<u64>> {
+        (counter.search.board.work, counter.search.work_limit) = (0, limit.min(self.most_steps));
+        let measure = if plan.by_components { Measure::Members } else { Measure::Classes };
+        let outcome = counter.add(plan.strategy, &Default::default(), plan, measure, &mut Vec::new());
+        self.spent += counter.search.board.work;
+        counter.search.job.check()?;
+        Ok(unless_refused(outcome)?.map(|()| counter.search.board.work))
+    }
+
+    /// Runs the rivals on one size, and drops those that fall far behind or that there is no time for.
+    fn run_rivals(&mut self, counter: &mut Counter) -> Result<()> {
+        let (rivals, mut least) = (std::mem::take(&mut self.rivals), u64::MAX / 2);
+        self.works.push(self.most_steps);
+        let last = self.works.len() - 1;
+        for &(score, strategy) in &rivals {
+            if !self.rivals.is_empty() && !self.affords(self.works[last] as f64) {
+                break;
+            }
+            let limit = (least + least / 2 + NOISE).saturating_sub(score);
+            match self.trial(counter, Plan::direct(strategy), limit)? {
+                Some(work) => {
+                    // Only after the diagonal can merged cells be counted at once, which pays at larger sizes.
+                    let is_promising = strategy.merges && strategy.diagonal_first && strategy.follows_values;
+                    let score = score + if is_promising { work - work / 5 } else { work };
+                    (least, self.works[last]) = (least.min(score), self.works[last].min(work));
+                    self.rivals.push((score, strategy));
+                }
+                None if self.rivals.is_empty() => self.rivals.push((score, strategy)),
+                None => {}
+            }
+        }
+        self.rivals.sort_by_key(|rival| rival.0);
+        Ok(())
+    }
+
+    /// Components have an overhead, so they stay while they gain on the best rival.
+    fn run_components(&mut self, counter: &mut Counter) -> Result<()> {
+        let (Some(mut split), [.., last]) = (self.split_works.take(), &self.works[..]) else { return Ok(()) };
+        let before =
+            split.last().zip(self.works.iter().nth_back(1)).filter(|(_, direct)| **direct > NOISE / 10);
+        let ratio = before.map_or(8.0, |(&split, &direct)| (split as f64 / direct as f64).clamp(1.0, 8.0));
+        if let Some(work) =
+            self.trial(counter, Plan::BY_COMPONENTS, (*last as f64 * ratio) as u64 + 2 * NOISE)?
+        {
+            split.push(work);
+            self.split_works = Some(split);
+        }
+        Ok(())
+    }
 }
 
 /// The best plan for a problem, and an estimate of its steps.
 pub fn plan(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, job: &Job) -> Result<(Plan, f64)> {
-    // A refusal should come within seconds, and a listing begin at once.
-    let most_steps = if goal == Goal::List { 3e7 } else { 4e8 };
-    let direct = |strategy| Plan { strategy, by_components: false };
-    let mut rivals: Vec<_> =
-        candidates(theory, target, goal).into_iter().map(|strategy| (0, strategy)).collect();
-    let by_components =
-        Plan { strategy: Strategy { diagonal_first: true, ..Strategy::CONCENTRIC }, by_components: true };
-    let mut may_split = goal == Goal::Count && target.is_plain() && target.constraints.have_short_lists();
-    let (mut works, mut split_works, mut spent) = (Vec::new(), Vec::new(), 0.0);
-    let mut estimate = 0.0;
+    let may_split = goal == Goal::Count && target.is_plain() && target.constraints.have_short_lists();
+    let mut race = Race {
+        rivals: candidates(theory, target, goal).into_iter().map(|strategy| (0, strategy)).collect(),
+        works: Vec::new(),
+        split_works: may_split.then(Vec::new),
+        ahead: 0,
+        spent: 0,
+        most_steps: if goal == Goal::List { MOST_STEPS / 10 } else { MOST_STEPS },
+    };
     for n in (2..scope.n).take_while(|_| target.root.is_some()) {
-        let allowed = (SHARE * estimate).clamp(LEAST_STEPS, most_steps);
-        let expected = extrapolate(&works, 1);
-        if spent + expected > allowed && works.last().is_some_and(|&last| last > NOISE) {
+        if race.works.iter().any(|&work| work > NOISE) && !race.affords(extrapolate(&race.works, 1)) {
             break;
         }
+        race.ahead = scope.n - n;
         // Lower bounds on the tuples are for the real size.
         let quotas = scope.quotas.iter().map(|(marker, range)| (*marker, 0..=*range.end())).collect();
         let smaller = Scope { n, quotas, ..scope.clone() };
-        let problem = Arc::new(Problem::new(theory, &smaller, target.identified.clone(), job)?);
-        let Some(mut counter) = Counter::new(&problem, job) else {
-            works.push(0);
-            split_works.push(0);
+        let counter =
+            |identified| Ok(Counter::new(&Arc::new(Problem::new(theory, &smaller, identified, job)?), job));
+        let Some(mut direct): Option<Counter> = counter(target.identified.clone())? else {
+            race.works.push(0);
+            race.split_works.iter_mut().for_each(|works| works.push(0));
             continue;
         };
-        let (mut best, mut survivors) = (None::<(u64, u64)>, Vec::new());
-        for &(score, strategy) in &rivals {
-            let limit = match best {
-                None => most_steps as u64,
-                Some((_, work)) if spent + work as f64 > allowed && work > NOISE => break,
-                Some((least, _)) => (least + least / 2 + NOISE).saturating_sub(score),
-            };
-            match trial(&mut counter, direct(strategy), limit, &mut spent)? {
-                Some(work) => {
-                    best = Some(best.map_or((score + work, work), |best| best.min((score + work, work))));
-                    survivors.push((score + work, strategy));
-                }
-                None if best.is_none() => break,
-                None => {}
-            }
+        race.run_rivals(&mut direct)?;
+        if race.split_works.is_some() {
+            let has_opposites = target.identified == Identified::WithOpposites;
+            let own = if has_opposites { counter(Identified::ByPermutations)? } else { None };
+            race.run_components(&mut own.unwrap_or(direct))?;
         }
-        works.push(best.map_or(most_steps as u64, |best| best.1));
-        if may_split {
-            if theory.opposite && target.identified == Identified::WithOpposites {
-                let problem = Arc::new(Problem::new(theory, &smaller, Identified::ByPermutations, job)?);
-                counter = Counter::new(&problem, job).unwrap_or(counter);
-            }
-            let limit = (2 * works[works.len() - 1] + 4 * NOISE).min(most_steps as u64);
-            let work = trial(&mut counter, by_components, limit, &mut spent)?;
-            may_split = work.is_some();
-            split_works.extend(work);
-        }
-        let ahead = scope.n - n;
-        estimate = extrapolate(&works, ahead).min(if may_split {
-            extrapolate(&split_works, ahead)
-        } else {
-            f64::INFINITY
-        });
-        if survivors.is_empty() {
-            break;
-        }
-        survivors.sort_by_key(|rival| rival.0);
-        rivals = survivors;
     }
-    // The other cycle types add less than the identity takes.
-    let ahead = scope.n.saturating_sub(works.len() + 1);
-    let splits = may_split
-        && works.iter().any(|&work| work > NOISE)
-        && 2.0 * extrapolate(&split_works, ahead) < extrapolate(&works, ahead);
-    Ok((if splits { by_components } else { direct(rivals[0].1) }, estimate))
+    let (steps, splits) = race.estimate();
+    Ok((if splits { Plan::BY_COMPONENTS } else { Plan::direct(race.rivals[0].1) }, steps))
 }

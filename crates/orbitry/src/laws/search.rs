@@ -57,6 +57,8 @@ struct Node {
     /// The points that have been chosen as values, and those of them whose cells are all known.
     produced: u64,
     followed: u64,
+    /// The points that have been chosen for constants.
+    constants: u64,
     /// Whether the relabelings are kept.
     is_tracked: bool,
 }
@@ -70,6 +72,8 @@ struct Fork {
     /// The points of the cell's domain that are not mentioned, of which the first stands for all.
     fresh: u64,
     untried: u64,
+    /// Those of them that constants stand for.
+    constants: u64,
     decisions: usize,
     merges: bool,
     descending: bool,
@@ -151,9 +155,9 @@ impl Search {
         let problem = self.problem.clone();
         let (layout, all) = (&problem.layout, below(problem.layout.n));
         for &(cell, value) in &problem.given {
-            self.decisions.push(Decision::new(layout, cell, 1 << value, 0));
-            self.node.mentioned |= layout.place(cell).points | 1 << value;
+            self.note(Decision::new(layout, cell, 1 << value, 0));
         }
+        self.node.produced = 0;
         if problem.identified == Identified::Never {
             self.node.mentioned = all;
         }
@@ -327,6 +331,7 @@ impl Search {
         let place = layout.place(cell);
         let fresh =
             if place.sort == Sort::Relation { 0 } else { below(layout.n) & !node.mentioned & !place.points };
+        let constants = if place.sort == Sort::Relation { 0 } else { node.constants };
         if fresh & !untried != 0 {
             untried &= !fresh;
         }
@@ -342,6 +347,7 @@ impl Search {
             cell,
             fresh,
             untried,
+            constants,
             decisions: self.decisions.len(),
             merges,
             descending,
@@ -375,7 +381,12 @@ impl Search {
     #[inline]
     fn next_branch(&mut self) -> Option<(u64, u64)> {
         let fork = self.forks.last_mut().filter(|fork| fork.untried != 0)?;
-        let value = if fork.descending { fork.untried.ilog2() } else { fork.untried.trailing_zeros() };
+        // The last value is forced by symmetry wherever it is left, which names no point. So a common one should be last.
+        let value = match (fork.descending, fork.untried & fork.constants) {
+            (false, _) => fork.untried.trailing_zeros(),
+            (true, 0) => fork.untried.ilog2(),
+            (true, constants) => constants.ilog2(),
+        };
         let (chosen, covered) = match fork.fresh >> value & 1 == 1 {
             true => (1 << fork.fresh.trailing_zeros(), fork.fresh),
             false if fork.merges => (self.board.class[value as usize] & fork.untried, 0),
@@ -417,6 +428,7 @@ impl Search {
         let points = if decision.is_relation { 0 } else { decision.chosen & below(self.problem.layout.n) };
         self.node.mentioned |= decision.points | points;
         self.node.produced |= points;
+        self.node.constants |= if decision.points == 0 { points } else { 0 };
         self.decisions.push(decision);
     }
 

@@ -23,7 +23,7 @@ pub struct Strategy {
     pub diagonal_first: bool,
     /// A symbol whose table comes before the others'.
     pub leader: Option<usize>,
-    /// Whether the greatest value is tried first, which for an operation is a new point.
+    /// Whether the values are tried from the greatest, which is a new point, after those of the constants.
     pub descending: bool,
     /// Whether a cell with fewer values may go ahead of its turn.
     pub fail_first: bool,

@@ -222,16 +222,12 @@ fn check_plans(theory: &Theory, n: usize, identified: Identified, plans: usize, 
     };
     let strategies = candidates(theory, &problem, Goal::Count);
     for measure in [Measure::Classes, Measure::Members] {
-        let plain = Plan { strategy: Strategy::CONCENTRIC, by_components: false };
+        let plain = Plan::direct(Strategy::CONCENTRIC);
         let Some(expected) = unless_refused(run(plain, measure, None, 5_000_000)).unwrap() else { return };
         for _ in 0..plans {
-            let mut plan =
-                Plan { strategy: strategies[random.index(strategies.len())], by_components: false };
+            let mut plan = Plan::direct(strategies[random.index(strategies.len())]);
             if measure == Measure::Members && problem.is_plain() && random.below(3) == 0 {
-                plan = Plan {
-                    strategy: Strategy { diagonal_first: true, ..Strategy::CONCENTRIC },
-                    by_components: true,
-                };
+                plan = Plan::BY_COMPONENTS;
             }
             let prefix = [None, Some(None), Some(Some(&[][..]))][random.index(3)];
             assert_eq!(
