@@ -142,3 +142,13 @@ def test_conditions_and_the_groups_of_graphs(tmp_path) -> None:
     groups = [o.Edges(file=tmp_path / "petersen"), o.Vertices([(1, 2), (2, 3)], vertices=5), o.AGL(3, 2)]
     groups += [o.Grid(2, 2, 2), o.Torus(3, 3, reflections=True), o.OnOrbit(o.Symmetric(4), [1, 2])]
     assert [group.order() for group in groups] == [120, 4, 1344, 48, 72, 24]
+
+
+def test_laws(tmp_path) -> None:
+    bands = """(x * y) * z = x * (y * z).  % associative
+               x * x = x."""
+    (tmp_path / "bands.in").write_text(bands)
+    assert o.Structure(laws=bands).count(4) == o.Structure(file=tmp_path / "bands.in").count(4) == 46
+    edges = o.Rel(2, symmetric=True, irreflexive=True, name="E", degree=range(2, 3))
+    assert o.Structure(edges, laws=["-(E(x,y) & E(y,z) & E(z,x))"]).count(8) == 2
+    assert o.Quandle.count(range(1, 6)) == [1, 1, 3, 7, 22]

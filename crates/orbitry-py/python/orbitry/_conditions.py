@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from ._arguments import ordered
-from ._errors import InputError
-from ._species import Number, number
+from ._species import Number, amount, number
 from ._text import POSTFIX, SUM, Expression, Piece, listed, quoted
 
 
@@ -75,13 +74,7 @@ def Avoid(tuples: Tuples, pattern: Iterable[Color]) -> Condition:
 
 def Uses(tuples: Tuples, color: Color, times: Number | range | slice) -> Condition:
     """Each tuple has the color so many times: ``2``, ``range(3)`` for at most 2, or ``slice(1, None)``."""
-    if not isinstance(times, range | slice):
-        return condition("Uses", _tuples(tuples), _color(color), [number(times)])
-    if times.step not in (None, 1):
-        raise InputError("the numbers of times take no step")
-    last = "" if times.stop is None else number(times.stop - 1)
-    within = [number(0 if times.start is None else times.start), "..", last]
-    return condition("Uses", _tuples(tuples), _color(color), within)
+    return condition("Uses", _tuples(tuples), _color(color), amount(times))
 
 
 def Only(tuples: Tuples, colors: Iterable[Color]) -> Condition:

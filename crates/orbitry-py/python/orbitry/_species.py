@@ -6,13 +6,15 @@ import builtins
 import contextlib
 import inspect
 import operator
-from collections.abc import Callable
+import os
+import re
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
-from ._arguments import decimal
+from ._arguments import Path, decimal
 from ._errors import InputError
 from ._family import Family
-from ._text import OVERLAY, POSTFIX, POWER, PRODUCT, SUM, Expression, Piece, listed, word
+from ._text import OVERLAY, POSTFIX, POWER, PRODUCT, SUM, Expression, Piece, listed, quoted, word
 
 
 def _digits(value: SupportsIndex) -> str:
@@ -256,6 +258,16 @@ def Mark(name: str) -> Species:
     return mark
 
 
+def amount(times: Number | range | slice) -> list[Piece]:
+    """A number, or a range of them."""
+    if not isinstance(times, range | slice):
+        return [number(times)]
+    if times.step not in (None, 1):
+        raise InputError("the numbers of times take no step")
+    last = "" if times.stop is None else number(times.stop - 1)
+    return [number(0 if times.start is None else times.start), "..", last]
+
+
 class Part(Expression):
     """An operation or a relation of a ``Structure``."""
 
@@ -274,10 +286,11 @@ def Op(
     idempotent: bool = False,
     partial: bool = False,
     unital: bool = False,
+    name: str | None = None,
 ) -> Part:
-    """An operation of a ``Structure``."""
+    """An operation of a ``Structure``. Laws know it by ``name``."""
     flags = _flags(commutative=commutative, idempotent=idempotent, partial=partial, unital=unital)
-    part: Part = Part._of(POSTFIX, *call("Op", number(arity), *flags))
+    part: Part = Part._of(POSTFIX, *call("Op", number(arity), *flags, name=name and quoted(name)))
     return part
 
 
@@ -291,11 +304,19 @@ def Rel(
     tournament: bool = False,
     multi: bool = False,
     mark: str | None = None,
+    name: str | None = None,
+    degree: Number | range | slice | None = None,
 ) -> Part:
-    """A relation of a ``Structure``. The marker ``mark`` counts its tuples."""
+    """A relation of a ``Structure``. The marker ``mark`` counts its tuples, and laws know it by ``name``.
+
+    Each point is in ``degree`` tuples: ``3``, ``range(3)`` for at most 2, or ``slice(1, None)``.
+    """
     flags = _flags(symmetric=symmetric, irreflexive=irreflexive, reflexive=reflexive)
     flags += _flags(antisymmetric=antisymmetric, tournament=tournament, multi=multi)
-    part: Part = Part._of(POSTFIX, *call("Rel", number(arity), *flags, mark=mark and word(mark, "a marker")))
+    degrees = None if degree is None else (Part._of(POSTFIX, *amount(degree)), SUM)
+    marker, symbol = mark and word(mark, "a marker"), name and quoted(name)
+    pieces = call("Rel", number(arity), *flags, mark=marker, name=symbol, degree=degrees)
+    part: Part = Part._of(POSTFIX, *pieces)
     part._marker = mark
     return part
 
@@ -309,17 +330,32 @@ def EnrichedTree(enrichment: Species | SupportsIndex) -> Species:
     return _species(POSTFIX, *call("EnrichedTree", _operand(enrichment)))
 
 
-def Structure(*parts: Part, opposite: bool = False) -> Species:
-    """A set with these operations and relations. ``opposite`` also identifies a structure with its opposite.
+def Structure(
+    *parts: Part, laws: str | Iterable[str] | None = None, file: Path | None = None, opposite: bool = False
+) -> Species:
+    """A set with these operations and relations, which obey ``laws`` and those in a Mace4 or TPTP ``file``.
+
+    ``opposite`` also identifies a structure with its opposite.
 
     >>> Structure(Op(2, commutative=True)).count(3)
     129
+    >>> Structure(laws="(x * y) * z = x * (y * z)").count(4)
+    188
     """
     if not all(isinstance(part, Part) for part in parts):
         raise TypeError("the parts of a structure come from Op and Rel")
-    return _species(
-        POSTFIX, *call("Structure", *((part, SUM) for part in parts), opposite="true" if opposite else None)
-    )
+    texts = None
+    if laws is not None:
+        texts = "[" + ", ".join(map(_on_one_line, [laws] if isinstance(laws, str) else laws)) + "]"
+    path = None if file is None else quoted(os.path.abspath(file))
+    options = {"laws": texts, "file": path, "opposite": "true" if opposite else None}
+    return _species(POSTFIX, *call("Structure", *((part, SUM) for part in parts), **options))
+
+
+def _on_one_line(laws: str) -> str:
+    """A program's texts have no line breaks, so the comments that end at one must go."""
+    comments = r'("[^"]*")|%BEGIN.*?END%|%[^\r\n]*'
+    return quoted(" ".join(re.sub(comments, lambda found: found[1] or " ", laws, flags=re.DOTALL).split()))
 
 
 X = _species(POSTFIX, "X")
@@ -344,3 +380,16 @@ Multigraph = _species(POSTFIX, "Multigraph")
 Digraph = _species(POSTFIX, "Digraph")
 Tournament = _species(POSTFIX, "Tournament")
 Hypergraph = _species(POSTFIX, "Hypergraph")
+Semigroup = _species(POSTFIX, "Semigroup")
+Monoid = _species(POSTFIX, "Monoid")
+FiniteGroup = _species(POSTFIX, "FiniteGroup")
+Quasigroup = _species(POSTFIX, "Quasigroup")
+Loop = _species(POSTFIX, "Loop")
+Rack = _species(POSTFIX, "Rack")
+Quandle = _species(POSTFIX, "Quandle")
+Semilattice = _species(POSTFIX, "Semilattice")
+Lattice = _species(POSTFIX, "Lattice")
+Semiring = _species(POSTFIX, "Semiring")
+Ring = _species(POSTFIX, "Ring")
+Preorder = _species(POSTFIX, "Preorder")
+Poset = _species(POSTFIX, "Poset")
