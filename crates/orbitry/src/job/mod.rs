@@ -128,6 +128,11 @@ impl Job {
         }
     }
 
+    /// The number of its threads. It needs none of them, since all may be waiting for the one that asks.
+    pub(crate) fn thread_count(&self) -> usize {
+        self.pool.as_ref().map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
+    }
+
     /// Begins a stage of `total` steps, which ends when the result is dropped.
     pub(crate) fn stage<'a>(&'a self, name: &'a str, total: u64) -> Stage<'a> {
         let stage = Stage { job: self, name, total, done: AtomicU64::new(0), paced: None };

@@ -214,7 +214,7 @@ impl Stream<'_> {
         fill: &Fill<'_, C>,
         write: &mut Writer<'_, C>,
     ) -> Result<()> {
-        let threads = self.job.run(|| Ok(rayon::current_num_threads()))?;
+        let threads = self.job.check().map(|()| self.job.thread_count())?;
         let mut write = |tag, chunk: &mut C| write(tag, chunk);
         let state = Mutex::new(State {
             untaken: VecDeque::new(),
