@@ -18,6 +18,12 @@ const COUNTS: &[(&str, &str)] = &[
     ("marked-cartesian", "count 'Set(Mark(u)*Cyc) >< Partition' -n 0..9"),
     ("marked-modulo", "count 'Set(Mark(u)*Cyc)' -n 300 --labeled --mod 1009"),
     ("many-graphs", "count Graph -n 78"),
+    ("models", "count Semigroup -n 3..5"),
+    ("models-by-types", "count 'Structure(laws=\"(x * x) * y = x * (x * y)\")' -n 5"),
+    (
+        "labeled-models",
+        "count 'Structure(Op(1), Rel(2, name=R, mark=u), laws=\"R(x,y) & R(y,z) -> R(x,z)\")' -n 3 --labeled",
+    ),
     ("closed", "count '{S = Set(Z)}' --syntax combstruct --labeled"),
     ("regular", "regular count 5 -r 2"),
     ("search", "regular count 'Alternating(n)' -n 4"),
@@ -27,6 +33,7 @@ const COUNTS: &[(&str, &str)] = &[
 const LISTINGS: &[(&str, &str)] = &[
     ("bracelets", "list 'Colorings(Dihedral(n), 2)' -n 0..9 --orbit-size"),
     ("structures", "list Graph -n 6 --format graph6"),
+    ("quandles", "list Quandle -n 5 --orbit-size"),
     ("terms", "list 'Set(Mark(u)*Cyc)' -n 4 --labeled --where u=2 --format json"),
 ];
 

@@ -65,6 +65,13 @@ impl Job {
         self.has_stored_next(&|stored| stored != stage)
     }
 
+    /// The name of that stage, for a method whose names say how the work was cut.
+    pub(crate) fn stored_stage(&self) -> Option<String> {
+        let name = std::cell::OnceCell::new();
+        self.has_stored_next(&|stored| name.set(stored.to_string()).is_ok());
+        name.into_inner()
+    }
+
     fn has_stored_next(&self, is_stage: &dyn Fn(&str) -> bool) -> bool {
         let is_next = |stages: &VecDeque<Tally>| stages.front().is_some_and(|tally| is_stage(&tally.stage));
         matches!(self.sharing.as_deref(), Some(Sharing::Merge(shards)) if lock(shards).iter().any(|shard| is_next(&shard.1)))

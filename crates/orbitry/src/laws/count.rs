@@ -10,22 +10,22 @@ use super::counter::{Counter, Measure, Plan};
 use super::cut::Cutter;
 use super::ground::{Identified, Problem, Scope};
 use super::probe::{self, Goal, STEP_SECONDS};
-use super::search::Start;
+use super::search::{Search, Start};
+use super::stored::{self, STAGE, StoredCut};
+use super::strategy::Strategy;
 use crate::arith::cycle_type::CycleType;
 use crate::arith::weight::{Monomial, Weight};
 use crate::combinat::partitions::partitions;
 use crate::error::Result;
 use crate::job::{Cost, Job, Units, lock};
 
-const STAGE: &str = "counting models";
 /// The subtrees that threads share, and the share of the estimated work that finding them may take.
 const SUBTREES: usize = 512;
 const CUTTING_SHARE: f64 = 0.01;
 const LEAST_CUTTING_STEPS: f64 = 1e5;
 const MOST_CUTTING_STEPS: f64 = 2e9;
-/// Shards and checkpoints deal more subtrees out to this many units. Stored files depend on the second number.
+/// Shards and checkpoints deal out more subtrees.
 const STORED_SUBTREES: usize = 16_384;
-const STORED_UNITS: usize = 4096;
 
 /// A problem whose count, times a factor, goes into one of the results.
 struct Summand {
@@ -43,15 +43,6 @@ pub(super) fn admit(n: usize, steps: f64, job: &Job) -> Result<()> {
     )
 }
 
-/// The unit of the classes whose least words begin so. Stored files depend on it.
-fn stored_unit(summand: usize, prefix: &[u32]) -> usize {
-    let letters = [summand as u32].into_iter().chain(prefix.iter().copied());
-    let hash = letters.fold(0u64, |hash, letter| {
-        (hash.rotate_left(23) ^ u64::from(letter + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    });
-    (hash >> 32) as usize % STORED_UNITS
-}
-
 impl Models {
     /// The weighted numbers of classes of these sizes, which increase. They stand in for the scope's own.
     pub fn count(&self, scope: &Scope, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
@@ -61,20 +52,19 @@ impl Models {
             let problem = Arc::new(Problem::new(theory, &sized(n), theory.identified(), job)?);
             summands.push(Summand { problem, result, factor: 1u32.into() });
         }
-        let Some(largest) = summands.iter().find(|summand| summand.problem.root.is_some()) else {
-            return Ok(vec![Weight::zero(); sizes.len()]);
+        let Some(largest) =
+            summands.iter().find(|summand| summand.problem.root.is_some()).or(summands.first())
+        else {
+            return Ok(Vec::new());
         };
-        let (plan, steps) =
-            probe::plan(theory, &sized(sizes[largest.result]), &largest.problem, Goal::Count, job)?;
+        let (plan, steps) = self.plan(&sized(sizes[largest.result]), &largest.problem, job)?;
         admit(largest.problem.layout.n, steps, job)?;
         if !plan.by_components {
             return sum(&summands, plan, Measure::Classes, steps, &vec![1u32.into(); sizes.len()], job);
         }
         // Burnside's lemma.
         let (mut by_types, mut orders) = (Vec::new(), vec![Natural::from(1u32); sizes.len()]);
-        for &Summand { ref problem, result, .. } in
-            summands.iter().filter(|summand| summand.problem.root.is_some())
-        {
+        for &Summand { ref problem, result, .. } in &summands {
             let n = sizes[result];
             orders[result] = problem.group_order();
             for shape in partitions(n) {
@@ -85,6 +75,14 @@ impl Models {
             }
         }
         sum(&by_types, plan, Measure::Members, steps, &orders, job)
+    }
+
+    /// The best plan, among those of the method of a stored count that goes on, and its estimated steps.
+    fn plan(&self, scope: &Scope, problem: &Problem, job: &Job) -> Result<(Plan, f64)> {
+        let splits = StoredCut::resumed(job).map(|cut| cut.by_components && problem.can_split());
+        let goal = if splits == Some(false) { Goal::CountByPrefixes } else { Goal::Count };
+        let (plan, steps) = probe::plan(&self.theory, scope, problem, goal, job)?;
+        Ok((if splits == Some(true) { Plan::BY_COMPONENTS } else { plan }, steps))
     }
 
     /// The models that a permutation of this type fixes and, if opposites are identified, those that it reverses.
@@ -102,12 +100,11 @@ impl Models {
         if let Some(known) = lock(&self.fixed).get(&key).filter(|_| !job.is_recorded()) {
             return Ok(known.clone());
         }
-        let known = lock(&self.plans).get(scope).copied();
+        let known = lock(&self.plans).get(scope).copied().filter(|_| !job.is_recorded());
         let (plan, steps) = match known {
             Some(known) => known,
             None => {
-                let all = Problem::new(&self.theory, scope, Identified::ByPermutations, job)?;
-                probe::plan(&self.theory, scope, &all, Goal::Count, job)?
+                self.plan(scope, &Problem::new(&self.theory, scope, Identified::ByPermutations, job)?, job)?
             }
         };
         lock(&self.plans).insert(scope.clone(), (plan, steps));
@@ -122,10 +119,53 @@ impl Models {
     }
 }
 
+/// Subtrees that are counted together, each with the number of its summand.
+type Unit = Vec<(usize, Start)>;
+
+/// The name of the stage, the strategy that leads to its subtrees, and its units.
+fn cut(summands: &[Summand], plan: Plan, steps: f64, job: &Job) -> Result<(String, Strategy, Vec<Unit>)> {
+    let is_stored = job.is_recorded();
+    let resumed = StoredCut::resumed(job)
+        .filter(|cut| cut.lengths.len() == summands.len() && cut.by_components == plan.by_components);
+    let strategy = match &resumed {
+        Some(cut) => cut.order,
+        None if is_stored => plan.strategy.order_alone(),
+        None => plan.strategy,
+    };
+    let cutter = Cutter {
+        strategy,
+        prefix: is_stored.then_some(&[]),
+        stops_early: plan.by_components,
+        is_hasty: false,
+    };
+    let mut units = vec![Vec::new(); if is_stored { stored::UNITS } else { 0 }];
+    let mut lengths = resumed.as_ref().map_or_else(|| vec![0; summands.len()], |cut| cut.lengths.clone());
+    for (number, summand) in summands.iter().enumerate() {
+        let Some(mut search) = Search::new(&summand.problem, job) else { continue };
+        // The smaller sizes are far quicker than the first.
+        let share = if summand.result == summands[0].result { CUTTING_SHARE } else { CUTTING_SHARE / 16.0 };
+        let work = (share * steps).clamp(LEAST_CUTTING_STEPS, MOST_CUTTING_STEPS) as u64;
+        let cut = match resumed {
+            Some(_) => cutter.at(
+                &mut search,
+                lengths[number].min(summand.problem.layout.cells().len()),
+                usize::MAX,
+            )?,
+            None => cutter.cut(&mut search, if is_stored { STORED_SUBTREES } else { SUBTREES }, work)?,
+        };
+        lengths[number] = cut.depth;
+        for start in cut.starts {
+            match &start {
+                Start::Prefix(prefix) => units[stored::unit(number, prefix)].push((number, start)),
+                Start::Path(_) => units.push(vec![(number, start)]),
+            }
+        }
+    }
+    let stored = StoredCut { by_components: plan.by_components, order: strategy, lengths };
+    Ok((if is_stored { stored.name() } else { STAGE.into() }, strategy, units))
+}
+
 /// The results, each divided by its own number.
-///
-/// For shards and checkpoints, the stage's name gives an order of the cells and a length for each summand. A class
-/// belongs to the unit of that many letters of its least word, however the search finds it.
 fn sum(
     summands: &[Summand],
     plan: Plan,
@@ -134,31 +174,8 @@ fn sum(
     divisors: &[Natural],
     job: &Job,
 ) -> Result<Vec<Weight>> {
-    let is_stored = job.is_recorded();
-    let cutter =
-        Cutter { strategy: plan.strategy, prefix: is_stored.then_some(&[]), stops_early: plan.by_components };
-    let cut_order = if is_stored { plan.strategy.order_alone() } else { plan.strategy };
-    let (mut units, mut depths) = (vec![Vec::new(); if is_stored { STORED_UNITS } else { 0 }], Vec::new());
-    for (number, summand) in summands.iter().enumerate() {
-        let Some(mut search) = super::search::Search::new(&summand.problem, job) else {
-            depths.push("0".to_string());
-            continue;
-        };
-        // The smaller sizes are far quicker than the first.
-        let share = if summand.result == summands[0].result { CUTTING_SHARE } else { CUTTING_SHARE / 16.0 };
-        let work = (share * steps).clamp(LEAST_CUTTING_STEPS, MOST_CUTTING_STEPS) as u64;
-        let cut = cutter.cut(&mut search, if is_stored { STORED_SUBTREES } else { SUBTREES }, work)?;
-        depths.push(cut.depth.to_string());
-        for start in cut.starts {
-            match &start {
-                Start::Prefix(prefix) => units[stored_unit(number, prefix)].push((number, start)),
-                Start::Path(_) => units.push(vec![(number, start)]),
-            }
-        }
-    }
-    let method = if plan.by_components { "by cycle types" } else { "by classes" };
-    let stored_name = format!("{STAGE} {method} ({}; {})", cut_order.name(), depths.join(" "));
-    let stage = Units { stage: if is_stored { &stored_name } else { STAGE }, count: units.len() };
+    let (name, cut_order, units) = cut(summands, plan, steps, job)?;
+    let stage = Units { stage: &name, count: units.len() };
     let idle = Mutex::new(Vec::<(usize, Counter)>::new());
     let totals = job.sum_units(stage, |unit| {
         let mut results = Vec::<Integer>::new();

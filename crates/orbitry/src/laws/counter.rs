@@ -52,6 +52,11 @@ impl Problem {
     pub fn is_plain(&self) -> bool {
         !self.connected && self.marked.is_empty() && self.residue.is_empty()
     }
+
+    /// Whether it can be counted by components.
+    pub fn can_split(&self) -> bool {
+        self.is_plain() && self.constraints.have_short_lists()
+    }
 }
 
 impl Search {

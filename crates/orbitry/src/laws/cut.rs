@@ -1,6 +1,6 @@
 //! Cutting a search tree into subtrees for threads, shards and samples.
 
-use super::search::{Search, Stage, Start};
+use super::search::{Haste, Search, Stage, Start};
 use super::strategy::Strategy;
 use crate::error::{Error, Result};
 use crate::job::unless_refused;
@@ -15,6 +15,8 @@ pub struct Cutter<'a> {
     pub prefix: Option<&'a [u32]>,
     /// Whether to go no deeper than the diagonals.
     pub stops_early: bool,
+    /// Whether the cut should come soon, even if some of its subtrees then hold no class.
+    pub is_hasty: bool,
 }
 
 /// Subtrees in the order of the search, which together hold each class once.
@@ -55,6 +57,7 @@ impl Cutter<'_> {
         } else {
             Strategy { merges: false, ..self.strategy }
         };
+        search.haste = self.is_hasty.then(|| Haste::new(false));
         if !search.enter(strategy, &Start::Prefix(self.prefix.unwrap_or_default().to_vec())) {
             return search.check().map(|()| cut);
         }

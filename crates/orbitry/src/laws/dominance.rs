@@ -224,7 +224,7 @@ impl<'a> Dominance<'a> {
 
     fn branch(&mut self, position: usize, label: usize, labels: u64, points: u64) -> Outcome {
         self.branchings = self.branchings.wrapping_add(1);
-        if self.branchings.is_multiple_of(PATIENCE) && (self.work > self.limit || self.job.is_cancelled()) {
+        if self.work > self.limit || self.branchings.is_multiple_of(PATIENCE) && self.job.is_cancelled() {
             return Outcome::Dominated;
         }
         let (mut untried, mut waiting) = (below(self.layout.n) & !points, 0.0);

@@ -91,7 +91,7 @@ impl Problem {
         let instances: f64 = clauses.iter().map(|clause| (n as f64).powi(clause.variables as i32)).sum();
         let what = format!("the instances of these laws on {n} points");
         job.admit(&what, Cost { seconds: 0.0, bytes: INSTANCE_BYTES * instances }, "")?;
-        if instances > MAX_INSTANCES {
+        if instances + theory.residue.iter().map(|formula| formula.cost(n)).sum::<f64>() > MAX_INSTANCES {
             return Err(Error::refused(format!("{what} are too many: the limit is {MAX_INSTANCES:e}")));
         }
         // A law of symmetry leaves one cell for two tuples.
@@ -150,9 +150,9 @@ impl Problem {
         (0..symbols.len()).for_each(|symbol| grounder.add_degrees(symbol));
         grounder.with_propagator(|propagator| propagator.propagate());
         let Grounder { constraints, board, is_consistent, .. } = grounder;
-        let residue = match n {
+        let residue: Vec<_> = match n {
             0 => theory.laws.iter().map(|law| law.formula.clone()).collect(),
-            _ => theory.residue.clone(),
+            _ => theory.residue.iter().filter(|formula| !formula.says_nonempty()).cloned().collect(),
         };
         let is_consistent =
             is_consistent && residue.iter().all(|formula| Evaluator::new(&layout, &board).may_be(formula));

@@ -8,7 +8,7 @@ use super::cut::Cutter;
 use super::ground::{Identified, Problem, Scope};
 use super::layout::Model;
 use super::probe::{self, Goal};
-use super::search::{Search, Stage, Start};
+use super::search::{Haste, Search, Stage, Start};
 use super::strategy::Strategy;
 use super::theory::Theory;
 use crate::error::{Error, Result};
@@ -48,8 +48,12 @@ impl Listing {
     }
 
     fn subtrees(&self, job: &Job) -> Result<&[Start]> {
-        let cutter =
-            Cutter { strategy: self.strategy, prefix: (!self.quick).then_some(&[]), stops_early: false };
+        let cutter = Cutter {
+            strategy: self.strategy,
+            prefix: (!self.quick).then_some(&[]),
+            stops_early: false,
+            is_hasty: true,
+        };
         let cut = || match Search::new(&self.problem, job) {
             Some(mut search) => Ok(cutter.cut(&mut search, PIECES, CUTTING_STEPS)?.starts),
             None => Ok(Vec::new()),
@@ -106,6 +110,11 @@ impl Listing {
         let idle = lock(&self.idle).pop();
         let Some(mut search) = idle.or_else(|| Search::new(&self.problem, job)) else { return Ok(()) };
         search.job = job.clone();
+        let is_first = match self.subtrees.get().and_then(|subtrees| subtrees.first()) {
+            Some(Start::Prefix(first)) => first == piece,
+            first => first.is_some() && piece == [0],
+        };
+        search.haste = Some(Haste::new(is_first && !wants_orders));
         let mut nodes = 0u32;
         if search.enter(self.strategy, start) {
             search.walk(&mut |search, stage| {

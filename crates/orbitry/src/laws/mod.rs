@@ -23,6 +23,7 @@ mod properties;
 mod relabelings;
 mod sample;
 mod search;
+mod stored;
 mod strategy;
 #[cfg(test)]
 mod tests;

@@ -13,13 +13,17 @@ use crate::job::{Job, unless_refused};
 
 /// What a step takes: from 4 to 6 ns on semigroups, quandles and lattices.
 pub const STEP_SECONDS: f64 = 5e-9;
-/// Probing may take this share of the estimated work, and always this many steps.
+/// Probing may take this share of the estimated work. A poor choice can be a hundred times slower than its
+/// estimate, so it may also take as much as the estimate, between these numbers of steps.
 const SHARE: f64 = 0.06;
-const LEAST_STEPS: f64 = 1e6;
+const LEAST_STEPS: f64 = 3e6;
+const CHEAP_STEPS: f64 = 1e7;
 /// It ends at about this many, so that a refusal comes within seconds. A listing should begin sooner.
 const MOST_STEPS: u64 = 400_000_000;
 /// Differences below this many steps say little.
 const NOISE: u64 = 20_000;
+/// Below this many, only the first rival runs.
+const TRIVIAL: u64 = 8000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
@@ -76,6 +80,17 @@ fn extrapolate(works: &[u64], ahead: usize) -> f64 {
     (logarithm(0) + slope * ahead + bend * ahead * (ahead + 1.0) / 2.0).exp()
 }
 
+/// Work as a score, corrected for what only shows at larger sizes.
+fn handicapped(strategy: Strategy, work: u64) -> u64 {
+    match strategy {
+        // Old values first keep the tables symmetric for long, which costs up to n! at a node.
+        Strategy { descending: false, .. } => work + work / 4,
+        // Only after the diagonal can merged cells be counted at once.
+        Strategy { merges: true, diagonal_first: true, follows_values: true, .. } => work - work / 5,
+        _ => work,
+    }
+}
+
 /// Plans that compete on growing sizes.
 struct Race {
     /// The strategies that are still in it, with their scores so far, the best first.
@@ -95,17 +110,18 @@ impl Race {
     /// than the identity takes.
     fn estimate(&self) -> (f64, bool) {
         let direct = extrapolate(&self.works, self.ahead);
-        let split = self.split_works.as_ref().filter(|works| works.len() == self.works.len());
-        match split.map(|works| 2.0 * extrapolate(works, self.ahead)) {
+        let split = |works: &Vec<u64>| 2.0 * extrapolate(works, self.ahead + self.works.len() - works.len());
+        match self.split_works.as_ref().map(split) {
             Some(split) if split < direct && self.works.iter().any(|&work| work > NOISE) => (split, true),
             _ => (direct, false),
         }
     }
 
-    /// Whether probing can afford so many more steps.
-    fn affords(&self, steps: f64) -> bool {
-        let allowed = (SHARE * self.estimate().0).clamp(LEAST_STEPS, self.most_steps as f64);
-        steps < NOISE as f64 && self.spent < self.most_steps || self.spent as f64 + steps <= allowed
+    /// The steps that probing may still take.
+    fn allowance(&self) -> f64 {
+        let estimate = self.estimate().0;
+        let allowed = (SHARE * estimate).max(estimate.clamp(LEAST_STEPS, CHEAP_STEPS));
+        allowed.min(self.most_steps as f64) - self.spent as f64
     }
 
     /// The work of a plan, unless it is over the limit.
@@ -122,17 +138,23 @@ impl Race {
     fn run_rivals(&mut self, counter: &mut Counter) -> Result<()> {
         let (rivals, mut least) = (std::mem::take(&mut self.rivals), u64::MAX / 2);
         self.works.push(self.most_steps);
-        let last = self.works.len() - 1;
+        let (last, spent_before) = (self.works.len() - 1, self.spent);
         for &(score, strategy) in &rivals {
-            if !self.rivals.is_empty() && !self.affords(self.works[last] as f64) {
+            let work = self.works[last];
+            if !self.rivals.is_empty() && work < TRIVIAL && least < TRIVIAL && self.rivals.len() == 1 {
+                self.rivals = rivals;
+                return Ok(());
+            }
+            // Half is kept for the next size, which tells more, unless that is out of reach.
+            let has_next = self.ahead > 1 && 4.0 * extrapolate(&self.works, 1) < self.allowance();
+            let spent_here = if has_next && work > NOISE { self.spent - spent_before } else { 0 };
+            if !self.rivals.is_empty() && (work + spent_here) as f64 > self.allowance() && work > NOISE {
                 break;
             }
-            let limit = (least + least / 2 + NOISE).saturating_sub(score);
+            let limit = (least + least / 2 + NOISE / 4).saturating_sub(score);
             match self.trial(counter, Plan::direct(strategy), limit)? {
                 Some(work) => {
-                    // Only after the diagonal can merged cells be counted at once, which pays at larger sizes.
-                    let is_promising = strategy.merges && strategy.diagonal_first && strategy.follows_values;
-                    let score = score + if is_promising { work - work / 5 } else { work };
+                    let score = score + handicapped(strategy, work);
                     (least, self.works[last]) = (least.min(score), self.works[last].min(work));
                     self.rivals.push((score, strategy));
                 }
@@ -162,7 +184,7 @@ impl Race {
 
 /// The best plan for a problem, and an estimate of its steps.
 pub fn plan(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, job: &Job) -> Result<(Plan, f64)> {
-    let may_split = goal == Goal::Count && target.is_plain() && target.constraints.have_short_lists();
+    let may_split = goal == Goal::Count && target.can_split();
     let mut race = Race {
         rivals: candidates(theory, target, goal).into_iter().map(|strategy| (0, strategy)).collect(),
         works: Vec::new(),
@@ -172,7 +194,7 @@ pub fn plan(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, job: &
         most_steps: if goal == Goal::List { MOST_STEPS / 10 } else { MOST_STEPS },
     };
     for n in (2..scope.n).take_while(|_| target.root.is_some()) {
-        if race.works.iter().any(|&work| work > NOISE) && !race.affords(extrapolate(&race.works, 1)) {
+        if race.works.iter().any(|&work| work > NOISE) && extrapolate(&race.works, 1) > race.allowance() {
             break;
         }
         race.ahead = scope.n - n;

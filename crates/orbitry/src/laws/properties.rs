@@ -1,6 +1,6 @@
 //! What can be read off the clauses of any theory.
 
-use super::theory::{Atom, Clause, Literal, Sort, Term, Theory};
+use super::theory::{Atom, Clause, Formula, Literal, Sort, Term, Theory};
 use crate::combinat::union_find::UnionFind;
 
 /// The variables that are the arguments, if they all differ.
@@ -108,6 +108,14 @@ impl Clause {
         }
         let size = self.literals.len();
         size == other.literals.len() && size <= 6 && extend(Vec::new(), &self.literals, &other.literals)
+    }
+}
+
+impl Formula {
+    /// Whether this is `exists x x = x`, which only rules out the empty set.
+    pub fn says_nonempty(&self) -> bool {
+        let Formula::Exists(_, body) = self else { return false };
+        matches!(&**body, Formula::Literal(Literal { positive: true, atom: Atom::Equal(a, b) }) if a == b)
     }
 }
 

@@ -57,7 +57,8 @@ impl Index {
     }
 
     fn cut(&self, prefix: &[u32], (wanted, steps): (usize, u64), job: &Job) -> Result<Vec<Start>> {
-        let cutter = Cutter { strategy: self.order, prefix: Some(prefix), stops_early: false };
+        let cutter =
+            Cutter { strategy: self.order, prefix: Some(prefix), stops_early: false, is_hasty: false };
         let starts = self.with_counter(job, |counter| {
             let cut = cutter.cut(&mut counter.search, wanted, steps)?;
             Ok(if cut.is_final { cutter.at(&mut counter.search, self.cells.len(), usize::MAX)? } else { cut }

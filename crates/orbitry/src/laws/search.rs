@@ -18,8 +18,8 @@ use crate::combinat::subsets::members;
 use crate::error::{Error, Result};
 use crate::job::Job;
 
-/// More relabelings than this are slower to keep than to find afresh at each node.
-const MAX_RELABELINGS: u32 = 1000;
+/// As many relabelings are kept as it took steps to find them afresh, within these bounds.
+const KEPT_RELABELINGS: (u64, u64) = (1000, 1 << 20);
 
 /// How far the tables of a node are settled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,6 +45,23 @@ impl Default for Start {
     }
 }
 
+/// On the way to a first model, an inner node is taken on trust where its test for dominance is long. That only
+/// prunes less. The tests get longer as the way does, since there may be no model.
+#[derive(Debug, Clone, Copy)]
+pub struct Haste {
+    steps: u64,
+    /// Whether no model comes before this search, so that its first needs no test. That leaves its group unknown.
+    is_at_start: bool,
+}
+
+impl Haste {
+    const MORE_STEPS: u64 = 100;
+
+    pub fn new(is_at_start: bool) -> Haste {
+        Haste { steps: 50_000, is_at_start }
+    }
+}
+
 /// What a node knows beside its tables.
 #[derive(Debug, Clone, Copy, Default)]
 struct Node {
@@ -61,6 +78,8 @@ struct Node {
     constants: u64,
     /// Whether the relabelings are kept.
     is_tracked: bool,
+    /// More of them are slower to keep than to find afresh at each node.
+    most_relabelings: u32,
 }
 
 /// A node whose branches are being tried.
@@ -86,6 +105,8 @@ pub struct Search {
     pub job: Job,
     /// Searches from scratch are called off at this much work, and the results are then worthless.
     pub work_limit: u64,
+    /// It ends at the first leaf.
+    pub haste: Option<Haste>,
     strategy: Strategy,
     order: Vec<Cell>,
     /// For each point, the cells that have it as an argument, in that order.
@@ -113,6 +134,7 @@ impl Search {
             registers: Registers::default(),
             job: job.clone(),
             work_limit: u64::MAX,
+            haste: None,
             strategy: Strategy::CONCENTRIC,
             order: Vec::new(),
             cells_on: Vec::new(),
@@ -227,6 +249,9 @@ impl Search {
         loop {
             let stage = self.stage();
             self.check()?;
+            if stage == Stage::Complete {
+                self.haste = None;
+            }
             let goes_on = visit(self, stage)?;
             if goes_on && stage != Stage::Complete {
                 self.fork(stage);
@@ -457,7 +482,7 @@ impl Search {
     /// Propagates the laws and the relabelings in turn: from this event on, or with None from scratch.
     fn track(&mut self, first_event: Option<usize>) -> Result<(), Halt> {
         let (mut seen, mut is_new) = (first_event.unwrap_or(self.board.events.len()), true);
-        self.relabelings.limit = if first_event.is_some() { MAX_RELABELINGS } else { u32::MAX };
+        self.relabelings.limit = if first_event.is_some() { self.node.most_relabelings } else { u32::MAX };
         loop {
             if !self.propagate() {
                 return Err(Halt::Dominated);
@@ -492,15 +517,23 @@ impl Search {
         } else if self.problem.identified == Identified::Never {
             return true;
         }
+        let is_leaf = self.stage() == Stage::Complete;
+        let haste = if is_leaf { self.haste.take() } else { self.haste };
+        if is_leaf && haste.is_some_and(|haste| haste.is_at_start) {
+            return true;
+        }
+        self.haste.iter_mut().for_each(|haste| haste.steps += Haste::MORE_STEPS);
+        let most_steps = self.haste.map_or(u64::MAX, |haste| haste.steps);
         let mut dominance = Dominance::new(&self.problem.layout, &self.board, &self.decisions, &self.job);
-        dominance.limit = self.work_limit.saturating_sub(self.board.work);
+        dominance.limit = self.work_limit.saturating_sub(self.board.work).min(most_steps);
         let survey = dominance.survey(self.problem.identified == Identified::WithOpposites);
-        self.board.work += dominance.work;
-        let Some(survey) = survey else { return false };
+        let dominance_work = dominance.work;
+        self.board.work += dominance_work;
+        let Some(survey) = survey else { return dominance_work > most_steps };
         self.surveyed_order = survey.order;
-        let are_few = survey.relabelings < f64::from(MAX_RELABELINGS / 4);
-        self.node.is_tracked =
-            are_few && self.problem.layout.values <= WIDTH && self.stage() != Stage::Complete;
+        self.node.most_relabelings = dominance_work.clamp(KEPT_RELABELINGS.0, KEPT_RELABELINGS.1) as u32;
+        let are_few = survey.relabelings < f64::from(self.node.most_relabelings / 4);
+        self.node.is_tracked = are_few && self.problem.layout.values <= WIDTH && !is_leaf;
         !self.node.is_tracked || self.track(None).is_ok() && self.may_keep_residue()
     }
 

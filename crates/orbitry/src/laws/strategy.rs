@@ -62,13 +62,6 @@ impl Strategy {
         }
     }
 
-    /// The order of the cells in words, for stored files.
-    pub fn name(&self) -> String {
-        let shape = ["concentric", "hooks", "rows", "columns"][self.shape as usize];
-        let leader = self.leader.map(|symbol| format!(", part {} first", symbol + 1)).unwrap_or_default();
-        format!("{shape}{}{leader}", if self.diagonal_first { ", diagonal first" } else { "" })
-    }
-
     pub fn order(&self, layout: &Layout) -> Vec<Cell> {
         let mut cells: Vec<_> = layout.cells().collect();
         cells.sort_by_key(|&cell| {

@@ -213,7 +213,8 @@ fn check_plans(theory: &Theory, n: usize, identified: Identified, plans: usize, 
         (counter.search.board.work, counter.search.work_limit) = (0, limit);
         let (mut starts, mut order, mut totals) = (vec![Default::default()], plan.strategy, Vec::new());
         if let Some(prefix) = prefix {
-            let cutter = Cutter { strategy: plan.strategy, prefix, stops_early: plan.by_components };
+            let cutter =
+                Cutter { strategy: plan.strategy, prefix, stops_early: plan.by_components, is_hasty: false };
             starts = cutter.cut(&mut counter.search, 20, 100_000)?.starts;
             order = if prefix.is_some() { order.order_alone() } else { order };
         }
@@ -393,4 +394,23 @@ fn a_cancelled_count_is_not_remembered() {
     job.cancel();
     assert_eq!(models.fix(&scope, &shape, &job).unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(models.fix(&scope, &shape, &Job::new()).unwrap().total(), 113);
+}
+
+#[test]
+fn a_stored_cut_is_read_from_its_name() {
+    let name = "counting models by classes (rows, diagonal first, part 2 first; 12 0 9)";
+    let cut = super::stored::StoredCut::parse(name).unwrap();
+    assert_eq!((cut.order.leader, &cut.lengths[..], &cut.name()[..]), (Some(1), &[12, 0, 9][..], name));
+    assert_eq!(super::stored::StoredCut::parse("counting models by cycle types (rows; 1)"), None);
+}
+
+#[test]
+fn the_first_model_of_a_hopeless_size_comes_soon_and_one_thread_counts_by_symmetry() {
+    let job = Job::new().threads(1).unwrap();
+    let large = Family::parse("Semigroup").unwrap().structures(&Selection::new().size(24), &job).unwrap();
+    let mut line = Vec::new();
+    large.write_list(&crate::Printing::new().limit(1), &mut line, &job).unwrap();
+    assert!(large.canon(std::str::from_utf8(&line).unwrap(), &job).is_ok());
+    let rows = Family::parse("FiniteGroup").unwrap().count_by_symmetry(&Query::new().size(8), &job).unwrap();
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| row.order.to_u64().unwrap())), [4, 8, 24, 168]);
 }
