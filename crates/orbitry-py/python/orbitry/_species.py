@@ -66,7 +66,7 @@ def number(value: Number, least: int = SUM) -> Piece:
     return (value, least) if isinstance(value, Size) else _digits(value)
 
 
-def call(name: str, *arguments: Piece, **keywords: Piece | None) -> list[Piece]:
+def call(name: str, /, *arguments: Piece, **keywords: Piece | None) -> list[Piece]:
     """The pieces of ``name(arguments)``, without the keywords that are None."""
     named: list[list[Piece]] = [[f"{key}=", value] for key, value in keywords.items() if value is not None]
     return listed([[argument] for argument in arguments] + named, f"{name}(", ")")
