@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbitry::{Folder, Integer, Notation, Oeis, Query, Selection, Sheet};
+use orbitry::{AsymptoticQuery, Folder, Integer, Notation, Oeis, Query, Selection, Sheet};
 use pyo3::prelude::*;
 
 use crate::convert::{InputError, Int, exception, ratio};
@@ -121,6 +121,24 @@ impl Family {
             (index.size, index.markers, terms.collect(), text, latex)
         };
         job.run(py, move |job| Ok(family.index(&query(sizes), job)?.into_iter().map(convert).collect()))
+    }
+
+    fn asymptotics(
+        &self,
+        job: &Bound<'_, Job>,
+        labeled: Option<bool>,
+        marker: Option<String>,
+        digits: u64,
+    ) -> PyResult<Vec<(String, String)>> {
+        let mut query = AsymptoticQuery::new().digits(digits.try_into().unwrap_or(u32::MAX));
+        if let Some(labeled) = labeled {
+            query = query.labeled(labeled);
+        }
+        if let Some(marker) = marker {
+            query = query.marker(marker);
+        }
+        let family = self.0.clone();
+        job.get().run(job.py(), move |job| Ok(family.asymptotics(&query, job)?.rows()))
     }
 
     fn group(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Summary>> {

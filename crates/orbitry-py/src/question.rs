@@ -77,6 +77,13 @@ impl Question {
         Question(question)
     }
 
+    /// The question whose plot has the derived curve, or has not.
+    fn beside(&self, asymptotics: bool) -> Question {
+        let mut question = self.0.clone();
+        question.asymptotics = asymptotics;
+        Question(question)
+    }
+
     fn files(&self) -> Files {
         self.0.family().map(files_of).unwrap_or_default()
     }
@@ -135,15 +142,16 @@ impl Question {
         let model = fit.map(|name| name.parse::<FitModel>()).transpose().map_err(exception)?;
         let question = self.0.clone();
         job.get().run_long(job.py(), move |job| {
+            let formula = question.formula(job)?;
             let answer = question.answer(job)?;
             let fit = match (&answer, model) {
                 (Answer::Stats(rows), Some(model)) => Some(model.fit(rows)?),
                 _ => None,
             };
             let plot = match (&answer, title) {
-                (Answer::Counts(counts), Some(title)) => Some(Picture::growth(&title, counts)?.svg),
+                (Answer::Counts(counts), Some(title)) => Some(Picture::growth_beside(&title, counts, formula.as_ref())?.svg),
                 (Answer::Stats(rows), Some(title)) => {
-                    Some(Picture::statistics(&title, rows, fit.as_ref())?.svg)
+                    Some(Picture::statistics_beside(&title, rows, fit.as_ref(), formula.as_ref())?.svg)
                 }
                 _ => None,
             };

@@ -20,6 +20,7 @@
 //! | For | See |
 //! | --- | --- |
 //! | counts, statistics, cycle indices | [`Family::count`], [`Family::stats`], [`Family::index`] |
+//! | growth, and a marker's mean for large sizes | [`Family::asymptotics`] |
 //! | groups | [`Family::group`] |
 //! | listing, sampling, ranking | [`Family::structures`] |
 //! | crystals | [`Family::crystal`], [`Folder`] |

@@ -38,6 +38,9 @@ pub struct Count {
     /// Also draw the growth on a logarithmic scale, as SVG; - prints the plot alone
     #[arg(long, value_name = "FILE", value_parser = parse_svg_path, conflicts_with = "modulus")]
     plot: Option<PathBuf>,
+    /// Add to the plot the curve that `orbitry asymptotics` derives
+    #[arg(long, requires = "plot")]
+    asymptotics: bool,
     /// The form of the output
     #[arg(long, default_value = "text", value_parser = format_names())]
     format: String,
@@ -58,6 +61,7 @@ impl Count {
         question.modulus = self.modulus;
         question.inventory = self.inventory;
         question.by_symmetry = self.by_symmetry;
+        question.asymptotics = self.asymptotics;
         question.format = unless_text(&self.format);
         self.long.run(&question, self.plot.as_deref(), context)
     }
@@ -65,7 +69,8 @@ impl Count {
 
 pub fn print(question: &Question, counts: &Counts, plot: Option<&Path>, context: &Context) -> Outcome {
     if let Some(path) = plot {
-        save(&Picture::growth(question.family()?.text(), counts)?, path)?;
+        let formula = question.formula(&context.job)?;
+        save(&Picture::growth_beside(question.family()?.text(), counts, formula.as_ref())?, path)?;
         if path == Path::new("-") {
             return Ok(());
         }

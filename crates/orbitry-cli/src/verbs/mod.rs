@@ -1,5 +1,6 @@
 //! The verbs, each with its arguments and its output.
 
+mod asymptotics;
 mod count;
 mod crystal;
 mod draw;
@@ -26,6 +27,8 @@ pub enum Verb {
     Count(count::Count),
     /// The mean and variance of a marker
     Stats(stats::Stats),
+    /// How the counts of a species grow, and the mean and variance of a marker for large sizes
+    Asymptotics(asymptotics::Asymptotics),
     /// The cycle index of a group or a species
     Index(index::Index),
     #[command(flatten)]
@@ -59,6 +62,7 @@ impl Verb {
         match self {
             Verb::Count(verb) => verb.run(context),
             Verb::Stats(verb) => verb.run(context),
+            Verb::Asymptotics(verb) => verb.run(context),
             Verb::Index(verb) => verb.run(context),
             Verb::Group(verb) => verb.run(context),
             Verb::Listing(verb) => verb.run(context),

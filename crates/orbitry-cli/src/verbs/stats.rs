@@ -30,6 +30,9 @@ pub struct Stats {
     /// Fit a + b log n, a + b n or a + b sqrt n to the means, by least squares
     #[arg(long, value_name = "log|linear|sqrt")]
     fit: Option<FitModel>,
+    /// Add to the plot the curve that `orbitry asymptotics` derives
+    #[arg(long, requires = "plot")]
+    asymptotics: bool,
     /// The form of the output; `terms` gives the totals
     #[arg(long, default_value = "text", value_parser = format_names())]
     format: String,
@@ -43,6 +46,7 @@ impl Stats {
         question.labeled = self.labels.labeled();
         question.marker = self.marker;
         question.fit = self.fit;
+        question.asymptotics = self.asymptotics;
         question.format = unless_text(&self.format);
         self.long.run(&question, self.plot.as_deref(), context)
     }
@@ -56,7 +60,8 @@ pub fn print(
 ) -> Outcome {
     let (fit, format) = (question.fit.map(|model| model.fit(rows)).transpose()?, format_of(question)?);
     if let Some(path) = plot {
-        save(&Picture::statistics(question.family()?.text(), rows, fit.as_ref())?, path)?;
+        let formula = question.formula(&context.job)?;
+        save(&Picture::statistics_beside(question.family()?.text(), rows, fit.as_ref(), formula.as_ref())?, path)?;
         if path == Path::new("-") {
             return Ok(());
         }

@@ -47,7 +47,7 @@ from ._groups import (
 )
 from ._groups import builder as _builder
 from ._jobs import LongOptions, Options
-from ._results import CycleIndex, Estimate, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term
+from ._results import Asymptotics, CycleIndex, Estimate, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term
 from ._species import (
     Bracelet,
     Chain,
@@ -99,6 +99,7 @@ from ._verbs import on_programs as _on_programs
 
 __version__ = _native.VERSION
 
+asymptotics = _on_programs(Family.asymptotics)
 canon = _on_programs(Family.canon)
 count = _on_programs(Family.count)
 count_by_symmetry = _on_programs(Family.count_by_symmetry)
@@ -194,6 +195,7 @@ __all__ = [
     "Set",
     "Species",
     "Stats",
+    "Asymptotics",
     "Structure",
     "Subset",
     "Sum",
@@ -227,6 +229,7 @@ __all__ = [
     "regular",
     "sample",
     "stats",
+    "asymptotics",
     "unrank",
 ]
 

@@ -31,7 +31,7 @@ from ._errors import InputError
 from ._jobs import LongOptions, Options, answer, job
 from ._listing import Listing, line_of, value
 from ._native import Question
-from ._results import CycleIndex, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term, fraction
+from ._results import Asymptotics, asymptotics_of, CycleIndex, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term, fraction
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -263,6 +263,22 @@ class Family:
 
         return self._for_sizes(n, answers, options.get("checkpoint") is not None)
 
+    def asymptotics(
+        self,
+        *,
+        labeled: bool | None = None,
+        marker: str | None = None,
+        digits: SupportsIndex = 20,
+        **options: Unpack[Options],
+    ) -> Asymptotics:
+        """How a species' counts grow, and a marker's mean and variance. Every digit is right.
+
+        >>> Family("Tree").asymptotics(digits=8).growth
+        Decimal('2.9557653')
+        """
+        rows = self._compiled().asymptotics(job(options), truth(labeled), marker, whole(digits, "digits"))
+        return asymptotics_of(dict(rows))
+
     def index(self, n: Sizes = None, **options: Unpack[Options]) -> Any:
         """The ``CycleIndex`` of a group, or the part of size n of a species' cycle index series.
 
@@ -490,10 +506,11 @@ class Family:
         *,
         labeled: bool | None = None,
         title: str | None = None,
+        asymptotics: bool = False,
         **options: Unpack[LongOptions],
     ) -> Picture:
-        """A plot of the counts against consecutive sizes, on a logarithmic scale."""
-        question = Question.count(self._compiled(), consecutive(n), truth(labeled))
+        """A plot of the counts against consecutive sizes, on a logarithmic scale, perhaps with the derived curve."""
+        question = Question.count(self._compiled(), consecutive(n), truth(labeled)).beside(bool(asymptotics))
         return Picture(answer(question, options, self.text if title is None else title)[2])
 
     def plot_stats(
@@ -504,10 +521,11 @@ class Family:
         marker: str | None = None,
         fit: Literal["log", "linear", "sqrt"] | None = None,
         title: str | None = None,
+        asymptotics: bool = False,
         **options: Unpack[LongOptions],
     ) -> Picture:
-        """A plot of a marker's mean and spread against consecutive sizes, with a fit if one is named."""
-        question = Question.stats(self._compiled(), consecutive(n), truth(labeled), marker)
+        """A plot of a marker's mean and spread against consecutive sizes, perhaps with a fit or the derived curve."""
+        question = Question.stats(self._compiled(), consecutive(n), truth(labeled), marker).beside(bool(asymptotics))
         _, fitted, svg = answer(question, options, self.text if title is None else title, fit)
         return Picture(svg, fit=Fit(fit, *fitted) if fit else None)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -119,6 +120,33 @@ def _unpickle_node(rows: list[Any], line: str | None) -> Node:
     root: Node = done[0]
     root.line = line
     return root
+
+
+@dataclass(frozen=True)
+class Asymptotics:
+    """The count is asymptotic to ``constant * growth**n * n**exponent``, times n! if labeled.
+
+    That holds for the n that leave ``residue`` modulo ``period``. ``mean`` and ``variance`` give the coefficient
+    of each of ``"quadratic"``, ``"linear"``, ``"sqrt"``, ``"log"`` and ``"constant"`` that they have.
+    """
+
+    growth: Decimal
+    exponent: Fraction
+    constant: Decimal
+    period: int
+    residue: int
+    mean: dict[str, Decimal]
+    variance: dict[str, Decimal]
+
+
+def asymptotics_of(rows: dict[str, str]) -> Asymptotics:
+    """From the lines of ``orbitry asymptotics``."""
+    mean, variance = (
+        {name.removeprefix(prefix): Decimal(text) for name, text in rows.items() if name.startswith(prefix)}
+        for prefix in ("mean_", "variance_")
+    )
+    growth, exponent, constant = Decimal(rows["growth"]), Fraction(rows["exponent"]), Decimal(rows["constant"])
+    return Asymptotics(growth, exponent, constant, int(rows["period"]), int(rows.get("residue", 0)), mean, variance)
 
 
 class Stats(NamedTuple):

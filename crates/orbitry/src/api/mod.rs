@@ -1,5 +1,6 @@
 //! The public API: thin fronts over the engines. All that is `pub` here is kept for good.
 
+mod asymptotics;
 mod count;
 mod crystal;
 mod draw;
@@ -17,6 +18,7 @@ mod shard;
 mod stats;
 mod symmetry;
 
+pub use asymptotics::*;
 pub use count::*;
 pub use crystal::*;
 pub use draw::*;

@@ -121,6 +121,8 @@ options! {
     pub orbit_size: bool = "--orbit-size", Printing;
     /// Prints this fit of the statistics.
     pub fit: Option<FitModel> = "--fit", Printing;
+    /// Draws [`Question::formula`] in the plot.
+    pub asymptotics: bool = "--asymptotics", Printing;
     /// The name of the output's format, unless it is plain text.
     pub format: Option<String> = "--format", Printing;
 }

@@ -55,7 +55,7 @@ fn no_marker() -> Error {
         .help("mark what to count, as in `Set(Mark(u)*Cyc)`")
 }
 
-fn position(markers: &[String], wanted: Option<&str>) -> Result<usize> {
+pub(super) fn position(markers: &[String], wanted: Option<&str>) -> Result<usize> {
     let choices = format!("choose one of {} with --marker", markers.join(", "));
     match (wanted, markers.len()) {
         (_, 0) => Err(no_marker()),

@@ -1,5 +1,6 @@
 //! Arithmetic that knows nothing of what is being counted.
 
+pub mod ball;
 pub mod components;
 pub mod crt;
 pub mod cycle_type;

@@ -13,6 +13,7 @@ const BAND: &str = "#d3e8f5";
 const FITTED: &str = "#d55e00";
 const CURVE_STYLE: [(&str, &str); 2] = [("stroke", CURVE), ("stroke-width", "2")];
 const FIT_STYLE: [(&str, &str); 3] = [("stroke", FITTED), ("stroke-width", "2"), ("stroke-dasharray", "6 4")];
+const FORMULA_STYLE: [(&str, &str); 3] = [("stroke", "#009e73"), ("stroke-width", "2"), ("stroke-dasharray", "2 3")];
 
 /// A statistic at one size.
 #[derive(Debug, Clone, Copy)]
@@ -20,6 +21,13 @@ pub struct Spread {
     pub size: u64,
     pub mean: f64,
     pub deviation: f64,
+}
+
+/// A formula that is drawn beside exact values.
+pub struct Formula {
+    pub text: String,
+    /// Its values at the sizes of the plot.
+    pub points: Vec<(f64, f64)>,
 }
 
 /// A range that ends on round numbers.
@@ -120,6 +128,12 @@ impl Chart {
         }
     }
 
+    /// Draws a formula, and gives its entry in the key.
+    fn formula(&mut self, formula: &Formula) -> Figure {
+        self.figure.path(&polyline(self.places(formula.points.iter().copied())), &FORMULA_STYLE);
+        key_entry(&formula.text, &FORMULA_STYLE)
+    }
+
     fn document(self, title: &str, key: &[Figure]) -> String {
         let width = self.figure.width();
         let parts =
@@ -137,7 +151,7 @@ fn key_entry(text: &str, style: &[(&str, &str)]) -> Figure {
 }
 
 /// The mean within a band of one standard deviation. `rows` are in order of size.
-pub fn statistic(title: &str, rows: &[Spread], fit: Option<&Fit>) -> Result<String> {
+pub fn statistic(title: &str, rows: &[Spread], fit: Option<&Fit>, formula: Option<&Formula>) -> Result<String> {
     let (Some(first), Some(last)) = (rows.first(), rows.last()) else {
         return Err(Error::input("there is nothing to plot: none of these sizes has a structure"));
     };
@@ -151,7 +165,8 @@ pub fn statistic(title: &str, rows: &[Spread], fit: Option<&Fit>) -> Result<Stri
         Some((n, fit?.at(n))).filter(|_| n >= 1.0 || fit.is_some_and(|fit| fit.at(0.0).is_finite()))
     });
     let fitted: Vec<(f64, f64)> = fitted.collect();
-    let heights = edge(1.0).chain(edge(-1.0)).chain(fitted.iter().copied()).map(|(_, y)| y);
+    let derived = formula.map_or(&[][..], |formula| &formula.points);
+    let heights = edge(1.0).chain(edge(-1.0)).chain(fitted.iter().chain(derived).copied()).map(|(_, y)| y);
     let mut chart = Chart::new(Axis::new(edge(0.0).map(|(n, _)| n), 1.0), Axis::new(heights, 0.0), false);
     let band: Vec<Point> =
         chart.places(edge(1.0)).into_iter().chain(chart.places(edge(-1.0)).into_iter().rev()).collect();
@@ -165,19 +180,23 @@ pub fn statistic(title: &str, rows: &[Spread], fit: Option<&Fit>) -> Result<Stri
         chart.figure.path(&polyline(chart.places(fitted.into_iter())), &FIT_STYLE);
         key.push(key_entry(&fit.to_string(), &FIT_STYLE));
     }
+    key.extend(formula.map(|formula| chart.formula(formula)));
     Ok(chart.document(title, &key))
 }
 
 /// Counts on a logarithmic scale, from each size's base-10 logarithm. `note` says what the curve shows.
-pub fn growth(title: &str, logarithms: &[(u64, f64)], note: &str) -> Result<String> {
+pub fn growth(title: &str, logarithms: &[(u64, f64)], note: &str, formula: Option<&Formula>) -> Result<String> {
     if logarithms.is_empty() {
         return Err(Error::input("there is nothing to plot: a logarithmic scale cannot show counts of 0"));
     }
     let points = || logarithms.iter().map(|&(size, logarithm)| (size as f64, logarithm));
+    let heights = points().chain(formula.map_or(&[][..], |formula| &formula.points).iter().copied());
     let mut chart =
-        Chart::new(Axis::new(points().map(|(n, _)| n), 1.0), Axis::new(points().map(|(_, y)| y), 1.0), true);
+        Chart::new(Axis::new(points().map(|(n, _)| n), 1.0), Axis::new(heights.map(|(_, y)| y), 1.0), true);
     chart.curve(points());
-    Ok(chart.document(title, &[key_entry(note, &CURVE_STYLE)]))
+    let mut key = vec![key_entry(note, &CURVE_STYLE)];
+    key.extend(formula.map(|formula| chart.formula(formula)));
+    Ok(chart.document(title, &key))
 }
 
 #[cfg(test)]

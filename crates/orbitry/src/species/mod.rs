@@ -1,6 +1,7 @@
 //! Species: a checked system of equations, and one module for each way of reading it.
 
 mod algebra;
+pub mod analytic;
 mod circuit;
 mod connected;
 mod count;

@@ -3,7 +3,7 @@
 //! `ORBITRY_TEST_PROGRAMS=100000` runs that many programs.
 
 mod brute_force;
-mod programs;
+pub(super) mod programs;
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ use crate::arith::simd::Simd;
 use crate::arith::weight::{Monomial, Weight};
 use crate::{ErrorKind, Family, Job};
 
-fn read(text: &str) -> crate::Result<(Arc<Species>, usize)> {
+pub(super) fn read(text: &str) -> crate::Result<(Arc<Species>, usize)> {
     match Family::parse(text)?.instance(None)? {
         Instance::Group(group) => Instance::species_of(&group),
         Instance::Species(species, root) => Ok((species, root)),
