@@ -160,10 +160,14 @@ impl Family {
         labeled: Option<bool>,
         conditions: Conditions,
         notation: &str,
-        quick: bool,
+        method: (bool, Option<f64>),
     ) -> PyResult<Structures> {
+        let (quick, within) = method;
         let notation = Notation::ALL.iter().find(|own| own.name() == notation);
         let mut selection = Selection::new().notation(notation.copied().unwrap_or_default()).quick(quick);
+        if let Some(share) = within {
+            selection = selection.within(share);
+        }
         if let Some(size) = size {
             selection = selection.size(size);
         }

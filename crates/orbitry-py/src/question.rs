@@ -149,7 +149,9 @@ impl Question {
                 _ => None,
             };
             let plot = match (&answer, title) {
-                (Answer::Counts(counts), Some(title)) => Some(Picture::growth_beside(&title, counts, formula.as_ref())?.svg),
+                (Answer::Counts(counts), Some(title)) => {
+                    Some(Picture::growth_beside(&title, counts, formula.as_ref())?.svg)
+                }
                 (Answer::Stats(rows), Some(title)) => {
                     Some(Picture::statistics_beside(&title, rows, fit.as_ref(), formula.as_ref())?.svg)
                 }

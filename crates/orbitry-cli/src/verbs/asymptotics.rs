@@ -38,7 +38,8 @@ impl Asymptotics {
         let rows = self.program.family(context)?.asymptotics(&query, &context.job)?.rows();
         let text = match self.format.as_str() {
             "json" => {
-                let fields: Vec<_> = rows.iter().map(|(name, value)| format!(r#""{name}": "{value}""#)).collect();
+                let fields: Vec<_> =
+                    rows.iter().map(|(name, value)| format!(r#""{name}": "{value}""#)).collect();
                 format!("{{{}}}", fields.join(", "))
             }
             _ => rows.iter().map(|(name, value)| format!("{name} {value}")).collect::<Vec<_>>().join("\n"),

@@ -51,6 +51,9 @@ pub enum Verb {
         /// Gives the same lines on every run [default: a new one]
         #[arg(long, value_name = "S")]
         seed: Option<u64>,
+        /// Let the size differ from -n by this share, such as 10%; implies --quick
+        #[arg(long, value_name = "SHARE", value_parser = parse_share)]
+        within: Option<f64>,
         /// The folder that gets a file for each draw, with --format cif, poscar or extxyz
         #[arg(short, long, value_name = "DIR", help_heading = "Crystals")]
         output: Option<PathBuf>,
@@ -83,6 +86,13 @@ pub enum Verb {
         #[command(flatten)]
         print: PrintArgs,
     },
+}
+
+/// `10%` or `0.1`.
+fn parse_share(text: &str) -> Result<f64, String> {
+    let (number, whole) = text.trim().strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    let share = number.trim().parse::<f64>().map(|number| number / whole).ok();
+    share.filter(|share| (0.0..=1.0).contains(share)).ok_or_else(|| "write a share from 0% to 100%".into())
 }
 
 /// The structures of each size that a question asks for.
@@ -235,8 +245,9 @@ impl Verb {
                     out.outcome(written).map(|()| out.room != Some(0))
                 })
             }
-            Verb::Sample { select, count, mut seed, output, overwrite, print, method } => {
-                let question = print.question(&select, method.quick, context)?;
+            Verb::Sample { select, count, mut seed, within, output, overwrite, print, method } => {
+                let mut question = print.question(&select, method.quick, context)?;
+                question.within = within;
                 if let Some(path) = &output {
                     let folder =
                         Folder::new(path).overwrite(overwrite).sample(count, seed.unwrap_or_else(new_seed));

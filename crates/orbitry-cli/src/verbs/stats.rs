@@ -61,7 +61,10 @@ pub fn print(
     let (fit, format) = (question.fit.map(|model| model.fit(rows)).transpose()?, format_of(question)?);
     if let Some(path) = plot {
         let formula = question.formula(&context.job)?;
-        save(&Picture::statistics_beside(question.family()?.text(), rows, fit.as_ref(), formula.as_ref())?, path)?;
+        save(
+            &Picture::statistics_beside(question.family()?.text(), rows, fit.as_ref(), formula.as_ref())?,
+            path,
+        )?;
         if path == Path::new("-") {
             return Ok(());
         }

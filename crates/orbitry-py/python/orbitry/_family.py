@@ -314,8 +314,9 @@ class Family:
         options: Options,
         notation: str = "text",
         quick: bool = False,
+        within: float | None = None,
     ) -> _native.Structures:
-        key = (optional(n, "a size"), truth(labeled), conditions(where), notation, bool(quick))
+        key = (optional(n, "a size"), truth(labeled), conditions(where), notation, (bool(quick), within))
         selected = self._selected
         if selected is None or selected[0] != key:
             selected = self._selected = key, self._compiled().structures(job(options), *key)
@@ -331,6 +332,7 @@ class Family:
         orbit_size: bool,
         quick: bool,
         options: Options,
+        within: float | None = None,
     ) -> Iterator[Callable[[], _native.Stream]]:
         if format not in ("value", *_native.NOTATIONS):
             *most, last = map(repr, ["value", *_native.NOTATIONS])
@@ -338,7 +340,7 @@ class Family:
         notation = "text" if format == "value" else format
 
         def start(size: Any) -> _native.Stream:
-            structures = self._structures(size, labeled, where, options, notation, quick)
+            structures = self._structures(size, labeled, where, options, notation, quick, within)
             return structures.stream(job(options), sample, format == "value", bool(orbit_size))
 
         sizes = several(n)
@@ -382,11 +384,16 @@ class Family:
         orbit_size: bool = False,
         format: str = "value",
         quick: bool = False,
+        within: float | None = None,
         **options: Unpack[Options],
     ) -> Iterator[Any]:
-        """A lazy iterator over ``count`` exactly uniform draws from ``list``. A seed repeats a run."""
+        """A lazy iterator over ``count`` exactly uniform draws from ``list``. A seed repeats a run.
+
+        ``within=0.1`` lets the size differ from ``n`` by a tenth, and implies ``quick``.
+        """
         sample = whole(count, "the count"), seed_or_new(seed)
-        return Listing(self._streams(n, labeled, where, sample, format, orbit_size, quick, options), None)
+        streams = self._streams(n, labeled, where, sample, format, orbit_size, quick, options, within)
+        return Listing(streams, None)
 
     def canon(
         self,

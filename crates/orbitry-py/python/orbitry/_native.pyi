@@ -101,7 +101,7 @@ class Family:
         labeled: bool | None,
         conditions: Sequence[tuple[str, int]],
         notation: str,
-        quick: bool,
+        method: tuple[bool, float | None],
     ) -> Structures: ...
     def lowest(
         self, job: Job, size: int | None, count: int, notation: str

@@ -62,7 +62,9 @@ pub struct Decimal(String);
 impl Decimal {
     /// A ball that holds 0 must be below the last decimal place, and is written with that many zeros.
     fn new(ball: &Ball, digits: u32) -> Result<Decimal> {
-        let Some(sign) = ball.sign() else { return Ok(Decimal(format!("0.{}", "0".repeat(digits as usize)))) };
+        let Some(sign) = ball.sign() else {
+            return Ok(Decimal(format!("0.{}", "0".repeat(digits as usize))));
+        };
         if ball.top().abs() > 1 << 26 {
             return Err(Error::refused("a constant of this formula is too large or too small to be written"));
         }
@@ -77,7 +79,9 @@ impl Decimal {
             exponent += 1;
         }
         let (all, sign) = (rounded(exponent), if sign.is_lt() { "-" } else { "" });
-        let pointed = |place: usize| format!("{sign}{}{}{}", &all[..place], if place < all.len() { "." } else { "" }, &all[place..]);
+        let pointed = |place: usize| {
+            format!("{sign}{}{}{}", &all[..place], if place < all.len() { "." } else { "" }, &all[place..])
+        };
         Ok(Decimal(match exponent {
             -5..0 => format!("{sign}0.{}{all}", "0".repeat((-1 - exponent) as usize)),
             0.. if exponent < i64::from(digits) => pointed(exponent as usize + 1),
@@ -132,7 +136,9 @@ impl Asymptotics {
         ];
         rows.extend((self.period > 1).then(|| ("residue".into(), self.residue.to_string())));
         for (moment, terms) in [("mean", &self.mean), ("variance", &self.variance)] {
-            rows.extend(terms.iter().map(|(scale, value)| (format!("{moment}_{}", scale.name()), value.to_string())));
+            rows.extend(
+                terms.iter().map(|(scale, value)| (format!("{moment}_{}", scale.name()), value.to_string())),
+            );
         }
         rows
     }
@@ -156,10 +162,13 @@ impl Family {
             return Err(Error::input(format!("the number of digits must be from 1 to {MAX_DIGITS}")));
         }
         self.run(job, || {
-            let Some(Instance::Species(species, root)) = (!self.uses_size()).then(|| self.instance(None)).transpose()?
+            let Some(Instance::Species(species, root)) =
+                (!self.uses_size()).then(|| self.instance(None)).transpose()?
             else {
                 return Err(Error::input("growth is derived for a species, whose program does not use `n`")
-                    .help("write the family for all sizes at once, as `Cyc(2*X)` for `Colorings(Cyclic(n), 2)`"));
+                    .help(
+                        "write the family for all sizes at once, as `Cyc(2*X)` for `Colorings(Cyclic(n), 2)`",
+                    ));
             };
             let markers = &species.system().markers;
             let has_marker = query.marker.is_some() || (markers.len() == 1 && !query.counts_only);
@@ -193,7 +202,9 @@ impl Question {
             return Err(Error::input("growth is derived for all exponents of the markers together"));
         }
         let (labeled, marker, counts_only) = (self.labeled, self.marker.clone(), self.verb() != Verb::Stats);
-        self.family()?.asymptotics(&AsymptoticQuery { labeled, marker, counts_only, digits: 17 }, job).map(Some)
+        self.family()?
+            .asymptotics(&AsymptoticQuery { labeled, marker, counts_only, digits: 17 }, job)
+            .map(Some)
     }
 }
 
@@ -204,10 +215,15 @@ mod tests {
     #[test]
     fn decimals_are_rounded_to_significant_digits() {
         let shown = |numerator: i64, denominator: i64, digits| {
-            Decimal::new(&Ball::fraction(&Rational::from_signeds(numerator, denominator), 99), digits).unwrap().0
+            Decimal::new(&Ball::fraction(&Rational::from_signeds(numerator, denominator), 99), digits)
+                .unwrap()
+                .0
         };
         assert_eq!([shown(2, 3, 3), shown(-200, 3, 3), shown(2000, 3, 3)], ["0.667", "-66.7", "667"]);
         assert_eq!([shown(9999, 1000, 3), shown(9999, 1, 3), shown(1, 1, 1)], ["10.0", "1.00e4", "1"]);
-        assert_eq!([shown(1, 3000, 2), shown(1, 3_000_000, 2), shown(0, 1, 2)], ["0.00033", "3.3e-7", "0.00"]);
+        assert_eq!(
+            [shown(1, 3000, 2), shown(1, 3_000_000, 2), shown(0, 1, 2)],
+            ["0.00033", "3.3e-7", "0.00"]
+        );
     }
 }

@@ -101,7 +101,8 @@ impl Family {
                     labeled,
                     fixed,
                     notation,
-                    quick,
+quick: quick || selection.within.is_some(),
+spread: selection.spread(size)?,
                     energy: energy || lowest.is_some(),
                     lowest,
                 })

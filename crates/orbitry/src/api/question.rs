@@ -111,6 +111,8 @@ options! {
     pub energy: bool = "--energy", Work;
     /// As [`Selection::lowest`].
     pub lowest: Option<u64> = "--lowest", Work;
+    /// As [`Selection::within`].
+    pub within: Option<f64> = "--within", Work;
     /// The r of regular families.
     pub r: Option<u64> = "-r", Work;
     /// The numbers of a bound.
@@ -232,6 +234,9 @@ impl Question {
         all = all.energy(self.energy);
         if let Some(count) = self.lowest {
             all = all.lowest(count);
+        }
+        if let Some(share) = self.within {
+            all = all.within(share);
         }
         for (marker, exponent) in &self.exponents {
             all = all.marker(marker, *exponent);

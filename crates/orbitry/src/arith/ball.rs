@@ -152,7 +152,12 @@ impl Ball {
         }
         let shift = u64::from(self.bits).saturating_sub(self.mid.significant_bits()) + 64;
         let radius = (&self.radius << shift) / Natural::from(divisor) + Natural::from(2u32);
-        Ball::new((&self.mid << shift) / Integer::from(divisor), radius, self.exponent - shift as i64, self.bits)
+        Ball::new(
+            (&self.mid << shift) / Integer::from(divisor),
+            radius,
+            self.exponent - shift as i64,
+            self.bits,
+        )
     }
 
     /// None if it holds 0.
@@ -162,7 +167,8 @@ impl Ball {
         let shift = u64::from(self.bits) + magnitude.significant_bits();
         let quotient = (Natural::ONE << shift) / magnitude;
         // 1/(m − r) − 1/m = (1/m)·r/(m − r).
-        let radius = (&quotient + Natural::ONE) * &self.radius / (magnitude - &self.radius) + Natural::from(2u32);
+        let radius =
+            (&quotient + Natural::ONE) * &self.radius / (magnitude - &self.radius) + Natural::from(2u32);
         let mid = Integer::from_sign_and_abs(positive, quotient);
         Some(Ball::new(mid, radius, -self.exponent - shift as i64, self.bits))
     }
@@ -295,7 +301,8 @@ mod tests {
         for _ in 0..3000 {
             let bits = 2 + random.below(90) as u32;
             let [a, b] = [(); 2].map(|()| {
-                let fraction = Rational::from_signeds(random.below(2001) as i64 - 1000, 1 + random.below(40) as i64);
+                let fraction =
+                    Rational::from_signeds(random.below(2001) as i64 - 1000, 1 + random.below(40) as i64);
                 fraction << (random.below(200) as i64 - 100)
             });
             let (x, y) = (Ball::fraction(&a, bits), Ball::fraction(&b, bits));

@@ -13,7 +13,8 @@ const BAND: &str = "#d3e8f5";
 const FITTED: &str = "#d55e00";
 const CURVE_STYLE: [(&str, &str); 2] = [("stroke", CURVE), ("stroke-width", "2")];
 const FIT_STYLE: [(&str, &str); 3] = [("stroke", FITTED), ("stroke-width", "2"), ("stroke-dasharray", "6 4")];
-const FORMULA_STYLE: [(&str, &str); 3] = [("stroke", "#009e73"), ("stroke-width", "2"), ("stroke-dasharray", "2 3")];
+const FORMULA_STYLE: [(&str, &str); 3] =
+    [("stroke", "#009e73"), ("stroke-width", "2"), ("stroke-dasharray", "2 3")];
 
 /// A statistic at one size.
 #[derive(Debug, Clone, Copy)]
@@ -151,7 +152,12 @@ fn key_entry(text: &str, style: &[(&str, &str)]) -> Figure {
 }
 
 /// The mean within a band of one standard deviation. `rows` are in order of size.
-pub fn statistic(title: &str, rows: &[Spread], fit: Option<&Fit>, formula: Option<&Formula>) -> Result<String> {
+pub fn statistic(
+    title: &str,
+    rows: &[Spread],
+    fit: Option<&Fit>,
+    formula: Option<&Formula>,
+) -> Result<String> {
     let (Some(first), Some(last)) = (rows.first(), rows.last()) else {
         return Err(Error::input("there is nothing to plot: none of these sizes has a structure"));
     };
@@ -185,7 +191,12 @@ pub fn statistic(title: &str, rows: &[Spread], fit: Option<&Fit>, formula: Optio
 }
 
 /// Counts on a logarithmic scale, from each size's base-10 logarithm. `note` says what the curve shows.
-pub fn growth(title: &str, logarithms: &[(u64, f64)], note: &str, formula: Option<&Formula>) -> Result<String> {
+pub fn growth(
+    title: &str,
+    logarithms: &[(u64, f64)],
+    note: &str,
+    formula: Option<&Formula>,
+) -> Result<String> {
     if logarithms.is_empty() {
         return Err(Error::input("there is nothing to plot: a logarithmic scale cannot show counts of 0"));
     }

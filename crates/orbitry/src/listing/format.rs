@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io::Write;
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::DivExact;
+use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 
 use super::Catalog;
 use super::sources::Encoder;
@@ -132,7 +132,7 @@ pub fn write<C: Catalog + ?Sized>(
         _ if notation.is_for_tables() => catalog.write_tables(object, notation, out),
         None => catalog.write(object, out),
         Some(kind) => GRAPH.with_borrow_mut(|graph| {
-            graph.reset(kind, size as usize);
+            graph.reset(kind, catalog.other_size(object).unwrap_or(size) as usize);
             catalog.edges(object, graph);
             notation.write_graph(graph, out);
         }),
@@ -166,7 +166,11 @@ impl OrbitSizes {
         job: &Job,
     ) -> Result<Natural> {
         let OrbitSizes::Dividing(order) = self else { return Ok(1u32.into()) };
-        Ok(order.div_exact(stabilizer.map_or_else(|| catalog.stabilizer(object, job), Ok)?))
+        let own = catalog.other_size(object).map(Natural::factorial);
+        Ok(own
+            .as_ref()
+            .unwrap_or(order)
+            .div_exact(stabilizer.map_or_else(|| catalog.stabilizer(object, job), Ok)?))
     }
 }
 

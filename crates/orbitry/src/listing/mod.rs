@@ -39,6 +39,8 @@ pub struct Request {
     /// Whether a crystal's configurations have energies, and how many of the lowest are kept, unless all are.
     pub energy: bool,
     pub lowest: Option<u64>,
+    /// The size of a sample may differ from `size` by this much.
+    pub spread: u64,
 }
 
 /// A part of a listing, named in the engine's own terms: usually a prefix of its search tree.
@@ -95,6 +97,11 @@ pub trait Catalog: Send + Sync {
 
     /// The order of the group whose orbits are the classes. It is not asked for if the request is labeled.
     fn group_order(&self, job: &Job) -> Result<Natural>;
+
+    /// The size of a sample, if it is not the request's. The group is then the symmetric one.
+    fn other_size(&self, _object: &Self::Object) -> Option<u64> {
+        None
+    }
 
     /// The order of a structure's stabilizer in that group.
     fn stabilizer(&self, object: &Self::Object, job: &Job) -> Result<Natural>;

@@ -44,7 +44,8 @@ impl Picture {
         }
         let what = if has_negative { "absolute value of the count" } else { "count" };
         let note = format!("{what}{}", if has_zero { ", where it is not 0" } else { "" });
-        let formula = formula.map(|formula| formula.of_counts(logarithms.iter().map(|point| point.0).collect()));
+        let formula =
+            formula.map(|formula| formula.of_counts(logarithms.iter().map(|point| point.0).collect()));
         Ok(Picture { svg: plot::growth(title, &logarithms, &note, formula.as_ref())?, truncated: false })
     }
 
@@ -101,7 +102,8 @@ impl Asymptotics {
         let (constant, growth, exponent) = (&self.constant, &self.growth, &self.exponent);
         let labelings = if self.labeled { " · n!" } else { "" };
         let text = format!("{} · {}^n · n^({exponent}){labelings}", short(constant), short(growth));
-        let (constant, growth, exponent) = (constant.to_f64().abs().ln(), growth.to_f64().ln(), exponent.to_f64());
+        let (constant, growth, exponent) =
+            (constant.to_f64().abs().ln(), growth.to_f64().ln(), exponent.to_f64());
         let labelings = |n: f64| if self.labeled { libm::lgamma(n + 1.0) } else { 0.0 };
         self.curve(text, sizes, &|n| (constant + n * growth + exponent * n.ln() + labelings(n)) / LN_10)
     }
@@ -116,7 +118,13 @@ impl Asymptotics {
         };
         let mut text = String::from("derived:");
         for (position, (scale, factor)) in self.mean.iter().enumerate() {
-            let sign = if factor.to_f64() < 0.0 { " −" } else if position > 0 { " +" } else { "" };
+            let sign = if factor.to_f64() < 0.0 {
+                " −"
+            } else if position > 0 {
+                " +"
+            } else {
+                ""
+            };
             text += &format!("{sign} {}{}", short(factor), function(*scale, 1.0).0);
         }
         text += if self.mean.is_empty() { " 0" } else { "" };

@@ -14,6 +14,7 @@ pub struct Selection {
     pub(super) quick: bool,
     pub(super) energy: bool,
     pub(super) lowest: Option<u64>,
+    pub(super) within: Option<f64>,
 }
 
 impl Selection {
@@ -78,6 +79,29 @@ impl Selection {
             }
             (false, _, true) => Err(Error::input("only the configurations of a crystal have energies")),
             _ => Ok(()),
+        }
+    }
+
+    /// Lets the size of a sample differ from the selected one by this share of it, from 0 to 1. The classes of each
+    /// size are still equally likely. It implies [`Selection::quick`].
+    ///
+    /// ```
+    /// use orbitry::{Family, Job, Selection};
+    ///
+    /// let job = Job::new();
+    /// let trees = Family::parse("Tree")?.structures(&Selection::new().size(1000).within(0.1), &job)?;
+    /// assert!(trees.sample(1, 42, &job).next().unwrap()?.line().contains("900"));
+    /// # Ok::<(), orbitry::Error>(())
+    /// ```
+    pub fn within(self, share: f64) -> Selection {
+        Selection { within: Some(share), ..self }
+    }
+
+    /// By how much the size of a sample may differ from this one.
+    pub(super) fn spread(&self, size: u64) -> Result<u64> {
+        match self.within.unwrap_or(0.0) {
+            share @ 0.0..=1.0 => Ok((share * size as f64) as u64),
+            _ => Err(Error::input("the share by which a size may differ must be from 0 to 100%")),
         }
     }
 

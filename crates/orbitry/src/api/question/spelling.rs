@@ -74,6 +74,7 @@ macro_rules! value {
 }
 
 value!(u64, |number| number.to_string(), |text| text.parse().ok());
+value!(f64, |number| number.to_string(), |text| text.parse().ok());
 value!(Integer, |number| number.to_string(), |text| text.parse().ok());
 value!(String, |name| name.clone(), |text| Some(text.into()));
 value!(FitModel, |model| fit_name(*model).into(), |text| text.parse().ok());

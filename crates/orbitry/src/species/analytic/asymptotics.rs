@@ -113,13 +113,15 @@ impl Species {
             return Err(finite());
         }
         let (network, root) = compile(self, root, labeled, marker, job)?;
-        let sizes = Progression::of(&network, root, false).filter(|sizes| sizes.step > 0).ok_or_else(finite)?;
-        let layout = Arc::new(Layout::new(network, Real::whole(0))?);
+        let sizes =
+            Progression::of(&network, root, false).filter(|sizes| sizes.step > 0).ok_or_else(finite)?;
+        let layout = Arc::new(Layout::plain(network)?);
         let analysis = Analysis { layout, root, sizes, has_marker: marker.is_some(), job };
         let mut found = analysis.run(bits).map_err(Failure::into_error)?;
         if allowed.alternate {
             let candidates = [sizes.residue, sizes.residue + sizes.step];
-            found.sizes.residue = candidates.into_iter().find(|size| size % 2 == allowed.min % 2).ok_or_else(finite)?;
+            found.sizes.residue =
+                candidates.into_iter().find(|size| size % 2 == allowed.min % 2).ok_or_else(finite)?;
             found.sizes.step *= 1 + sizes.step % 2;
         }
         Ok(found)
@@ -181,7 +183,7 @@ impl Analysis<'_> {
         if marked[probes[0]] {
             let mut network = network.clone();
             let slope = Derivation::new(Variable::Marker, &is_marked).of(probes[0], &mut network);
-            let mut evaluator = self.evaluator(Layout::new(network, drift)?.into(), radius, depth, bits);
+            let mut evaluator = self.evaluator(Layout::plain(network)?.into(), radius, depth, bits);
             // x·d/dx takes c·s^p to −p·c·s^(p−1).
             let by_size = &evaluator.value(probes[0], 1)?.coefficient(power) * &Real::ratio(-power, WHOLE);
             let by_marks = evaluator.value(slope, 1)?;
@@ -195,7 +197,8 @@ impl Analysis<'_> {
         let mut derivation = Derivation::new(variable, &varies);
         let first = derivation.of(self.root, &mut network);
         let second = derivation.of(first, &mut network);
-        let valuations = probes.iter().map(|&probe| (derivation.of(probe, &mut network), power - WHOLE + 1)).collect();
+        let valuations =
+            probes.iter().map(|&probe| (derivation.of(probe, &mut network), power - WHOLE + 1)).collect();
         let mut evaluator = self.evaluator(Layout::new(network, drift)?.into(), radius, depth, bits);
         evaluator.valuations = valuations;
         Ok((evaluator, [first, second]))
@@ -252,7 +255,12 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// The expansion in 1/n. The other singularities must not reach the power `needed`, or else its first term.
     fn coefficients(&mut self, id: GateId, needed: Option<Power>) -> Outcome<Expansion> {
-        let mut expansion = self.transfer.coefficients(&self.evaluator.value(id, 1)?)?;
+        let mut singular = self.evaluator.value(id, 1)?;
+        singular.terms.retain(|term| term.logs > 0 || term.power < 0 || term.power % WHOLE != 0);
+        let cancelled =
+            singular.terms.iter().take_while(|term| self.evaluator.prover.is_zero(&term.coefficient));
+        singular.terms.drain(..cancelled.count());
+        let mut expansion = self.transfer.coefficients(&singular)?;
         if needed.is_none() {
             expansion = self.evaluator.prover.settled(expansion)?;
             expansion.terms.first().ok_or(Failure::Shallow)?;

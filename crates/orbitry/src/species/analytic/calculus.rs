@@ -47,7 +47,8 @@ impl<'a> Derivation<'a> {
     fn by_rule(&mut self, id: GateId, network: &mut Network) -> GateId {
         match (network.gates[id].clone(), self.variable) {
             (Gate::Linear(terms), _) => {
-                let terms = terms.into_iter().map(|(term, factor)| (self.of(term, network), factor)).collect();
+                let terms =
+                    terms.into_iter().map(|(term, factor)| (self.of(term, network), factor)).collect();
                 network.linear(terms)
             }
             (Gate::Product(a, b), _) => {

@@ -74,9 +74,12 @@ impl Compiler<'_> {
         }
         if let Some(&outer) = self.atoms.get(&id) {
             let is_unmarked = self.marker.is_none() || !algebra.facts[id].marked;
-            let (Gate::Monomial { size: k @ 2.., marks: 0 }, X, true) = (&self.network.gates[atom], outer, is_unmarked)
+            let (Gate::Monomial { size: k @ 2.., marks: 0 }, X, true) =
+                (&self.network.gates[atom], outer, is_unmarked)
             else {
-                return Err(refusal("it recurs through the outer side of a composition, where the growth may oscillate"));
+                return Err(refusal(
+                    "it recurs through the outer side of a composition, where the growth may oscillate",
+                ));
             };
             let (k, plain) = (*k, self.gate(id, X)?);
             return Ok(self.network.adams(k, plain));
@@ -126,9 +129,12 @@ impl Compiler<'_> {
                 if !algebra.facts[inner].has_empty() {
                     return self.gate(outer, gate);
                 }
-                let filling = Filling { gate, repeated: if self.labeled { self.constant(inner) } else { gate } };
+                let filling =
+                    Filling { gate, repeated: if self.labeled { self.constant(inner) } else { gate } };
                 match algebra.terms[algebra.resolve(outer)] {
-                    Term::Primitive(primitive, lengths) => self.network.collection(primitive, lengths, filling),
+                    Term::Primitive(primitive, lengths) => {
+                        self.network.collection(primitive, lengths, filling)
+                    }
                     _ => self.counted(outer, Sizes::ALL, filling),
                 }
             }
@@ -177,7 +183,8 @@ impl Compiler<'_> {
         }
         let mut sum = Vec::new();
         if filling.repeated == ZERO || filling.gate == X {
-            let counts: Vec<Weight> = self.species.count(id, sizes.min..=sizes.max, self.labeled, None, &job)?;
+            let counts: Vec<Weight> =
+                self.species.count(id, sizes.min..=sizes.max, self.labeled, None, &job)?;
             for size in sizes.up_to(sizes.max) {
                 let orders = Rational::from(Natural::factorial(if self.labeled { size } else { 0 }));
                 let share = counts[(size - sizes.min) as usize].map(|count| Rational::from(count) / &orders);

@@ -50,11 +50,26 @@ impl Evaluator {
         let upper = ball.log2() + 1.5 * libm::exp2(ball.radius_top() as f64 - ball.log2());
         let disc = if upper < 0.0 { (-libm::log2(-upper / 16.0)).ceil().max(1.0) } else { 1.0 };
         // log2(1 + t) < 1.5·t. The last terms cover the rounding.
-        let decay = upper + if depth > 1 { 1.5 * libm::exp2(-disc) } else { 0.0 } + 1e-12 * (1.0 + upper.abs());
+        let decay =
+            upper + if depth > 1 { 1.5 * libm::exp2(-disc) } else { 0.0 } + 1e-12 * (1.0 + upper.abs());
         let (values, critical, valuations) = Default::default();
         let (job, prover, disc) = (job.clone(), Prover::new(bits), disc as i64);
         let (primary, culprit) = (None, None);
-        Evaluator { layout, job, bits, x, depth, disc, decay, values, prover, primary, critical, valuations, culprit }
+        Evaluator {
+            layout,
+            job,
+            bits,
+            x,
+            depth,
+            disc,
+            decay,
+            values,
+            prover,
+            primary,
+            critical,
+            valuations,
+            culprit,
+        }
     }
 
     pub fn at_point(layout: &Arc<Layout>, x: &Ball, job: &Job) -> Evaluator {
@@ -77,7 +92,9 @@ impl Evaluator {
         if level > 1 && !matches!(self.layout.network.gates[id], Gate::Monomial { .. }) {
             match self.bound(id, level) {
                 Some(bound) if bound <= self.negligible() => {
-                    return Ok(&Expansion::from(Real::Exact(self.layout.constants[id].clone())) + &self.error(bound));
+                    return Ok(
+                        &Expansion::from(Real::Exact(self.layout.constants[id].clone())) + &self.error(bound)
+                    );
                 }
                 _ if level == u64::MAX => return Err(Failure::Beyond),
                 _ => {}
@@ -135,9 +152,14 @@ impl Evaluator {
             Gate::Adams(k, source) => self.value(source, level.saturating_mul(k))?,
             Gate::Tail(weights, source) => self.tail(weights, source, level)?,
             _ => {
-                let operands = layout.network.operands(id).into_iter().map(|operand| self.value(operand, level));
+                let operands =
+                    layout.network.operands(id).into_iter().map(|operand| self.value(operand, level));
                 let operands = operands.collect::<Outcome<Vec<_>>>()?;
-                return self.apply(id, &operands.iter().collect::<Vec<_>>(), self.primary == Some(id) && level == 1);
+                return self.apply(
+                    id,
+                    &operands.iter().collect::<Vec<_>>(),
+                    self.primary == Some(id) && level == 1,
+                );
             }
         };
         Ok(if self.is_tracked(level) && !self.x.is_one() { image.named() } else { image })
@@ -149,7 +171,8 @@ impl Evaluator {
             false => self.x.ball(self.bits).pow(level).pow(size).into(),
         }];
         for j in 1..self.depth {
-            let ratio = (Rational::from(j - 1) - Rational::from(size) * Rational::from(level)) / Rational::from(j);
+            let ratio =
+                (Rational::from(j - 1) - Rational::from(size) * Rational::from(level)) / Rational::from(j);
             coefficients.push(&coefficients[j as usize - 1] * &Real::Exact(ratio));
         }
         self.taylor(coefficients)
@@ -162,7 +185,10 @@ impl Evaluator {
         if level == 1 {
             let (levels, bits) = (f64::from(self.bits) / -self.decay, f64::from(self.bits));
             let values = levels * (self.layout.network.gates.len() * self.depth as usize) as f64;
-            let cost = Cost { seconds: values * (1e-5 + bits * bits * 1e-12), bytes: values * (100.0 + bits / 8.0) / 4.0 };
+            let cost = Cost {
+                seconds: values * (1e-5 + bits * bits * 1e-12),
+                bytes: values * (100.0 + bits / 8.0) / 4.0,
+            };
             self.job.admit("evaluating this generating function", cost, "")?;
         }
         // |c_k| ≤ k^p, and Σ (k + i)^p·q^i ≤ (k·p)^p/(1 − q)^(p + 1) over i ≥ 0.
@@ -208,7 +234,9 @@ impl Evaluator {
         let pivot = self.prover.settled(pivot)?;
         match pivot.terms.first() {
             None if pivot.is_exact() => return Err(Failure::Beyond),
-            Some(first) if first.is_infinite() || first.coefficient.sign().is_some_and(|sign| sign.is_lt()) => {
+            Some(first)
+                if first.is_infinite() || first.coefficient.sign().is_some_and(|sign| sign.is_lt()) =>
+            {
                 return Err(Failure::Beyond);
             }
             Some(first) if first.power > 0 => _ = self.critical.insert(id),

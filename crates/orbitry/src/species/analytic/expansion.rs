@@ -65,7 +65,8 @@ impl Expansion {
     /// The Taylor series that begins with these coefficients.
     pub fn taylor(coefficients: Vec<Real>) -> Expansion {
         let error = coefficients.len() as Power * WHOLE;
-        let terms = (0..).zip(coefficients).map(|(i, coefficient)| Term { power: i * WHOLE, logs: 0, coefficient });
+        let terms =
+            (0..).zip(coefficients).map(|(i, coefficient)| Term { power: i * WHOLE, logs: 0, coefficient });
         Expansion { terms: terms.filter(|term| !term.coefficient.is_zero()).collect(), error }
     }
 
@@ -157,7 +158,8 @@ impl Expansion {
             return Err(Failure::Unsupported("a logarithm is divided by at its singularity"));
         }
         let inverse = first.coefficient.apply(Function::Inverse, bits).ok_or(Failure::Undecided)?;
-        let rest = Expansion { terms: rest.to_vec(), error: self.error }.scaled(&inverse).shifted(-first.power);
+        let rest =
+            Expansion { terms: rest.to_vec(), error: self.error }.scaled(&inverse).shifted(-first.power);
         Ok((first, inverse, rest))
     }
 
@@ -182,7 +184,8 @@ impl Expansion {
         if self.error <= 0 {
             return Err(Failure::Shallow);
         }
-        let series = &Expansion::whole(1) + &self.clone().starting_at(1).substituted(|j| Real::ratio(1, j))?;
+        let series =
+            &Expansion::whole(1) + &self.clone().starting_at(1).substituted(|j| Real::ratio(1, j))?;
         Ok(series.scaled(&self.constant().apply(Function::Exp, bits).ok_or(Failure::Undecided)?))
     }
 }

@@ -43,6 +43,11 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// For a network without a drift.
+    pub fn plain(network: Network) -> Result<Layout> {
+        Layout::new(network, Real::whole(0))
+    }
+
     pub fn new(mut network: Network, drift: Real) -> Result<Layout> {
         let (mut recursions, mut membership) = (Vec::new(), FxHashMap::default());
         let gates = network.gates.len();
@@ -52,7 +57,8 @@ impl Layout {
                 recursions.push(Recursion::new(&mut network, members.into_iter().collect())?);
             }
         }
-        let unbounded = || refusal("a recursion is well-founded only by a cancellation that hides its singularity");
+        let unbounded =
+            || refusal("a recursion is well-founded only by a cancellation that hides its singularity");
         let constants = constants(&network).ok_or_else(unbounded)?;
         let majorant = |small| Some((small, majorant(&network, &constants, &drift, small)?));
         let (small, bounds) = (4..=20).map(|power| 1 << power).find_map(majorant).ok_or_else(unbounded)?;
@@ -69,7 +75,8 @@ impl Layout {
 
 impl Recursion {
     fn new(network: &mut Network, members: FxHashSet<GateId>) -> Result<Recursion> {
-        let is_unknown = |&id: &GateId| matches!(network.gates[id], Gate::Unknown(_)) && members.contains(&id);
+        let is_unknown =
+            |&id: &GateId| matches!(network.gates[id], Gate::Unknown(_)) && members.contains(&id);
         let unknowns: Vec<_> = (0..network.gates.len()).filter(is_unknown).collect();
         if unknowns.len() > MAX_UNKNOWNS {
             return Err(refusal(format!("a recursion has over {MAX_UNKNOWNS} equations")));
@@ -84,7 +91,8 @@ impl Recursion {
             network.make_room(0)?;
         }
         let outputs = [definitions.clone(), jacobian.concat()].concat();
-        let next = |id| if let Gate::Unknown(_) = network.gates[id] { Vec::new() } else { network.operands(id) };
+        let next =
+            |id| if let Gate::Unknown(_) = network.gates[id] { Vec::new() } else { network.operands(id) };
         let (mut dependent, mut inner): (FxHashSet<_>, _) = (unknowns.iter().copied().collect(), Vec::new());
         let mut needed = outputs.clone();
         for id in network.reach(&outputs, &next) {
@@ -138,9 +146,11 @@ fn majorant(network: &Network, constants: &[Rational], drift: &Real, small: i64)
             bounds[id] = match *gate {
                 Gate::Monomial { size: 0, .. } | Gate::Unknown(_) => continue,
                 Gate::Monomial { size, .. } => Ball::error(-small * size.min(1 << 20) as i64, BITS),
-                Gate::Linear(ref terms) => terms
-                    .iter()
-                    .fold(Ball::integer(0, BITS), |sum, (term, factor)| &sum + &(&bounds[*term] * &number(factor))),
+                Gate::Linear(ref terms) => {
+                    terms.iter().fold(Ball::integer(0, BITS), |sum, (term, factor)| {
+                        &sum + &(&bounds[*term] * &number(factor))
+                    })
+                }
                 Gate::Product(a, b) => {
                     let whole = &bounds[b] + &number(&constants[b]);
                     &(&bounds[a] * &whole) + &(&bounds[b] * &number(&constants[a]))

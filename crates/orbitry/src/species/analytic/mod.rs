@@ -29,6 +29,11 @@ mod transfer;
 use std::fmt::Display;
 
 pub use self::asymptotics::Scale;
+pub use self::evaluate::{Evaluator, GUARD_BITS};
+pub use self::layout::Layout;
+pub use self::network::{GateId, Network, ONE, Weights, X, ZERO};
+pub use self::operators::Filling;
+pub use self::periods::Progression;
 use crate::error::Error;
 
 /// Why an evaluation has no result.
@@ -58,7 +63,9 @@ impl Failure {
             Failure::Beyond | Failure::Undecided => {
                 "two singularities seem to coincide, or two terms to cancel, but that could not be proved"
             }
-            Failure::Shallow => "the leading terms at its first singularity cancel, as far as they were followed",
+            Failure::Shallow => {
+                "the leading terms at its first singularity cancel, as far as they were followed"
+            }
             Failure::Unsupported(reason) => reason,
             Failure::Stopped(error) => return error,
         })

@@ -46,7 +46,10 @@ impl Weights {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Gate {
     /// x^size·u^marks.
-    Monomial { size: u64, marks: u64 },
+    Monomial {
+        size: u64,
+        marks: u64,
+    },
     /// No operand is itself linear.
     Linear(Vec<(GateId, Rational)>),
     Product(GateId, GateId),
@@ -62,7 +65,11 @@ pub enum Gate {
     Tail(Weights, GateId),
     /// A `value` that is worked out by differences. If `model` counts structures so does the value, and it has no
     /// size off the model's arithmetic progression. With `monotone`, so do its partial derivatives.
-    Count { value: GateId, model: GateId, monotone: bool },
+    Count {
+        value: GateId,
+        model: GateId,
+        monotone: bool,
+    },
     /// A multiple of a gate without a constant term, by a real number that the evaluator is given.
     Drift(GateId),
     /// A position in [`Network::unknowns`].

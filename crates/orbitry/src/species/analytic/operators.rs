@@ -36,7 +36,9 @@ impl Network {
         let has_empty = lengths.contains(0) && !matches!(primitive, Primitive::Cyc | Primitive::Bracelet);
         let mut parts = vec![if has_empty { ONE } else { ZERO }, if lengths.contains(1) { g } else { ZERO }];
         let is_one_structure = filling.repeated == g
-            && self.polynomial(g).is_some_and(|terms| matches!(&terms[..], [(_, _, count)] if *count == 1u32));
+            && self
+                .polynomial(g)
+                .is_some_and(|terms| matches!(&terms[..], [(_, _, count)] if *count == 1u32));
         if primitive == Primitive::Seq || (is_one_structure && primitive != Primitive::PowerSet) {
             parts.push(self.sequences(several, g));
         } else if !several.is_empty() {
@@ -95,7 +97,9 @@ impl Network {
         }
         if !matches!(primitive, Primitive::Set | Primitive::PowerSet) {
             self.make_room((lengths.max - lengths.min).saturating_mul(20))?;
-            for (shape, share) in lengths.up_to(lengths.max).filter_map(|k| primitive_index(primitive, k)).flatten() {
+            for (shape, share) in
+                lengths.up_to(lengths.max).filter_map(|k| primitive_index(primitive, k)).flatten()
+            {
                 terms.push((self.substituted(&shape, filling), share));
             }
             return Ok(self.linear(terms));
@@ -108,7 +112,10 @@ impl Network {
             for j in 1..=k.min(longest_cycle) {
                 let sign = if primitive == Primitive::PowerSet && j % 2 == 0 { -1 } else { 1 };
                 let variable = self.variable(j, filling);
-                terms.push((self.product(variable, sets[(k - j) as usize]), Rational::from_signeds(sign, k as i64)));
+                terms.push((
+                    self.product(variable, sets[(k - j) as usize]),
+                    Rational::from_signeds(sign, k as i64),
+                ));
             }
             sets.push(self.linear(std::mem::take(&mut terms)));
         }
@@ -133,7 +140,11 @@ impl Network {
         let Filling { gate: g, repeated } = filling;
         Ok(match primitive {
             Primitive::Seq => self.sequences(if even { Sizes::EVEN } else { Sizes::ALL }, g),
-            Primitive::Set | Primitive::PowerSet if !even && let Some(sets) = self.euler(primitive, filling) => sets,
+            Primitive::Set | Primitive::PowerSet
+                if !even && let Some(sets) = self.euler(primitive, filling) =>
+            {
+                sets
+            }
             Primitive::Set | Primitive::PowerSet => {
                 // With the sign −1, each x_k is negated, and so are the sets of odd size.
                 let mut exponential = |sign: i8| {
@@ -170,7 +181,8 @@ impl Network {
                     Primitive::Chain => (Primitive::Seq, ONE),
                     _ => (Primitive::Cyc, self.bounded(Primitive::Set, Sizes::exactly(2), filling)?),
                 };
-                let (axis, halves) = (self.sum(&[even_axis, if even { ZERO } else { g }]), self.geometric(repeated));
+                let (axis, halves) =
+                    (self.sum(&[even_axis, if even { ZERO } else { g }]), self.geometric(repeated));
                 let pairs = self.adams(2, halves);
                 let parts = [self.whole(oriented, even, filling)?, self.product(axis, pairs)];
                 self.linear(parts.map(|part| (part, half())).into())

@@ -51,16 +51,19 @@ impl Progression {
         let mut is_stable = false;
         while !std::mem::replace(&mut is_stable, true) {
             for (id, gate) in network.gates.iter().enumerate() {
-                let multiples = |g: GateId| found[g].map(|g| Progression { residue: 0, step: gcd(g.residue, g.step) });
+                let multiples =
+                    |g: GateId| found[g].map(|g| Progression { residue: 0, step: gcd(g.residue, g.step) });
                 let next = match *gate {
                     Gate::Monomial { size, .. } => Some(Progression { residue: size, step: 0 }),
                     Gate::Linear(ref terms) => union(&found, terms),
-                    Gate::Product(a, b) => found[a]
-                        .zip(found[b])
-                        .map(|(a, b)| Progression::new(a.residue.checked_add(b.residue), Some(gcd(a.step, b.step)))),
+                    Gate::Product(a, b) => found[a].zip(found[b]).map(|(a, b)| {
+                        Progression::new(a.residue.checked_add(b.residue), Some(gcd(a.step, b.step)))
+                    }),
                     Gate::Geometric(g) => multiples(g).or(Some(Progression { residue: 0, step: 0 })),
                     Gate::ExpRest(g) | Gate::LogRest(g, _) | Gate::Tail(_, g) => multiples(g),
-                    Gate::Adams(k, g) => found[g].map(|g| Progression::new(g.residue.checked_mul(k), g.step.checked_mul(k))),
+                    Gate::Adams(k, g) => {
+                        found[g].map(|g| Progression::new(g.residue.checked_mul(k), g.step.checked_mul(k)))
+                    }
                     Gate::Count { model: g, .. } | Gate::Drift(g) => found[g],
                     Gate::Unknown(index) => found[network.unknowns[index].definition],
                 };
@@ -77,7 +80,8 @@ impl Progression {
 /// For each singular gate, a multiple of its period. Sizes that are seen in a short series can only raise the gcd.
 pub fn periods(layout: &Layout, critical: &[GateId], step: u64) -> Outcome<FxHashMap<GateId, u64>> {
     let network = &layout.network;
-    let matrix = |id: GateId| layout.recursion(id).map_or(vec![network.operands(id)], |own| own.jacobian.clone());
+    let matrix =
+        |id: GateId| layout.recursion(id).map_or(vec![network.operands(id)], |own| own.jacobian.clone());
     let entries: Vec<_> = critical.iter().flat_map(|&id| matrix(id).concat()).collect();
     let mut series = Residues::new(network, &entries);
     let mut length = 16;
@@ -87,17 +91,25 @@ pub fn periods(layout: &Layout, critical: &[GateId], step: u64) -> Outcome<FxHas
             Some(terms) => terms.iter().map(|term| term.0).collect(),
             None => series.sizes(id),
         };
-        let periods: FxHashMap<_, _> = critical.iter().map(|&id| (id, cycle_gcd(&matrix(id), &sizes))).collect();
+        let periods: FxHashMap<_, _> =
+            critical.iter().map(|&id| (id, cycle_gcd(&matrix(id), &sizes))).collect();
         length *= 2;
-        if periods.values().all(|&period| period > 0 && step.is_multiple_of(period)) || !series.can_reach(length) {
-            return if periods.values().all(|period| (1..1 << 40).contains(period)) { Ok(periods) } else { Err(RIVALS) };
+        if periods.values().all(|&period| period > 0 && step.is_multiple_of(period))
+            || !series.can_reach(length)
+        {
+            return if periods.values().all(|period| (1..1 << 40).contains(period)) {
+                Ok(periods)
+            } else {
+                Err(RIVALS)
+            };
         }
     }
 }
 
 /// The gcd of the lengths of a weighted digraph's cycles, or 0 unless the first vertex reaches all others and back.
 fn cycle_gcd(matrix: &[Vec<GateId>], sizes: &dyn Fn(GateId) -> Vec<u64>) -> u64 {
-    let arcs: Vec<Vec<Vec<u64>>> = matrix.iter().map(|row| row.iter().map(|&entry| sizes(entry)).collect()).collect();
+    let arcs: Vec<Vec<Vec<u64>>> =
+        matrix.iter().map(|row| row.iter().map(|&entry| sizes(entry)).collect()).collect();
     let reached = |forward: bool| {
         let (mut distances, mut pending) = (vec![None; arcs.len()], vec![0]);
         distances[0] = Some(0);
@@ -155,7 +167,11 @@ pub struct Rivals<'a> {
 }
 
 impl<'a> Rivals<'a> {
-    pub fn new(evaluator: &'a mut Evaluator, periods: &'a FxHashMap<GateId, u64>, radius_is_one: bool) -> Rivals<'a> {
+    pub fn new(
+        evaluator: &'a mut Evaluator,
+        periods: &'a FxHashMap<GateId, u64>,
+        radius_is_one: bool,
+    ) -> Rivals<'a> {
         Rivals { evaluator, periods, radius_is_one, known: FxHashMap::default() }
     }
 
@@ -163,7 +179,9 @@ impl<'a> Rivals<'a> {
     pub fn error(&mut self, root: GateId, step: u64) -> Outcome<Option<Power>> {
         let mut error = None;
         for order in self.orders(root, &mut FxHashMap::default())? {
-            if !step.is_multiple_of(order) && let Behavior { is_singular: true, pole, .. } = self.behavior(root, order)? {
+            if !step.is_multiple_of(order)
+                && let Behavior { is_singular: true, pole, .. } = self.behavior(root, order)?
+            {
                 error = Some(error.unwrap_or(WHOLE).min(WHOLE - pole));
             }
         }
@@ -216,31 +234,42 @@ impl<'a> Rivals<'a> {
 
     fn by_rule(&mut self, id: GateId, order: u64) -> Outcome<Behavior> {
         let layout = self.evaluator.layout.clone();
-        let needed = layout.recursion(id).map_or_else(|| layout.network.operands(id), |own| own.inputs.clone());
+        let needed =
+            layout.recursion(id).map_or_else(|| layout.network.operands(id), |own| own.inputs.clone());
         let parts = needed.iter().map(|&part| self.behavior(part, order)).collect::<Outcome<Vec<_>>>()?;
-        let (is_singular, is_critical) = (parts.iter().any(|part| part.is_singular), self.is_critical(id, order));
+        let (is_singular, is_critical) =
+            (parts.iter().any(|part| part.is_singular), self.is_critical(id, order));
         let is_bounded = parts.iter().all(Behavior::is_bounded);
         let poles = parts.iter().map(|part| part.pole);
         Ok(match layout.network.gates[id] {
             Gate::Adams(k, source) if self.radius_is_one => self.behavior(source, order / gcd(order, k))?,
             _ if !is_singular && !is_critical => Behavior::bounded(false),
             Gate::Linear(ref terms) => {
-                let log = parts.iter().zip(terms).map(|(part, term)| Some(part.log.as_ref()? * &term.1)).sum();
+                let log =
+                    parts.iter().zip(terms).map(|(part, term)| Some(part.log.as_ref()? * &term.1)).sum();
                 Behavior { is_singular, pole: poles.max().unwrap_or(0), log }
             }
-            Gate::Unknown(_) if layout.recursion(id).is_some_and(|own| !own.is_linear) => Behavior::bounded(true),
+            Gate::Unknown(_) if layout.recursion(id).is_some_and(|own| !own.is_linear) => {
+                Behavior::bounded(true)
+            }
             // The pivot falls at least as fast as s.
             Gate::Unknown(_) if layout.recursion(id).is_some() && (is_critical || !is_bounded) => {
                 Behavior::with_pole(poles.sum::<Power>() + if is_critical { WHOLE } else { 0 })
             }
-            Gate::Geometric(_) if is_critical => Behavior::with_pole(-self.evaluator.value(id, 1)?.valuation()),
+            Gate::Geometric(_) if is_critical => {
+                Behavior::with_pole(-self.evaluator.value(id, 1)?.valuation())
+            }
             _ if is_bounded => Behavior::bounded(true),
             Gate::Product(..) => Behavior::with_pole(poles.sum()),
             Gate::LogRest(..) => {
                 // Where the period is only a multiple of the true one, the logarithm may be absent here.
                 let is_certain = Progression::of(&layout.network, needed[0], true)
                     .is_some_and(|sizes| gcd(sizes.residue, sizes.step).is_multiple_of(order));
-                Behavior { is_singular, pole: 0, log: is_certain.then(|| super::expansion::fraction(parts[1].pole)) }
+                Behavior {
+                    is_singular,
+                    pole: 0,
+                    log: is_certain.then(|| super::expansion::fraction(parts[1].pole)),
+                }
             }
             Gate::ExpRest(_) => {
                 let units = parts[0].log.as_ref().ok_or(RIVALS)? * Rational::from(WHOLE);

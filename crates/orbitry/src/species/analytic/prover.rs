@@ -155,7 +155,8 @@ impl Prover {
     fn may_vanish(&self, polynomial: &Poly) -> bool {
         let term = |(monomial, coefficient): &(Monomial, Rational)| {
             let factors = monomial.exponents().iter().zip(&self.values).filter(|factor| *factor.0 > 0);
-            factors.fold(Ball::fraction(coefficient, self.bits), |product, (&k, value)| &product * &value.pow(k))
+            factors
+                .fold(Ball::fraction(coefficient, self.bits), |product, (&k, value)| &product * &value.pow(k))
         };
         polynomial.terms().iter().fold(Ball::integer(0, self.bits), |sum, t| &sum + &term(t)).sign().is_none()
     }
@@ -246,7 +247,8 @@ fn split(polynomial: &Poly, variable: usize) -> (u64, Poly, Poly) {
         if monomial.exponent(variable) < degree {
             rest.push((monomial.clone(), c.clone()));
         } else {
-            let others = monomial.exponents().iter().enumerate().map(|(i, &k)| if i == variable { 0 } else { k });
+            let others =
+                monomial.exponents().iter().enumerate().map(|(i, &k)| if i == variable { 0 } else { k });
             leading.push((Monomial::new(others), c.clone()));
         }
     }

@@ -47,10 +47,14 @@ impl<'a> Search<'a> {
             let (argument, is_member) = (network.operands(id), layout.membership.contains_key(&id));
             match network.gates[id] {
                 Gate::Count { monotone: false, .. } if is_member => {
-                    return Err(Failure::Unsupported("its singularity comes from a recursion through free trees"));
+                    return Err(Failure::Unsupported(
+                        "its singularity comes from a recursion through free trees",
+                    ));
                 }
                 Gate::Geometric(_) if !is_member => watched.push(id),
-                Gate::Unknown(_) if layout.recursion(id).is_some_and(|own| own.unknowns[0] == id) => watched.push(id),
+                Gate::Unknown(_) if layout.recursion(id).is_some_and(|own| own.unknowns[0] == id) => {
+                    watched.push(id)
+                }
                 Gate::Unknown(_) | Gate::Geometric(_) => {}
                 _ => continue,
             }
@@ -61,12 +65,14 @@ impl<'a> Search<'a> {
             }
         }
         let has_levels = [&watched[..], &[root]].map(|roots| {
-            components(network.gates.len(), roots.iter().copied(), |id| network.sources(id)).iter().any(|members| {
-                members.iter().any(|&id| match network.gates[id] {
-                    Gate::Adams(..) => members.len() > 1,
-                    ref gate => matches!(gate, Gate::Tail(..)),
-                })
-            })
+            components(network.gates.len(), roots.iter().copied(), |id| network.sources(id)).iter().any(
+                |members| {
+                    members.iter().any(|&id| match network.gates[id] {
+                        Gate::Adams(..) => members.len() > 1,
+                        ref gate => matches!(gate, Gate::Tail(..)),
+                    })
+                },
+            )
         });
         match (watched.is_empty(), has_levels[1]) {
             (true, true) => Err(NATURAL_BOUNDARY),
@@ -146,7 +152,9 @@ impl<'a> Search<'a> {
             }
         }
         let margin = Ball::integer(1, bits).doubled(width);
-        if at(&(&last - &margin), bits)?.sign() != Some(Ordering::Less) || !at(&(&last + &margin), bits)?.is_positive() {
+        if at(&(&last - &margin), bits)?.sign() != Some(Ordering::Less)
+            || !at(&(&last + &margin), bits)?.is_positive()
+        {
             return Err(Failure::Undecided);
         }
         let ball = &last + &Ball::error(width, bits);

@@ -81,7 +81,9 @@ impl Real {
 
     pub fn formula(&self) -> Option<Arc<Formula>> {
         match self {
-            Real::Exact(value) => Some(Formula { depth: 0, operation: Operation::Number(value.clone()) }.into()),
+            Real::Exact(value) => {
+                Some(Formula { depth: 0, operation: Operation::Number(value.clone()) }.into())
+            }
             Real::Near(_, formula) => formula.clone(),
         }
     }
@@ -128,8 +130,13 @@ impl Real {
         match (function, self) {
             (Function::Exp, _) if self.is_zero() => return Some(Real::whole(1)),
             (Function::Log, _) if self.is_one() => return Some(Real::whole(0)),
-            (Function::Inverse, Real::Exact(value)) => return self.sign().map(|_| Real::Exact(value.reciprocal())),
-            (Function::Sqrt, Real::Exact(value)) if *value > 0u32 && let Some(root) = value.checked_sqrt() => {
+            (Function::Inverse, Real::Exact(value)) => {
+                return self.sign().map(|_| Real::Exact(value.reciprocal()));
+            }
+            (Function::Sqrt, Real::Exact(value))
+                if *value > 0u32
+                    && let Some(root) = value.checked_sqrt() =>
+            {
                 return Some(Real::Exact(root));
             }
             _ => {}

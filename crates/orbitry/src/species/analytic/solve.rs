@@ -56,7 +56,8 @@ impl Linearized {
     fn substituted(&self, last: Expansion) -> Vec<Expansion> {
         let mut solution = vec![last; self.matrix.len()];
         for (k, row) in self.matrix.iter().enumerate().rev().skip(1) {
-            let rest = (k + 1..row.len()).fold(self.residual[k].clone(), |rest, j| &rest - &(&row[j] * &solution[j]));
+            let rest = (k + 1..row.len())
+                .fold(self.residual[k].clone(), |rest, j| &rest - &(&row[j] * &solution[j]));
             solution[k] = &rest * &row[k];
         }
         solution
@@ -89,12 +90,16 @@ impl<'a> Equations<'a> {
         evaluator.job.check()?;
         self.values.extend(unknowns.iter().copied().zip(y.iter().cloned()));
         for &id in inner {
-            let operands: Vec<_> = evaluator.layout.network.operands(id).iter().map(|id| &self.values[id]).collect();
+            let operands: Vec<_> =
+                evaluator.layout.network.operands(id).iter().map(|id| &self.values[id]).collect();
             let value = evaluator.apply(id, &operands, false)?;
             self.values.insert(id, value);
         }
         let row = |(i, row): (usize, &Vec<GateId>)| {
-            row.iter().enumerate().map(|(j, id)| &Expansion::whole((i == j).into()) - &self.values[id]).collect()
+            row.iter()
+                .enumerate()
+                .map(|(j, id)| &Expansion::whole((i == j).into()) - &self.values[id])
+                .collect()
         };
         let residual = definitions.iter().zip(y).map(|(id, y)| &self.values[id] - y).collect();
         Ok(Linearized { matrix: jacobian.iter().enumerate().map(row).collect(), residual })
@@ -116,7 +121,13 @@ impl<'a> Equations<'a> {
 
     /// Newton's iteration, and then its interval form: if the step for the Jacobian matrices of a whole box stays in
     /// that box, it holds the one solution there. After a failure, `y` is the last point that had a step.
-    fn newton(&mut self, y: &mut Vec<Ball>, summit: bool, steps: u32, evaluator: &mut Evaluator) -> Outcome<Vec<Ball>> {
+    fn newton(
+        &mut self,
+        y: &mut Vec<Ball>,
+        summit: bool,
+        steps: u32,
+        evaluator: &mut Evaluator,
+    ) -> Outcome<Vec<Ball>> {
         let bits = evaluator.bits;
         let solved = |system: Linearized| -> Outcome<Vec<Ball>> {
             Ok(system.solved(bits)?.iter().map(|entry| entry.constant().ball(bits)).collect())
@@ -127,11 +138,14 @@ impl<'a> Equations<'a> {
             let step = solved(system.clone())?;
             y.clone_from(&point);
             let is_noise = step.iter().all(|step| step.sign().is_none());
-            let is_small = |(step, y): (&Ball, &Ball)| step.sign().is_none() || step.top() < y.top() - i64::from(bits) / 2;
+            let is_small = |(step, y): (&Ball, &Ball)| {
+                step.sign().is_none() || step.top() < y.top() - i64::from(bits) / 2
+            };
             let mut reach = step.clone();
             for _ in 0..if step.iter().zip(&point).all(is_small) { 4 } else { 0 } {
                 let radii: Vec<i64> = reach.iter().map(|step| step.top() + 1).collect();
-                let around: Vec<_> = point.iter().zip(&radii).map(|(y, &e)| y + &Ball::error(e, bits)).collect();
+                let around: Vec<_> =
+                    point.iter().zip(&radii).map(|(y, &e)| y + &Ball::error(e, bits)).collect();
                 let matrix = self.near(&around, summit, evaluator)?.matrix;
                 reach = solved(Linearized { matrix, residual: system.residual.clone() })?;
                 if reach.iter().zip(&radii).all(|(step, &e)| step.top() <= e) {
@@ -162,7 +176,10 @@ impl Evaluator {
     }
 
     fn without_formulas<'a>(&self, recursion: &'a Recursion, inputs: &[Expansion]) -> Equations<'a> {
-        Equations::new(recursion, inputs.iter().map(|input| Real::from(input.constant().ball(self.bits)).into()))
+        Equations::new(
+            recursion,
+            inputs.iter().map(|input| Real::from(input.constant().ball(self.bits)).into()),
+        )
     }
 
     /// A function of x that rises through 0 at the singularity of a geometric series or a recursion.
@@ -184,7 +201,8 @@ impl Evaluator {
     fn at_summit(&mut self, recursion: &Recursion, inputs: &[Expansion]) -> Outcome<(Vec<Expansion>, Real)> {
         let y = self.without_formulas(recursion, inputs).summit(self)?;
         let y: Vec<Expansion> = y.into_iter().map(|ball| Real::from(ball).named().into()).collect();
-        let mut system = Equations::new(recursion, inputs.iter().map(|input| input.constant().into())).at(&y, self)?;
+        let mut system =
+            Equations::new(recursion, inputs.iter().map(|input| input.constant().into())).at(&y, self)?;
         self.prover.assume(&system.clone().eliminated(self.bits)?.last().0.constant());
         let excess = system.residual.remove(y.len() - 1).constant();
         system.residual.iter().for_each(|residual| self.prover.assume(&residual.constant()));
@@ -199,7 +217,8 @@ impl Evaluator {
         if recursion.is_linear {
             is_singular |= self.is_derived_from_singular(name, level)?;
             let origin = vec![Expansion::whole(0); size];
-            let system = Equations::new(recursion, inputs.into_iter()).at(&origin, self)?.eliminated(self.bits)?;
+            let system =
+                Equations::new(recursion, inputs.into_iter()).at(&origin, self)?.eliminated(self.bits)?;
             let (pivot, residual) = system.last();
             return Ok(system.substituted(residual * &self.invert(name, pivot.clone(), is_singular)?));
         }
@@ -226,7 +245,11 @@ impl Evaluator {
         if is_singular {
             self.prover.assume(&excess);
         } else if !self.prover.is_zero(&excess) {
-            return Err(if excess.ball(self.bits).is_positive() { Failure::Beyond } else { Failure::Undecided });
+            return Err(if excess.ball(self.bits).is_positive() {
+                Failure::Beyond
+            } else {
+                Failure::Undecided
+            });
         }
         self.critical.insert(name);
         self.square_root(recursion, inputs, y)
@@ -235,18 +258,26 @@ impl Evaluator {
     fn is_derived_from_singular(&mut self, id: GateId, level: u64) -> Outcome<bool> {
         let layout = self.layout.clone();
         let Gate::Unknown(index) = layout.network.gates[id] else { return Ok(false) };
-        let origin = layout.network.unknowns[index].antiderivative.and_then(|origin| layout.recursion(origin));
+        let origin =
+            layout.network.unknowns[index].antiderivative.and_then(|origin| layout.recursion(origin));
         let Some(origin) = origin.filter(|_| self.is_tracked(level)) else { return Ok(false) };
         self.value(origin.unknowns[0], level)?;
         Ok(self.critical.contains(&origin.unknowns[0]))
     }
 
     /// The expansion of a simple root.
-    fn regular(&mut self, recursion: &Recursion, inputs: Vec<Expansion>, y: Vec<Ball>, level: u64) -> Outcome<Vec<Expansion>> {
+    fn regular(
+        &mut self,
+        recursion: &Recursion,
+        inputs: Vec<Expansion>,
+        y: Vec<Ball>,
+        level: u64,
+    ) -> Outcome<Vec<Expansion>> {
         let mut y: Vec<Expansion> = y.into_iter().map(|ball| Real::from(ball).into()).collect();
         if self.is_tracked(level) {
             y = y.into_iter().map(Expansion::named).collect();
-            let system = Equations::new(recursion, inputs.iter().map(|input| input.constant().into())).at(&y, self)?;
+            let system =
+                Equations::new(recursion, inputs.iter().map(|input| input.constant().into())).at(&y, self)?;
             system.residual.iter().for_each(|residual| self.prover.assume(&residual.constant()));
         }
         if inputs.iter().all(Expansion::is_exact) {
@@ -258,11 +289,18 @@ impl Evaluator {
 
     /// The expansion of a double root τ. If the inputs fall like s^γ, it begins τ − a·v·s^(γ/2), where v spans the
     /// kernel of I − J (Flajolet and Sedgewick, *Analytic Combinatorics*, VII.6).
-    fn square_root(&mut self, recursion: &Recursion, mut inputs: Vec<Expansion>, tau: Vec<Expansion>) -> Outcome<Vec<Expansion>> {
+    fn square_root(
+        &mut self,
+        recursion: &Recursion,
+        mut inputs: Vec<Expansion>,
+        tau: Vec<Expansion>,
+    ) -> Outcome<Vec<Expansion>> {
         for input in &mut inputs {
-            *input = &Expansion::from(input.constant()) + &self.prover.settled(input.clone().starting_at(1))?;
+            *input =
+                &Expansion::from(input.constant()) + &self.prover.settled(input.clone().starting_at(1))?;
         }
-        let changes: Vec<&Term> = inputs.iter().flat_map(|input| &input.terms).filter(|term| term.power > 0).collect();
+        let changes: Vec<&Term> =
+            inputs.iter().flat_map(|input| &input.terms).filter(|term| term.power > 0).collect();
         let gamma = changes.iter().map(|term| term.power).min().ok_or(Failure::Shallow)?;
         if gamma % 2 == 1 || changes.iter().any(|term| term.logs > 0) {
             return Err(Failure::Unsupported("its singularities are nested too deeply"));
@@ -272,7 +310,8 @@ impl Evaluator {
         let (matrix, bits) = (fixed.at(&tau, self)?.matrix, self.bits);
         let reduced = |residual| Linearized { matrix: matrix.clone(), residual }.eliminated(bits);
         let kernel = reduced(vec![Expansion::whole(0); tau.len()])?.substituted(Expansion::whole(1));
-        let moved = |by: Expansion| tau.iter().zip(&kernel).map(|(tau, v)| tau + &(v * &by)).collect::<Vec<_>>();
+        let moved =
+            |by: Expansion| tau.iter().zip(&kernel).map(|(tau, v)| tau + &(v * &by)).collect::<Vec<_>>();
         let along = fixed.at(&moved(Expansion::taylor([0, 1, 0].map(Real::whole).into())), self)?;
         let curvature = reduced(along.residual)?.last().1.coefficient(2 * WHOLE);
         let fallen = Equations::new(recursion, inputs.iter().cloned()).at(&tau, self)?;
@@ -299,11 +338,13 @@ impl Evaluator {
             let goal = (2 * accuracy - flatness).min(limit - flatness);
             let trial: Vec<_> = y.iter().map(|y| y.clone().truncated(goal + flatness)).collect();
             let mut system = equations.at(&trial, self)?;
-            system.residual = system.residual.into_iter().map(|residual| residual.starting_at(accuracy)).collect();
+            system.residual =
+                system.residual.into_iter().map(|residual| residual.starting_at(accuracy)).collect();
             let system = system.eliminated(self.bits)?;
             let (pivot, residual) = system.last();
             let residual = residual.clone().starting_at(accuracy + flatness);
-            let step = system.substituted(&residual * &pivot.clone().starting_at(flatness).inverse(self.bits)?);
+            let step =
+                system.substituted(&residual * &pivot.clone().starting_at(flatness).inverse(self.bits)?);
             let reached = step.iter().map(|step| step.error).fold(goal, Power::min);
             if reached <= accuracy {
                 break;

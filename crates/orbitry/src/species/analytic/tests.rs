@@ -8,7 +8,6 @@ use super::compile::compile;
 use super::evaluate::Evaluator;
 use super::layout::Layout;
 use super::periods::Progression;
-use super::real::Real;
 use super::residues::{Residues, residue};
 use crate::arith::ball::Ball;
 use crate::species::tests::{programs, read};
@@ -33,7 +32,7 @@ fn networks_have_the_series_and_the_values_of_random_programs() {
         let marker = (!species.system().markers.is_empty()).then_some(0);
         let Ok((mut network, gate)) = compile(&species, root, labeled, marker, &job) else { continue };
         let marks = Derivation::new(Variable::Marker, &|_| true).of(gate, &mut network);
-        let Ok(layout) = Layout::new(network.clone(), Real::whole(0)) else { continue };
+        let Ok(layout) = Layout::plain(network.clone()) else { continue };
         let mut series = Residues::new(&network, &[gate, marks]);
         series.extend(LAST as usize + 1);
         let (sizes, is_positive) = (Progression::of(&network, gate, true), network.is_positive(gate));
@@ -41,7 +40,8 @@ fn networks_have_the_series_and_the_values_of_random_programs() {
         for (n, weight) in (0..).zip(species.count(root, 0..=LAST, labeled, None, &job).unwrap()) {
             let orders = Rational::from(Natural::factorial(if labeled { n } else { 0 }));
             let count = Rational::from(weight.total()) / &orders;
-            let total: Rational = weight.terms().iter().map(|t| Rational::from(&t.1) * Rational::from(t.0.exponent(0))).sum();
+            let total: Rational =
+                weight.terms().iter().map(|t| Rational::from(&t.1) * Rational::from(t.0.exponent(0))).sum();
             assert_eq!(series.series[gate][n as usize], residue(&count), "{text} at {n}");
             assert_eq!(series.series[marks][n as usize], residue(&(total / orders)), "{text} at {n}");
             assert!(count == 0u32 || sizes.is_some_and(|sizes| sizes.contains(n)), "{text} at {n}");
@@ -62,25 +62,47 @@ fn closed_forms_come_out() {
     // 1/(4·√π), √(2/π), 1/√(2π), e^(−3/4)/√π and 1/(3!·2!).
     let cases = [
         ("B = X + B*B", false, "growth 4.00000000000, exponent -3/2, constant 0.141047395887, period 1"),
-        ("B = X + X*B*B", false, "growth 2.00000000000, exponent -3/2, constant 0.797884560803, period 2, residue 1"),
+        (
+            "B = X + X*B*B",
+            false,
+            "growth 2.00000000000, exponent -3/2, constant 0.797884560803, period 2, residue 1",
+        ),
         ("Tree", true, "growth 2.71828182846, exponent -5/2, constant 0.398942280401, period 1"),
-        ("Set(Bracelet[3..])", true, "growth 1.00000000000, exponent -1/2, constant 0.266504288673, period 1"),
+        (
+            "Set(Bracelet[3..])",
+            true,
+            "growth 1.00000000000, exponent -1/2, constant 0.266504288673, period 1",
+        ),
         ("Set[..3](Set[1..])", false, "growth 1.00000000000, exponent 2, constant 0.0833333333333, period 1"),
-        ("Seq(2*X)[odd]", false, "growth 2.00000000000, exponent 0, constant 1.00000000000, period 2, residue 1"),
+        (
+            "Seq(2*X)[odd]",
+            false,
+            "growth 2.00000000000, exponent 0, constant 1.00000000000, period 2, residue 1",
+        ),
     ];
     for (program, labeled, expected) in cases {
         assert_eq!(rows(program, labeled, 12), expected);
     }
     // The harmonic numbers, and a binomial law.
-    assert!(rows("Set(Mark(u)*Cyc)", true, 9).ends_with("mean_log 1.00000000, mean_constant 0.577215665, variance_log 1.00000000"));
-    assert!(rows("Seq(X + Mark(u)*X)", false, 3).ends_with("period 1, mean_linear 0.500, variance_linear 0.250"));
+    assert!(
+        rows("Set(Mark(u)*Cyc)", true, 9)
+            .ends_with("mean_log 1.00000000, mean_constant 0.577215665, variance_log 1.00000000")
+    );
+    assert!(
+        rows("Seq(X + Mark(u)*X)", false, 3).ends_with("period 1, mean_linear 0.500, variance_linear 0.250")
+    );
 }
 
 #[test]
 fn more_digits_extend_fewer() {
-    let [short, long] = [30, 120].map(|digits| derive("T = X*Set(T); Set(Mark(u)*Cyc(T))", false, digits).unwrap());
+    let [short, long] =
+        [30, 120].map(|digits| derive("T = X*Set(T); Set(Mark(u)*Cyc(T))", false, digits).unwrap());
     assert_eq!(short.mean[1].1.to_string()[..26], *"0.857608517270046575491139");
-    for (short, long) in [(&short.growth, &long.growth), (&short.constant, &long.constant), (&short.mean[1].1, &long.mean[1].1)] {
+    for (short, long) in [
+        (&short.growth, &long.growth),
+        (&short.constant, &long.constant),
+        (&short.mean[1].1, &long.mean[1].1),
+    ] {
         assert_eq!(short.to_string()[..29], long.to_string()[..29]);
     }
 }
@@ -116,9 +138,11 @@ fn exact_terms_tend_to_the_formula() {
     ];
     for (program, labeled, spacing) in cases {
         let formula = derive(program, labeled, 17).unwrap_or_else(|error| panic!("{program}: {error}"));
-        let counts = Family::parse(program).unwrap().count(&Query::new().sizes(0..=241).labeled(labeled), &Job::new());
+        let counts =
+            Family::parse(program).unwrap().count(&Query::new().sizes(0..=241).labeled(labeled), &Job::new());
         let ratio = |size: u64| {
-            let (n, count) = (size + formula.residue, &counts.as_ref().unwrap().rows[(size + formula.residue) as usize]);
+            let (n, count) =
+                (size + formula.residue, &counts.as_ref().unwrap().rows[(size + formula.residue) as usize]);
             let (n, orders) = (n as f64, if labeled { libm::lgamma(n as f64 + 1.0) } else { 0.0 });
             let expected = n * formula.growth.to_f64().ln() + formula.exponent.to_f64() * n.ln() + orders;
             (n.powf(-spacing), (count.value.log2() * std::f64::consts::LN_2 - expected).exp())
@@ -139,17 +163,31 @@ fn exact_moments_tend_to_the_formula() {
     ];
     for (program, labeled, spacing) in cases {
         let formula = derive(program, labeled, 17).unwrap_or_else(|error| panic!("{program}: {error}"));
-        let stats = Family::parse(program).unwrap().stats(&Query::new().sizes(0..=200).labeled(labeled), None, &Job::new());
+        let stats = Family::parse(program).unwrap().stats(
+            &Query::new().sizes(0..=200).labeled(labeled),
+            None,
+            &Job::new(),
+        );
         let limit = |value: &dyn Fn(f64, &crate::Stats) -> f64| {
             let point = |n: usize| ((n as f64).powf(-spacing), value(n as f64, &stats.as_ref().unwrap()[n]));
             extrapolated([75, 100, 125, 150, 175, 200].map(point).into())
         };
-        let function = |scale, n: f64| n.powf([Scale::Constant, Scale::Sqrt, Scale::Linear].iter().position(|&s| s == scale).unwrap() as f64 / 2.0);
-        let mean = |n| formula.mean.iter().map(|(scale, factor)| factor.to_f64() * function(*scale, n)).sum::<f64>();
+        let function = |scale, n: f64| {
+            n.powf(
+                [Scale::Constant, Scale::Sqrt, Scale::Linear].iter().position(|&s| s == scale).unwrap()
+                    as f64
+                    / 2.0,
+            )
+        };
+        let mean =
+            |n| formula.mean.iter().map(|(scale, factor)| factor.to_f64() * function(*scale, n)).sum::<f64>();
         let error = limit(&|n, stats| stats.mean.as_ref().unwrap().to_f64() - mean(n));
         let (scale, factor) = &formula.variance[0];
         let variance = limit(&|n, stats| stats.variance.as_ref().unwrap().to_f64() / function(*scale, n));
-        assert!(error.abs() < 1e-4 && (variance / factor.to_f64() - 1.0).abs() < 1e-4, "{program}: {error} {variance} {formula:?}");
+        assert!(
+            error.abs() < 1e-4 && (variance / factor.to_f64() - 1.0).abs() < 1e-4,
+            "{program}: {error} {variance} {formula:?}"
+        );
     }
 }
 
@@ -180,6 +218,9 @@ fn other_shapes_are_refused_with_the_reason() {
     ];
     for (program, labeled, reason) in cases {
         let error = derive(program, labeled, 5).expect_err(program);
-        assert!(error.kind() == ErrorKind::Refused && error.to_string().contains(reason), "{program}: {error}");
+        assert!(
+            error.kind() == ErrorKind::Refused && error.to_string().contains(reason),
+            "{program}: {error}"
+        );
     }
 }

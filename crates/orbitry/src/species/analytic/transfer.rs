@@ -23,7 +23,13 @@ pub struct Transfer {
 
 /// α + δ.
 fn moved(alpha: Real, orders: u32) -> Expansion {
-    Expansion::taylor([alpha, Real::whole(1)].into_iter().chain(std::iter::repeat(Real::whole(0))).take(orders as usize).collect())
+    Expansion::taylor(
+        [alpha, Real::whole(1)]
+            .into_iter()
+            .chain(std::iter::repeat(Real::whole(0)))
+            .take(orders as usize)
+            .collect(),
+    )
 }
 
 impl Transfer {
@@ -37,8 +43,6 @@ impl Transfer {
         for term in &singular.terms {
             if term.power.abs() > MAX_EXPONENT * WHOLE || term.logs >= 4 * ORDERS {
                 return Err(Failure::Unsupported("the exponent at its singularity is too large"));
-            } else if term.logs == 0 && term.power >= 0 && term.power % WHOLE == 0 {
-                continue;
             }
             let orders = term.logs + 1;
             let less = |k: i64| moved(Real::ratio(-term.power - k * WHOLE, WHOLE), orders);

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 
+use super::boltzmann::Boltzmann;
 use super::counts::{Counts, Ground};
 use super::generate::{Family, PartId, Plan, WordListing};
 use super::grammar::{FixedMarkers, Grammar, Skeleton};
@@ -30,6 +31,11 @@ use crate::structure::{GraphCatalog, StructureCatalog};
 const MAX_SIZE: u64 = 10_000_000;
 /// A piece of a listing has about this many atoms in all.
 const PIECE_ATOMS: u64 = 1 << 14;
+/// From this size on, a quick sample is drawn without counts. Below it, the recursive method is as fast for one
+/// sample and faster for many.
+const LARGE_SAMPLE: u64 = 200;
+/// How many sizes of a window are looked at for one that has structures, where the recursive method draws them.
+const NEARBY_SIZES: usize = 64;
 
 pub(super) struct Terms {
     root: NodeId,
@@ -210,6 +216,34 @@ impl Terms {
         ranker.counts.count(self.root, self.request.labeled, self.wanted)
     }
 
+    /// Samples by the recursive method, at the nearest size of the window that has structures.
+    fn counted_sampler(&self, job: &Job) -> Result<Box<crate::listing::Sampler<'_, Term>>> {
+        let Request { size, spread, labeled, .. } = self.request;
+        if self.count_for_all(job)? != 0u32 {
+            return Ok(Box::new(move |random, job| {
+                self.with_sampler(job, |sampler| sampler.uniform(self.root, labeled, random))
+            }));
+        }
+        let mut sampler = lock(&self.prototype).clone();
+        for size in (1..=spread).flat_map(|gap| [size - gap, size + gap]).take(NEARBY_SIZES) {
+            sampler.ranker.counts.wanted = self.wanted.with_size(size as u32);
+            if sampler.ranker.counts.count(self.root, labeled, self.wanted.with_size(size as u32))? != 0u32 {
+                let sampler = Mutex::new(sampler);
+                return Ok(Box::new(move |random, job| {
+                    let mut sampler = lock(&sampler).clone();
+                    (sampler.ranker.counts.job, sampler.ranker.steps) = (job.clone(), Some(0));
+                    sampler.uniform(self.root, labeled, random)
+                }));
+            }
+        }
+        let markers =
+            if self.wanted.marks() == Degree::ZERO { "" } else { " with these values of the markers" };
+        let reach = spread.min(NEARBY_SIZES as u64 / 2);
+        let sizes =
+            if reach == 0 { size.to_string() } else { format!("{} to {}", size - reach, size + reach) };
+        Err(Error::input(format!("there is nothing to draw: no structure has size {sizes}{markers}")))
+    }
+
     fn term_at(&self, ranker: &mut Ranker, rank: Natural) -> Result<Term> {
         let ground = if self.request.labeled { Ground::numbered } else { Ground::unlabeled };
         ranker.unrank(self.root, ground(self.wanted), rank)
@@ -287,16 +321,17 @@ impl Catalog for Terms {
     }
 
     fn sampler(&self, job: &Job) -> Result<Box<crate::listing::Sampler<'_, Term>>> {
-        if self.count_for_all(job)? == 0u32 {
-            let markers =
-                if self.wanted.marks() == Degree::ZERO { "" } else { " with these values of the markers" };
-            return Err(Error::input(format!(
-                "there is nothing to draw: no structure has size {}{markers}",
-                self.wanted.size()
-            )));
+        let Request { size, spread, labeled, quick, .. } = self.request;
+        if !quick || !self.request.fixed.is_empty() || (size < LARGE_SAMPLE && spread == 0) {
+            return self.counted_sampler(job);
         }
-        Ok(Box::new(|random, job| {
-            self.with_sampler(job, |sampler| sampler.uniform(self.root, self.request.labeled, random))
+        let grammar = lock(&self.prototype).ranker.counts.grammar.clone();
+        let Some(boltzmann) = Boltzmann::new(&grammar, self.root, labeled, size, spread, job)? else {
+            return self.counted_sampler(job);
+        };
+        Ok(Box::new(move |random, job| match boltzmann.sample(random, job)? {
+            Some(term) => Ok(term),
+            None => self.counted_sampler(job)?(random, job),
         }))
     }
 
@@ -325,6 +360,10 @@ impl Catalog for Terms {
 
     fn group_order(&self, _: &Job) -> Result<Natural> {
         Ok(Natural::factorial(self.wanted.size().into()))
+    }
+
+    fn other_size(&self, term: &Term) -> Option<u64> {
+        Some(term.size().into()).filter(|&size| size != self.request.size)
     }
 
     fn stabilizer(&self, term: &Term, job: &Job) -> Result<Natural> {

@@ -7,12 +7,14 @@
 //! | `counts` | how many structures each rule has |
 //! | `rank` | between structures and their positions |
 //! | `sample` | uniform structures |
+//! | `boltzmann` | large uniform structures, without counts |
 //! | `generate` | whole listings, by successors |
 //!
 //! The symbolic method builds terms straight from the counts. What it cannot take apart is an *assembly*: a
 //! labeled skeleton with fillers in its slots. Its classes come from automorphism groups, and its samples
 //! from Burnside's lemma.
 
+mod boltzmann;
 mod catalog;
 mod counts;
 mod generate;
