@@ -47,7 +47,18 @@ from ._groups import (
 )
 from ._groups import builder as _builder
 from ._jobs import LongOptions, Options
-from ._results import Asymptotics, CycleIndex, Estimate, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term
+from ._results import (
+    Asymptotics,
+    CycleIndex,
+    Estimate,
+    Fit,
+    GroupSummary,
+    Node,
+    OeisMatch,
+    Picture,
+    Stats,
+    Term,
+)
 from ._species import (
     Bracelet,
     Chain,

@@ -31,7 +31,19 @@ from ._errors import InputError
 from ._jobs import LongOptions, Options, answer, job
 from ._listing import Listing, line_of, value
 from ._native import Question
-from ._results import Asymptotics, asymptotics_of, CycleIndex, Fit, GroupSummary, Node, OeisMatch, Picture, Stats, Term, fraction
+from ._results import (
+    Asymptotics,
+    CycleIndex,
+    Fit,
+    GroupSummary,
+    Node,
+    OeisMatch,
+    Picture,
+    Stats,
+    Term,
+    asymptotics_of,
+    fraction,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -516,7 +528,10 @@ class Family:
         asymptotics: bool = False,
         **options: Unpack[LongOptions],
     ) -> Picture:
-        """A plot of the counts against consecutive sizes, on a logarithmic scale, perhaps with the derived curve."""
+        """A plot of the counts against consecutive sizes, on a logarithmic scale.
+
+        ``asymptotics`` adds the derived curve.
+        """
         question = Question.count(self._compiled(), consecutive(n), truth(labeled)).beside(bool(asymptotics))
         return Picture(answer(question, options, self.text if title is None else title)[2])
 
@@ -531,8 +546,13 @@ class Family:
         asymptotics: bool = False,
         **options: Unpack[LongOptions],
     ) -> Picture:
-        """A plot of a marker's mean and spread against consecutive sizes, perhaps with a fit or the derived curve."""
-        question = Question.stats(self._compiled(), consecutive(n), truth(labeled), marker).beside(bool(asymptotics))
+        """A plot of a marker's mean and spread against consecutive sizes, with a fit if one is named.
+
+        ``asymptotics`` adds the derived curve.
+        """
+        question = Question.stats(self._compiled(), consecutive(n), truth(labeled), marker).beside(
+            bool(asymptotics)
+        )
         _, fitted, svg = answer(question, options, self.text if title is None else title, fit)
         return Picture(svg, fit=Fit(fit, *fitted) if fit else None)
 

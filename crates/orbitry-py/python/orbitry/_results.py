@@ -126,8 +126,8 @@ def _unpickle_node(rows: list[Any], line: str | None) -> Node:
 class Asymptotics:
     """The count is asymptotic to ``constant * growth**n * n**exponent``, times n! if labeled.
 
-    That holds for the n that leave ``residue`` modulo ``period``. ``mean`` and ``variance`` give the coefficient
-    of each of ``"quadratic"``, ``"linear"``, ``"sqrt"``, ``"log"`` and ``"constant"`` that they have.
+    That holds for the n that leave ``residue`` modulo ``period``. ``mean`` and ``variance`` give the
+    coefficient of each of ``"quadratic"``, ``"linear"``, ``"sqrt"``, ``"log"`` and ``"constant"`` in them.
     """
 
     growth: Decimal
@@ -145,8 +145,14 @@ def asymptotics_of(rows: dict[str, str]) -> Asymptotics:
         {name.removeprefix(prefix): Decimal(text) for name, text in rows.items() if name.startswith(prefix)}
         for prefix in ("mean_", "variance_")
     )
-    growth, exponent, constant = Decimal(rows["growth"]), Fraction(rows["exponent"]), Decimal(rows["constant"])
-    return Asymptotics(growth, exponent, constant, int(rows["period"]), int(rows.get("residue", 0)), mean, variance)
+    growth, exponent, constant = (
+        Decimal(rows["growth"]),
+        Fraction(rows["exponent"]),
+        Decimal(rows["constant"]),
+    )
+    return Asymptotics(
+        growth, exponent, constant, int(rows["period"]), int(rows.get("residue", 0)), mean, variance
+    )
 
 
 class Stats(NamedTuple):

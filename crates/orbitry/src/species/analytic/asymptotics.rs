@@ -139,15 +139,24 @@ struct Analysis<'a> {
 impl Analysis<'_> {
     fn run(&self, wanted: u32) -> Outcome<Asymptotics> {
         let search = Search::new(&self.layout, self.root, self.job)?;
-        let stage = self.job.stage("analyzing the singularity", RESOLUTIONS.len() as u64);
-        for (attempt, resolution) in RESOLUTIONS.into_iter().enumerate() {
-            let bits = wanted + (wanted / 4) * attempt as u32 + 3 * resolution + GUARD_BITS;
-            let radius = search.radius(&search.bracket(resolution)?, bits);
-            match radius.and_then(|radius| self.expand(&radius, bits)) {
+        let stage = self.job.stage("analyzing the singularity", 2 * RESOLUTIONS.len() as u64);
+        let (mut bracket, mut bracketed, mut refined) = (search.bracket(RESOLUTIONS[0])?, 0, 0);
+        while let Some(resolution) = RESOLUTIONS.get(refined) {
+            let bits = wanted + (wanted / 4) * refined as u32 + 3 * resolution + GUARD_BITS;
+            let astray = |failure| if let Failure::Undecided = failure { Failure::Beyond } else { failure };
+            match search.radius(&bracket, bits).map_err(astray).and_then(|radius| self.expand(&radius, bits))
+            {
                 Ok(found) if found.is_accurate(wanted) => return Ok(found),
-                Ok(_) | Err(Failure::Beyond | Failure::Undecided) => stage.advance(1)?,
+                Ok(_) | Err(Failure::Undecided) => refined += 1,
+                // Another singularity comes first, or is so near that the secant method went astray.
+                Err(Failure::Beyond) => {
+                    bracketed += 1;
+                    refined = refined.max(bracketed);
+                    bracket = search.bracket(*RESOLUTIONS.get(bracketed).ok_or(Failure::Undecided)?)?;
+                }
                 Err(failure) => return Err(failure),
             }
+            stage.advance(1)?;
         }
         Err(Failure::Undecided)
     }
@@ -209,7 +218,7 @@ impl Analysis<'_> {
             true => self.centered(radius, depth, bits).map(|(evaluator, gates)| (evaluator, Some(gates)))?,
             false => (self.evaluator(self.layout.clone(), radius, depth, bits), None),
         };
-        let (transfer, periods) = (Transfer::new(bits), FxHashMap::default());
+        let (transfer, periods) = (Transfer::new(bits, self.job), FxHashMap::default());
         let mut reader = Reader { evaluator, transfer, periods, step: self.sizes.step, radius };
         reader.evaluator.value(radius.primary, 1)?;
         reader.evaluator.value(self.root, 1)?;

@@ -9,14 +9,16 @@ use super::expansion::{Expansion, Power, WHOLE};
 use super::real::Real;
 use super::{Failure, Outcome};
 use crate::arith::ball::Ball;
+use crate::job::Job;
 
-/// The Taylor coefficients of 1/Γ that are kept, which is one more than the most factors L.
+/// The Taylor coefficients of 1/Γ are made so many at a time. A term with k factors L needs k + 1.
 const ORDERS: u32 = 5;
 /// The largest exponent, which is also the number of steps from it to Γ on (0, 1].
 const MAX_EXPONENT: Power = 100_000;
 
 pub struct Transfer {
     bits: u32,
+    job: Job,
     /// 1/Γ(α + δ) as a series in δ, for α in (0, 1] and a number of terms.
     gammas: FxHashMap<(Power, u32), Expansion>,
 }
@@ -33,8 +35,8 @@ fn moved(alpha: Real, orders: u32) -> Expansion {
 }
 
 impl Transfer {
-    pub fn new(bits: u32) -> Transfer {
-        Transfer { bits, gammas: FxHashMap::default() }
+    pub fn new(bits: u32, job: &Job) -> Transfer {
+        Transfer { bits, job: job.clone(), gammas: FxHashMap::default() }
     }
 
     /// The expansion of ρ^n times coefficient n, in powers of 1/n and of log n.
@@ -69,6 +71,7 @@ impl Transfer {
         let base = (alpha - 1).rem_euclid(WHOLE) + 1;
         let mut ratio = Expansion::whole(1);
         for k in (alpha.min(base)..alpha.max(base)).step_by(WHOLE as usize) {
+            self.job.check()?;
             ratio = &ratio * &moved(Real::ratio(k, WHOLE), orders);
         }
         if alpha > base {
@@ -79,7 +82,7 @@ impl Transfer {
         }
         let key = (base, orders.next_multiple_of(ORDERS));
         if !self.gammas.contains_key(&key) {
-            let mut series = gamma(base, key.1, self.bits)?.inverse(self.bits)?.named();
+            let mut series = gamma(base, key.1, self.bits, &self.job)?.inverse(self.bits)?.named();
             if base == WHOLE {
                 series = &Expansion::whole(1) + &series.starting_at(1);
             }
@@ -90,7 +93,7 @@ impl Transfer {
 }
 
 /// Γ(a) = N^a·e^−N·Σ N^j/(a·(a + 1)⋯(a + j)) + ∫ t^(a−1)·e^−t dt from N on, for a = α + δ with α in (0, 1].
-fn gamma(alpha: Power, orders: u32, bits: u32) -> Outcome<Expansion> {
+fn gamma(alpha: Power, orders: u32, bits: u32, job: &Job) -> Outcome<Expansion> {
     let (cut, bits) = (i64::from(bits), bits + 32);
     let n = Real::from(Ball::integer(cut, bits));
     let shifted = |j: i64| moved(Real::ratio(alpha + j * WHOLE, WHOLE), orders);
@@ -98,6 +101,7 @@ fn gamma(alpha: Power, orders: u32, bits: u32) -> Outcome<Expansion> {
     let mut term = shifted(0).inverse(bits)?;
     let mut sum = term.clone();
     for j in 1..=4 * cut {
+        job.check()?;
         term = (&term * &shifted(j).inverse(bits)?).scaled(&n);
         sum.accumulate(term.clone());
     }

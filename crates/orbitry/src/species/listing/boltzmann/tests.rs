@@ -69,6 +69,8 @@ const UNLABELED: &[(&str, u64)] = &[
     ("B = 1 + X*B*B", 4),
     ("Partition", 8),
     ("A = X*PowerSet(A)", 8),
+    ("A = X*PowerSet[..2](A)", 8),
+    ("A = X + X*PowerSet[1..](A)", 7),
     ("PowerSet[2..](Set[1..])", 10),
     ("PowerSet[3](RootedTree)", 8),
     ("S = X + Seq[2..](P); P = X + Set[2..](S); S", 5),

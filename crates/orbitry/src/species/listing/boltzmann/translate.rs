@@ -48,8 +48,10 @@ impl Translator {
         self.pointings.forget_holders();
         for state in self.process.reach(root, false) {
             // A rejected set throws away its components, so within a recursion the work need not end.
+            // With these lengths, no more components are drawn on average than the Jacobian matrix allows.
             if let State::Filtered(Filter::Distinct { lengths, item }, _) = self.process.states[state]
-                && lengths != Sizes::ALL
+                && lengths.max > 2
+                && (lengths.is_bounded() || lengths.alternate || lengths.min > 1)
                 && self.process.reach(item, false).contains(&state)
             {
                 return Err(unsupported());
