@@ -139,7 +139,9 @@ impl Network {
     fn whole(&mut self, primitive: Primitive, even: bool, filling: Filling) -> Result<GateId> {
         let Filling { gate: g, repeated } = filling;
         Ok(match primitive {
-            Primitive::Seq => self.sequences(if even { Sizes::EVEN } else { Sizes::ALL }, g),
+            Primitive::Seq => {
+                self.collection(primitive, if even { Sizes::EVEN } else { Sizes::ALL }, filling)?
+            }
             Primitive::Set | Primitive::PowerSet
                 if !even && let Some(sets) = self.euler(primitive, filling) =>
             {
@@ -181,10 +183,10 @@ impl Network {
                     Primitive::Chain => (Primitive::Seq, ONE),
                     _ => (Primitive::Cyc, self.bounded(Primitive::Set, Sizes::exactly(2), filling)?),
                 };
-                let (axis, halves) =
-                    (self.sum(&[even_axis, if even { ZERO } else { g }]), self.geometric(repeated));
+                let axis = self.sum(&[even_axis, if even { ZERO } else { g }]);
+                let halves = self.sequences(Sizes::at_least(1), repeated);
                 let pairs = self.adams(2, halves);
-                let parts = [self.whole(oriented, even, filling)?, self.product(axis, pairs)];
+                let parts = [self.whole(oriented, even, filling)?, axis, self.product(axis, pairs)];
                 self.linear(parts.map(|part| (part, half())).into())
             }
         })

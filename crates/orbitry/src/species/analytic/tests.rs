@@ -130,6 +130,7 @@ fn exact_terms_tend_to_the_formula() {
         ("S = X + Seq[2..](P); P = X + Set[2..](S); Set(S)", false, 1.0),
         ("T = X + Set(T) - 1 - T", true, 1.0),
         ("T = X*Set[even](T)", true, 1.0),
+        ("A = X + Chain[2..](A)", false, 1.0),
         ("Mapping", false, 0.5),
         ("B = X + B*B; B*Seq(4*X)", false, 0.5),
         ("Bracelet(X + X^2)", false, 1.0),

@@ -88,8 +88,8 @@ impl Runner {
         totals
     }
 
-    /// The row of a forest's first root, with unlabeled atoms. Its slots, and theirs, take the `fillers` in turn. None
-    /// if it is one of the outcomes that a pointing took in wrongly.
+    /// The row of a forest's first root, with unlabeled atoms. Its slots, and theirs, take the `fillers` in turn, and
+    /// are empty after those. None if it is one of the outcomes that a pointing took in wrongly.
     pub fn build(
         &mut self,
         forest: &Forest,
@@ -140,6 +140,10 @@ impl Runner {
                     let middle = end - (end - start - fixed) / 2;
                     row[middle..].reverse();
                     row[(start + fixed).saturating_sub(1).max(start)..middle].rotate_left(fixed.min(1));
+                }
+                (State::Wrap(Wrapper::Shuffle(sources), _), _, Some(start)) => {
+                    let drawn = row.split_off(start);
+                    row.extend(sources.iter().map(|&source| drawn[source as usize].clone()));
                 }
                 (&State::Wrap(Wrapper::AtLeast(least), _), _, Some(start))
                     if atoms(&row[start..], 1) < least =>

@@ -21,7 +21,7 @@ mod tune;
 use std::sync::{Arc, Mutex};
 
 use self::pointing::{Mark, unfolded};
-use self::process::{NEVER, State, StateId};
+use self::process::{Filter, NEVER, State, StateId};
 use self::run::Runner;
 use self::translate::Translator;
 use super::counts::Counts;
@@ -49,7 +49,10 @@ fn unsupported() -> Error {
 /// The states of a cut. `attempt` says what they are for.
 #[derive(Clone)]
 struct Cut {
+    top: StateId,
     slot: StateId,
+    /// Whether the slot is a star whose items have no slots.
+    is_sequence: bool,
     /// Chooses between a mark outside the slots, and one in a block.
     choice: StateId,
     marked_outside: Option<StateId>,
@@ -147,17 +150,23 @@ impl Plan {
             sizes = Sizes::exactly(nearest);
         }
         // Pointing opens up what hides the bulk of a structure from a cut, or makes large ones rare.
-        let hides = |&id: &StateId| {
-            matches!(process.states[id], State::Filtered(..) | State::Many(Primitive::Cyc, ..))
-        };
-        if process.reach(top, true).iter().any(hides) {
+        let (plain, states) = (top, process.reach(top, true));
+        let has = |test: fn(&State) -> bool| states.iter().any(|&id| test(&process.states[id]));
+        let hides = has(|state| matches!(state, State::Filtered(..) | State::Many(Primitive::Cyc, ..)));
+        // It also narrows the law of the size, which pays where each try has to be built.
+        let is_built = has(|state| matches!(state, State::Filtered(Filter::Distinct { .. }, _)));
+        let is_exact = sizes.min == sizes.max;
+        for _ in 0..if is_built && !is_exact { 3 } else { hides.into() } {
             top = translator.pointed(top, Mark::Atom)?;
         }
         let pointed = translator.pointed(top, Mark::Atom)?;
         let mut cuts = Vec::new();
-        for slot in translator.process.reach(top, true) {
-            if sizes.min == sizes.max && cuts.len() < MAX_CUTS {
-                cuts.extend(Cut::new(&mut translator, top, slot)?);
+        for &root in [top, plain].iter().take(if is_exact { 1 + usize::from(hides) } else { 0 }) {
+            let enough = cuts.len() + MAX_CUTS;
+            for slot in translator.process.reach(root, true) {
+                if cuts.len() < enough {
+                    cuts.extend(Cut::new(&mut translator, root, slot)?);
+                }
             }
         }
         let Translator { counts, process, .. } = translator;
@@ -168,12 +177,13 @@ impl Plan {
         let mut log2 = |state: StateId| {
             evaluator.number(gates[state], 1).map(|value| value.log2()).map_err(Failure::into_error)
         };
-        // The best cut is at the state that runs most often.
+        // The best cut is at the state that runs most often. Without a pointing, the outer part is much cheaper.
         let (mut cut, mut most) = (None, f64::NEG_INFINITY);
         for candidate in cuts {
             let whole = log2(candidate.slot)?;
             let dying = 1.0 - libm::exp2(log2(candidate.branching)? - whole);
-            let runs = log2(candidate.outer)? - libm::log2(dying.max(1e-12));
+            let runs = log2(candidate.outer)? - log2(candidate.top)? - libm::log2(dying.max(1e-12))
+                + if candidate.top == plain { 4.0 } else { 0.0 };
             let mean = libm::exp2(log2(candidate.marked_block)? - whole);
             if runs > most && mean > 1e-6 {
                 (cut, most) = (Some(Cut { mean, ..candidate }), runs);
@@ -206,7 +216,19 @@ impl Cut {
         let process = &mut translator.process;
         let odds = [process.product(&[outside, slot]), process.product(&[outer, marked_block])];
         let (choice, marked_outside) = (process.sum(&odds), (outside != NEVER).then_some(outside));
-        let cut = Cut { slot, choice, marked_outside, outer, block, marked_block, branching, mean: 0.0 };
+        let is_sequence = matches!(process.states[slot], State::Many(_, _, item) if !process.reach(item, true).contains(&slot));
+        let cut = Cut {
+            top,
+            is_sequence,
+            slot,
+            choice,
+            marked_outside,
+            outer,
+            block,
+            marked_block,
+            branching,
+            mean: 0.0,
+        };
         Ok((odds[1] != NEVER).then_some(cut))
     }
 }

@@ -52,6 +52,8 @@ pub enum Wrapper {
     Node(Kind),
     /// Turns this many components on an axis, and then a word twice, into what a reflection fixes.
     Mirror(usize),
+    /// For each position, the one from which its term is taken.
+    Shuffle(Vec<u32>),
     /// The whole sample is rejected unless the row has this many atoms.
     AtLeast(u64),
     /// Changes nothing, but no slot is cut out below it.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Plan;
+use super::attempt::Thinning;
 use super::laws::{Law, Oracle, Tally};
 use super::process::{Filter, Leaf, State, StateId, Wrapper};
 use crate::arith::random::Random;
@@ -272,12 +273,10 @@ impl Runner {
         let largest = if mode == Mode::Unsized { u64::MAX } else { largest };
         let Some(body) = self.part(site, 0) else { return Ok(None) };
         loop {
+            let thinning = Thinning::new(1, random);
             // An outcome that is cut short must have its verdict already.
             let limit = match filter {
-                // A size from 2^i to below 2^(i+1) is within this limit with the chance 2^−i.
-                Filter::Unrooted => {
-                    (u64::MAX >> (63 - random.bits().trailing_zeros().min(63))).saturating_mul(level)
-                }
+                Filter::Unrooted => thinning.limit.saturating_mul(level),
                 Filter::AtLeast(least) => largest.max(least.saturating_mul(level)),
                 Filter::Distinct { .. } => u64::MAX,
             };
@@ -288,8 +287,7 @@ impl Runner {
                     _ => return Ok(None),
                 }
             }
-            let size = run.size / level;
-            if matches!(filter, Filter::Unrooted) && random.below(size) >= 1 << size.ilog2() {
+            if filter == Filter::Unrooted && !thinning.keeps(run.size / level, random) {
                 continue;
             }
             let forest = self.realize(run, random);

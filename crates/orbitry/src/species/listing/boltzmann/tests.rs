@@ -82,6 +82,10 @@ const UNLABELED: &[(&str, u64)] = &[
     ("Chain[2..5](Set[1..])", 6),
     ("Set(RootedTree[3..] + Tree[..2])", 6),
     ("Bracelet[4](Seq)", 4),
+    ("Grid(2, 2)(RootedTree)", 7),
+    ("Set(X*Seq(X + X^2))", 6),
+    ("X^4 + Seq(2*X)*Seq(X)", 4),
+    ("T = X*Seq(T + X*T)", 5),
     ("Pointed(RootedTree)", 4),
 ];
 
@@ -89,6 +93,7 @@ const LABELED: &[(&str, u64)] = &[
     ("Mapping", 3),
     ("Forest", 4),
     ("Partition", 4),
+    ("Alternating(4)(Set[1..])", 5),
     ("Set(Bracelet)", 4),
     ("Seq(Chain[1..])", 3),
     ("Set(Graph[1..2])", 3),

@@ -1,18 +1,20 @@
 //! From the rules of a grammar to a process.
 
-use malachite::Rational;
 use malachite::base::num::arithmetic::traits::Factorial;
+use malachite::{Natural, Rational};
 use rustc_hash::FxHashMap;
 
 use super::pointing::{Mark, Pointings};
-use super::process::{ATOM, Filter, Leaf, NEVER, Process, State, StateId};
+use super::process::{ATOM, Filter, Leaf, NEVER, Process, State, StateId, Wrapper};
 use super::unsupported;
 use crate::combinat::ranking::Degree;
 use crate::error::Result;
+use crate::group::{Group, Likeness};
+use crate::job::Budget;
 use crate::species::analytic::{Filling, GateId, ONE};
 use crate::species::listing::counts::Counts;
-use crate::species::listing::grammar::{Rule, Tree, Unary, factors};
-use crate::species::listing::term::{Kind, Term};
+use crate::species::listing::grammar::{Rule, Skeleton, Tree, Unary, factors};
+use crate::species::listing::term::{Kind, Term, inverse};
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
 use crate::stack::deeper;
@@ -21,6 +23,8 @@ use crate::stack::deeper;
 const MAX_PUSHED_RULES: usize = 2000;
 /// The largest size of a part that is drawn from its counts.
 const MAX_COUNTED: u64 = 500;
+/// What the conjugacy classes of a group may cost.
+const MAX_CLASS_STEPS: f64 = 1e7;
 
 pub struct Translator {
     pub counts: Counts,
@@ -123,14 +127,45 @@ impl Translator {
                 self.process.node(Kind::List(c.primitive), &[row])
             }
             Rule::Tree(tree) => self.tree(tree)?,
-            Rule::Assembly(_) => self.counted(id)?,
+            Rule::Assembly(assembly) => match self.counts.grammar.skeleton(assembly.outer).0 {
+                Skeleton::Group(group)
+                    if assembly.holes == 0
+                        && !(self.labeled && self.counts.has_empties(assembly.inner)?) =>
+                {
+                    let item = self.state(assembly.inner)?;
+                    let row = self.on_points(group.group(), item)?;
+                    self.process.node(Kind::Group(group), &[row])
+                }
+                _ => self.counted(id)?,
+            },
         })
+    }
+
+    /// A component on each point of a group: an element, and equal components along each of its cycles.
+    fn on_points(&mut self, group: &Group, item: StateId) -> Result<StateId> {
+        let job = self.counts.job.inner();
+        let classes = group.representatives(Likeness::Rational, &Budget::new(MAX_CLASS_STEPS, &job))?;
+        let (order, mut terms) = (classes.iter().map(|class| &class.size).sum::<Natural>(), Vec::new());
+        for class in classes.iter().filter(|class| !self.labeled || class.element.is_identity()) {
+            self.process.network.make_room(group.degree())?;
+            let (mut cycles, mut factors, mut points) = (Vec::new(), Vec::new(), Vec::<u32>::new());
+            class.element.for_each_cycle(|cycle| cycles.push(cycle.to_vec()));
+            for &(length, count) in class.element.cycle_type().parts() {
+                let cycle = self.process.repeat(length, item);
+                factors.push(self.process.many(Primitive::Seq, Sizes::exactly(count), cycle)?);
+                points.extend(cycles.iter().filter(|cycle| cycle.len() as u64 == length).flatten());
+            }
+            let row = self.process.product(&factors);
+            let share = Rational::from_naturals_ref(&class.size, &order);
+            terms.push((self.process.wrap(Wrapper::Shuffle(inverse(&points)), row), share));
+        }
+        Ok(self.process.weighted(terms))
     }
 
     /// The weight of a rule's structures of one size.
     fn weight(&mut self, id: NodeId, size: u64) -> Result<GateId> {
         let count = Rational::from(self.counts.count(id, self.labeled, Degree::of_size(size as u32))?);
-        let orders = Rational::from(malachite::Natural::factorial(if self.labeled { size } else { 0 }));
+        let orders = Rational::from(Natural::factorial(if self.labeled { size } else { 0 }));
         let monomial = self.process.network.monomial(size, 0);
         Ok(self.process.network.scaled(monomial, count / orders))
     }
