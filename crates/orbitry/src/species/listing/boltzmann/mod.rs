@@ -84,7 +84,7 @@ pub struct Boltzmann {
 }
 
 impl Boltzmann {
-    /// For the sizes within `spread` of `size`. None if the species is of another kind, or seems to have none of them.
+    /// For the sizes within `spread` of `size`. None if the species is of another kind.
     pub fn new(
         grammar: &Grammar,
         root: NodeId,
@@ -97,8 +97,8 @@ impl Boltzmann {
         job.admit("a sample of this size", cost, "")?;
         match Plan::new(grammar, root, labeled, size, spread, job) {
             Ok(plan) => Ok(Some(Boltzmann { plan: plan.into(), idle: Mutex::default() })),
-            Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-            Err(_) => Ok(None),
+            Err(error) if error.kind() == ErrorKind::Refused => Ok(None),
+            Err(error) => Err(error),
         }
     }
 
@@ -142,9 +142,15 @@ impl Plan {
         let process = &translator.process;
         let possible = Progression::of(&process.network, process.gates[top], true).ok_or_else(unsupported)?;
         let mut candidates = (0..=spread).flat_map(|gap| [size.saturating_sub(gap), size + gap]);
-        let nearest = candidates
-            .find(|&size| sizes.contains(size) && possible.contains(size))
-            .ok_or_else(unsupported)?;
+        let nearest =
+            candidates.find(|&size| sizes.contains(size) && possible.contains(size)).ok_or_else(|| {
+                let wanted = if spread == 0 {
+                    size.to_string()
+                } else {
+                    format!("{} to {}", size - spread, size + spread)
+                };
+                Error::input(format!("there is nothing to draw: no structure has size {wanted}"))
+            })?;
         // A narrow window is hit no sooner than one size by a cut.
         if spread < (2 * size.isqrt()).min(size / 20) {
             sizes = Sizes::exactly(nearest);

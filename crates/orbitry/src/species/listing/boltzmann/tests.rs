@@ -158,4 +158,7 @@ fn a_window_finds_the_sizes_that_have_structures() {
             assert!(line.contains('9') && line.contains("10") == line.contains("11"), "{line}");
         }
     }
+    let odd = Family::parse("B = X + X*B*B").unwrap();
+    let even = odd.structures(&Selection::new().size(1_000_000).quick(true), &job).unwrap();
+    assert!(even.sample(1, 1, &job).next().unwrap().unwrap_err().to_string().contains("nothing to draw"));
 }
