@@ -25,8 +25,8 @@ enum Row {
     Marked,
     /// It is kept with the chance k/m.
     Thinned,
-    /// The slots are sequences, which need no rotation. The last one is ended as soon as the size is right, as
-    /// every structure would have had the same chance of that end.
+    /// The slots are sequences, which need no rotation, and there is at least one. The last is ended as soon as
+    /// the size is right, as every structure would have had the same chance of that end.
     Sequences,
 }
 
@@ -136,10 +136,7 @@ impl Runner {
     ) -> Result<Option<Vec<Batch>>> {
         let [marked, plain] = [cut.marked_block, cut.block].map(|state| self.site(state, 1, Mode::Open));
         if slots == 0 {
-            // With no sequence to end, the chance of an end must be taken.
-            let is_kept = missing == 0
-                && (row != Row::Sequences || self.run(plain, 1, Limits::of(0), random)?.size == 0);
-            return Ok(is_kept.then(Vec::new));
+            return Ok((missing == 0).then(Vec::new));
         }
         let thinning = (row == Row::Thinned).then(|| Thinning::new(slots, random));
         let (mut open, goal) = (slots as i64, i64::from(row == Row::Sequences));

@@ -51,7 +51,7 @@ fn unsupported() -> Error {
 struct Cut {
     top: StateId,
     slot: StateId,
-    /// Whether the slot is a star whose items have no slots.
+    /// Whether the slot is a star whose items have no slots, and every structure has one.
     is_sequence: bool,
     /// Chooses between a mark outside the slots, and one in a block.
     choice: StateId,
@@ -222,7 +222,8 @@ impl Cut {
         let process = &mut translator.process;
         let odds = [process.product(&[outside, slot]), process.product(&[outer, marked_block])];
         let (choice, marked_outside) = (process.sum(&odds), (outside != NEVER).then_some(outside));
-        let is_sequence = matches!(process.states[slot], State::Many(_, _, item) if !process.reach(item, true).contains(&slot));
+        let is_sequence = matches!(process.states[slot], State::Many(_, _, item) if !process.reach(item, true).contains(&slot))
+            && process.always_runs(top, slot);
         let cut = Cut {
             top,
             is_sequence,

@@ -136,6 +136,20 @@ impl Process {
         found
     }
 
+    /// Whether every outcome of `root` is seen to run `slot` openly.
+    pub fn always_runs(&self, root: StateId, slot: StateId) -> bool {
+        let mut runs = vec![false; self.states.len()];
+        for id in 0..=root {
+            runs[id] = match self.states[id] {
+                _ if id == slot => true,
+                State::Sum(ref terms) => terms.iter().all(|term| runs[term.0]),
+                State::Many(_, lengths, _) if lengths.min == 0 => false,
+                _ => self.parts(id, true).into_iter().any(|part| runs[part]),
+            };
+        }
+        runs[root]
+    }
+
     pub fn named(&mut self) -> StateId {
         let unknown = self.network.unknown();
         self.add(State::Named(None), unknown)

@@ -86,6 +86,7 @@ const UNLABELED: &[(&str, u64)] = &[
     ("Set(X*Seq(X + X^2))", 6),
     ("X^4 + Seq(2*X)*Seq(X)", 4),
     ("T = X*Seq(T + X*T)", 5),
+    ("Seq(X + X^2)*Set[1..](X + X^3)", 5),
     ("Pointed(RootedTree)", 4),
 ];
 
