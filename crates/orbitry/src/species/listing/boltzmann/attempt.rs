@@ -150,7 +150,9 @@ impl Runner {
                 _ if room == 0 => return Ok(None),
                 _ => (plain, ((BATCH_SHARE * missing as f64 / cut.mean) as u64).clamp(1, room)),
             };
-            let limits = Limits { total: if count == 1 { missing } else { u64::MAX }, each: missing };
+            // A block may have more slots than atoms are missing, as their fillers can come before it in the row.
+            let limits =
+                Limits { total: if count == 1 { missing } else { u64::MAX }, each: self.plan.sizes.max };
             let run = self.run(site, count, limits, random)?;
             if run.size < missing || (count == 1 && run.size == missing) {
                 (missing, open, length) =

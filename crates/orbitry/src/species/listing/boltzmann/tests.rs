@@ -110,6 +110,11 @@ fn exact_sizes_are_uniform() {
 }
 
 #[test]
+fn a_block_may_have_more_slots_than_atoms_are_missing() {
+    assert!(check("A = X + Cyc[2..](A)", true, (3, 0), 16 * draws(), &|_| {}));
+}
+
+#[test]
 fn each_size_of_a_window_is_uniform() {
     for (program, labeled, size) in
         [("Tree", false, 7), ("A = X*PowerSet(A)", false, 7), ("Mapping", true, 3)]
