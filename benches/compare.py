@@ -123,20 +123,41 @@ def against_nauty(theirs: str, ours: str, given: str | None = None) -> Callable[
 
 def set_partitions(scratch: Path) -> Outcome:
     output(["cc", "-O3", "-march=native", "-o", scratch / "partitions", PEERS / "set_partitions.c"])
-    return "a loop in C", seconds([scratch / "partitions", "12"]), [["list", "Partition", "-n", "12", "--labeled"]]
+    return (
+        "a loop in C",
+        seconds([scratch / "partitions", "12"]),
+        [["list", "Partition", "-n", "12", "--labeled"]],
+    )
 
 
+def posets(_: Path) -> Outcome:
+    peer = seconds([nauty("genposetg")[0], "10", "o", "q"])
+    return "genposetg", peer, [shlex.split(f"list Poset -n 10 {QUICK}")]
+
+
+def fibonacci(_: Path) -> Outcome:
+    peer = gp("burnside.gp", "print(fibonacci(3*10^7 + 1))")
+    return "PARI/GP", peer, [["count", "Seq(X + X^2)", "-n", "3*10^7"]]
+
+
+TRIANGLE_FREE = """'Structure(laws="-E(x,x). E(x,y) -> E(y,x). -(E(x,y) & E(y,z) & E(z,x))")'"""
+CUBIC = "'Structure(Rel(2, symmetric, irreflexive, degree=3))'"
 QUICK = "--quick --format graph6"
 BY_EDGES = "'Structure(Rel(2, symmetric, irreflexive, mark=e))'"
 JOBS: dict[str, Callable[[Path], Outcome]] = {
-    **{job.__name__: job for job in [mappings, components, groups, magmas, graphs, bracelets, crystal, set_partitions]},
+    **{job.__name__: job for job in [mappings, components, groups, magmas, graphs, bracelets, crystal]},
+    **{job.__name__: job for job in [fibonacci, set_partitions, posets]},
     "list_graphs": against_nauty("geng -l 10", "list Graph -n 10 --format graph6"),
     "quick_graphs": against_nauty("geng 10", f"list Graph -n 10 {QUICK}"),
     "quick_by_edges": against_nauty("geng 12 17:17", f"list {BY_EDGES} -n 12 --where e=17 {QUICK}"),
+    "triangle_free": against_nauty("geng -t 12", f"list {TRIANGLE_FREE} -n 12 {QUICK}"),
+    "cubic": against_nauty("geng -d3 -D3 16", f"list {CUBIC} -n 16 {QUICK}"),
     "quick_tournaments": against_nauty("gentourng -z 10", f"list Tournament -n 10 {QUICK}"),
     "quick_digraphs": against_nauty("directg", f"list Digraph -n 6 {QUICK}", "geng 6"),
     "quick_trees": against_nauty("gentreeg 22", "list Tree -n 22 --quick --format sparse6"),
-    "quick_matrices": against_nauty("genbg 6 7", "list 'Colorings(Product(Symmetric(6), Symmetric(7)), 2)' --quick"),
+    "quick_matrices": against_nauty(
+        "genbg 6 7", "list 'Colorings(Product(Symmetric(6), Symmetric(7)), 2)' --quick"
+    ),
     "canon_random": against_nauty("labelg", f"canon Graph -n 30 {QUICK}", "genrang -g -S1 30 100000"),
     "canon_cubic": against_nauty("labelg -t", f"canon Graph -n 100 {QUICK}", "genrang -g -S1 -r3 100 5000"),
 }
