@@ -54,8 +54,9 @@ struct Cursor {
     classes: Classes,
     /// A skeleton, and its colorings that are still to come.
     colorings: Option<(Term, LeastWords)>,
-    /// Patterns that were made ahead, the next one last.
+    /// Patterns that were made ahead, the next one last; and the parts of those that follow.
     ready: Vec<Term>,
+    batch: Vec<(Kind, Vec<Term>)>,
     /// The number of patterns so far, and the last.
     passed: u64,
     last: Option<Term>,
@@ -155,6 +156,7 @@ impl Ranker {
                 classes: self.classes(patterns.assembly.outer, patterns.degree)?,
                 colorings: None,
                 ready: Vec::new(),
+                batch: Vec::new(),
                 passed: 0,
                 last: None,
             },
@@ -193,31 +195,42 @@ impl Ranker {
         Ok(())
     }
 
-    /// The canonical forms take most of the time, so a long scan makes many at once, on all threads.
+    /// The canonical forms take most of the time. So a listing finds many at once on all threads, while one of these
+    /// makes the next batch.
     fn next_pattern(&mut self, patterns: &Patterns, cursor: &mut Cursor) -> Result<Option<Term>> {
+        let job = self.counts.job.clone();
+        let arrange = |(kind, children): &(Kind, Vec<Term>)| {
+            let mut arranger = Arranger::new(&job);
+            let pattern = arranger.arrange(kind.clone(), children.clone())?;
+            Ok((!arranger.vanishes).then_some(pattern))
+        };
         while cursor.ready.is_empty() {
-            let wanted =
-                (cursor.passed as usize / 8).min(BATCH_SLOTS / patterns.degree.size().max(1) as usize).max(1);
-            let mut batch = Vec::new();
-            while batch.len() < wanted
-                && let Some(parts) = self.next_parts(patterns, cursor)?
-            {
-                batch.push(parts);
-            }
+            let batch = std::mem::take(&mut cursor.batch);
+            let ahead = match self.steps {
+                None => {
+                    (cursor.passed as usize / 16).min(BATCH_SLOTS / patterns.degree.size().max(1) as usize)
+                }
+                Some(_) => 0,
+            };
             if batch.is_empty() {
-                return Ok(None);
+                let Some(parts) = self.next_parts(patterns, cursor)? else { return Ok(None) };
+                match ahead {
+                    0 => cursor.ready.extend(arrange(&parts)?),
+                    _ => cursor.batch.push(parts),
+                }
+                continue;
             }
-            let job = &self.counts.job;
-            let arrange = |i: usize| {
-                let mut arranger = Arranger::new(job);
-                let pattern = arranger.arrange(batch[i].0.clone(), batch[i].1.clone())?;
-                Ok((!arranger.vanishes).then_some(pattern))
+            let make_next = || {
+                while cursor.batch.len() < ahead
+                    && let Some(parts) = self.next_parts(patterns, cursor)?
+                {
+                    cursor.batch.push(parts);
+                }
+                Ok(())
             };
-            let arranged = match batch.len() {
-                1 => vec![arrange(0)?],
-                len => job.run(|| parallel::map(len, arrange))?,
-            };
-            cursor.ready = arranged.into_iter().flatten().rev().collect();
+            let (made, arranged): (Result<()>, _) = job
+                .run(|| Ok(rayon::join(make_next, || parallel::map(batch.len(), |i| arrange(&batch[i])))))?;
+            cursor.ready = made.and(arranged)?.into_iter().flatten().rev().collect();
         }
         Ok(cursor.ready.pop())
     }
