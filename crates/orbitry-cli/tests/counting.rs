@@ -176,6 +176,12 @@ fn every_name_in_the_catalog_has_a_working_example() {
 }
 
 #[test]
+fn a_set_of_models_leaves_out_the_empty_one() {
+    assert_eq!(terms("Set(Quandle)", "-n 0..5"), "1 1 2 5 13 38");
+    assert_eq!(terms("Seq(Poset)", "-n 0..4"), terms("Seq(Poset[1..])", "-n 0..4"));
+}
+
+#[test]
 fn a_stored_program_keeps_its_meaning() {
     assert_eq!(terms(include_str!("programs/version-1.orb"), "-n 0..6"), "4 13 36 129 596 2899 16958");
 }

@@ -9,6 +9,9 @@ use crate::error::Span;
 use crate::group::Group;
 use crate::structure::Signature;
 
+/// The most names that are followed from one to the next.
+const MAX_ALIASES: usize = 64;
+
 /// A node's position in its [`System`].
 pub type NodeId = usize;
 
@@ -87,5 +90,25 @@ impl System {
         self.nodes.push(node);
         self.spans.push(span);
         self.nodes.len() - 1
+    }
+
+    /// Lets a primitive that takes any number of components take a theory's models, as in `Set(Quandle)`. Logic has
+    /// no empty models, and with one there would be infinitely many structures.
+    pub fn leave_out_empty_models(&mut self) {
+        for id in 0..self.nodes.len() {
+            let Node::Compose(outer, inner) = self.nodes[id] else { continue };
+            let body =
+                |&node: &NodeId| if let Node::Named(_, body) = self.nodes[node] { Some(body) } else { None };
+            // Names may go round in a circle, which is refused later.
+            let meaning = |node| {
+                &self.nodes[std::iter::successors(Some(node), body).take(MAX_ALIASES).last().unwrap_or(node)]
+            };
+            if matches!(meaning(outer), Node::Primitive(_, sizes) if !sizes.is_bounded())
+                && matches!(meaning(inner), Node::Structure(signature) if signature.has_laws())
+            {
+                let models = self.add(Node::Restrict(inner, Sizes::at_least(1)), self.spans[inner]);
+                self.nodes[id] = Node::Compose(outer, models);
+            }
+        }
     }
 }

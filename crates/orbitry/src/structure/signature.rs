@@ -240,6 +240,10 @@ impl Signature {
         self.opposite
     }
 
+    pub fn has_laws(&self) -> bool {
+        self.laws.is_some()
+    }
+
     /// Whether there are no parts.
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty()

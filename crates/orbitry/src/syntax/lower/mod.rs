@@ -112,6 +112,7 @@ impl<'a> Lowering<'a> {
             _ => {
                 let root = self.species_with_definitions(expr)?;
                 self.system.markers = self.markers.iter().map(|marker| marker.0.clone()).collect();
+                self.system.leave_out_empty_models();
                 Ok(Lowered::Species(std::mem::take(&mut self.system), root))
             }
         }
