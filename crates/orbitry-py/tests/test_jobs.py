@@ -130,13 +130,10 @@ def test_the_commands_shards_merge(arguments: list[str], expected: object, tmp_p
         orbitry.merge(files[:1])
 
 
-def test_a_changed_group_file_is_noticed(tmp_path: pathlib.Path) -> None:
+def test_workers_get_the_group_file_as_it_was_read(tmp_path: pathlib.Path) -> None:
     path = tmp_path / "group.txt"
     path.write_text("(1,2,3,4)\n")
     colorings = Family(f'Colorings(Group(file="{path}"), 2)')
     path.write_text("(1,2)(3,4)\n")
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
-        with pytest.raises(InputError, match="file"):
-            colorings.count(executor=executor)
-        path.write_text("(1,2,3,4)\n")
         assert colorings.count(executor=executor) == 6
