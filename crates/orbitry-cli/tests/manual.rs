@@ -2,7 +2,8 @@
 //!
 //! A line that begins with `$ ` is a shell command, continued by lines that begin with `> `. What follows
 //! is its output, standard error included; a line `...` stands for any lines. The commands of one page
-//! share a fresh folder. `MANUAL_PAGE=groups` runs only the pages whose path holds that word.
+//! share a fresh folder, with a link to the project's `examples`. `MANUAL_PAGE=groups` runs only the pages
+//! whose path holds that word.
 #![cfg(unix)]
 
 use std::path::{Path, PathBuf};
@@ -71,6 +72,7 @@ fn examples_give_what_the_manual_says() {
     let (mut ran, mut faults) = (0, Vec::new());
     for page in pages {
         let folder = tempfile::tempdir().unwrap();
+        std::os::unix::fs::symlink(root.join("examples"), folder.path().join("examples")).unwrap();
         for Example { line, command, output } in examples(&std::fs::read_to_string(&page).unwrap()) {
             let actual = run(&command, folder.path());
             ran += 1;
