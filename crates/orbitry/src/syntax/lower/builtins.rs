@@ -141,7 +141,7 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
         entry(&["Epsilon", "ε"], "Epsilon", "the empty structure, which is also written 1", ["count", "B = Epsilon + X*B*B", TERMS]).is(Form::Empty),
         entry(&["Set", "E", "MSet", "MSET", "SET", "Multiset"], "Set", "sets; Set(F) is a multiset of F-structures", ["count", "Set(Set[1..])", TERMS])
             .is(Form::Primitive(Primitive::Set)),
-        entry(&["Seq", "L", "SEQ", "Sequence"], "Seq", "sequences", ["count", "Seq(X + X^2)", TERMS]).is(Form::Primitive(Primitive::Seq)),
+        entry(&["Seq", "L", "SEQ", "Sequence"], "Seq", "sequences, the empty one included", ["count", "Seq(X + X^2)", TERMS]).is(Form::Primitive(Primitive::Seq)),
         entry(&["Cyc", "C", "CYC", "Cycle"], "Cyc", "nonempty cycles", ["count", "Cyc(2*X)", TERMS]).is(Form::Primitive(Primitive::Cyc)),
         entry(&["Bracelet"], "Bracelet", "nonempty cycles up to reversal", ["count", "Bracelet(2*X)", TERMS])
             .is(Form::Primitive(Primitive::Bracelet)),
@@ -153,20 +153,20 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
     ]),
     ("Operations on species", &[
         entry(&["+"], "F + G", "an F-structure or a G-structure", ["count", "Seq(X + X^2)", TERMS]),
-        entry(&["-"], "F - G", "the difference of the counts, which may be negative", ["count", "Forest - Tree", TERMS]),
-        entry(&["*"], "F * G", "an F-structure and a G-structure that share out the atoms", ["count", "Set*Set", LABELED]),
-        entry(&["^"], "F^k", "the product of k copies of F", ["count", "RootedTree^2", TERMS]),
+        entry(&["-"], "F - G", "the difference of the counts, which may be negative", ["count", "Forest - Tree", TERMS]).explains(&["−"]),
+        entry(&["*"], "F * G", "an F-structure and a G-structure that share out the atoms", ["count", "Set*Set", LABELED]).explains(&["·"]),
+        entry(&["^"], "F^k", "the product of k copies of F", ["count", "RootedTree^2", TERMS]).explains(&["**"]),
         entry(&["()"], "F(G)", "an F-structure whose atoms are G-structures", ["count", "Cyc(RootedTree)", TERMS]).explains(&["∘"]),
         entry(&["><"], "F >< G", "an F-structure and a G-structure on the same atoms", ["count", "Bracelet >< Subset", TERMS]),
-        entry(&["@"], "F @ G", "an F-structure on the set of all G-structures", ["count", "Subset @ (Set[2]*Set)", TERMS]),
-        entry(&["[]"], "F[2..5], F[odd]", "the structures of these sizes only", ["count", "Set(Cyc[2..])", LABELED]).explains(&["odd", "even"]),
+        entry(&["@"], "F @ G", "an F-structure on the set of all G-structures", ["count", "Subset @ (Set[2]*Set)", TERMS]).explains(&["□"]),
+        entry(&["[]"], "F[2..5], F[odd]", "the structures of these sizes only; a range includes both ends, and either may be left out", ["count", "Set(Cyc[2..])", LABELED]).explains(&["odd", "even", ".."]),
         entry(&["Derivative"], "Derivative(F), F'", "an F-structure with one more atom, which does not count", ["count", "Tree'", TERMS])
             .explains(&["'"]).takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Derivative))),
         entry(&["Pointed"], "Pointed(F)", "an F-structure with one atom singled out", ["count", "Pointed(Tree)", TERMS])
             .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Pointed))),
-        entry(&["Connected"], "Connected(F)", "the G with F = Set(G)", ["count", "Connected(Graph)", TERMS])
+        entry(&["Connected"], "Connected(F)", "the connected F-structures; it is the G with F = Set(G)", ["count", "Connected(Graph)", TERMS])
             .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Connected))),
-        entry(&["Inverse"], "Inverse(F)", "the G with F(G) = X", ["count", "Inverse(X - X^2)", TERMS])
+        entry(&["Inverse"], "Inverse(F)", "the inverse under composition; it is the G with F(G) = X", ["count", "Inverse(X - X^2)", TERMS])
             .takes("F", &[]).is(Form::Species(|this, call| this.operand(call).map(Node::Inverse))),
         entry(&["ArithmeticProduct"], "ArithmeticProduct(F, G)", "a rectangle with an F-structure on its rows and a G-structure on its columns", ["count", "ArithmeticProduct(Cyc, Cyc)", TERMS])
             .takes("F, G", &[]).is(Form::Species(|this, call| this.arithmetic_product(call))),
@@ -176,9 +176,9 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
     ("Structures", &[
         entry(&["Structure"], "Structure(part, …)", "a set with operations and relations, which may obey laws=\"…\" or those in file=\"…\"; opposite=true identifies it with its opposite", ["count", "Structure(Op(2), Op(0))", FEW])
             .explains(&["opposite", "laws"]).is(Form::Species(|this, call| Ok(Node::Structure(this.structure(call)?.into())))),
-        entry(&["Op"], "Op(k, …)", "a k-ary operation: commutative, idempotent, partial, unital, name=f", ["count", "Structure(Op(2, commutative))", FEW])
+        entry(&["Op"], "Op(k, …)", "a k-ary operation of a Structure; it may be commutative, idempotent, partial (values may be undefined) or unital (it has an identity), and name=f is its symbol in the laws", ["count", "Structure(Op(2, commutative))", FEW])
             .explains(&["commutative", "idempotent", "partial", "unital", "name"]).is(Form::Within("Structure")),
-        entry(&["Rel"], "Rel(k, …)", "a k-ary relation: symmetric, irreflexive, reflexive, antisymmetric, tournament, multi, mark=u, degree=3, name=R", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
+        entry(&["Rel"], "Rel(k, …)", "a k-ary relation of a Structure; it may be symmetric, irreflexive, reflexive, antisymmetric, a tournament, or multi (tuples may repeat). mark=u counts its tuples, degree=3 fixes how many hold each point, and name=R is its symbol in the laws", ["count", "Structure(Rel(2, symmetric, irreflexive, mark=e))", "-n 4"])
             .explains(&["symmetric", "irreflexive", "reflexive", "antisymmetric", "tournament", "multi", "mark"]).is(Form::Within("Structure")),
     ]),
     ("The prelude", &[
@@ -190,8 +190,8 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
         entry(&["Forest"], "Forest", "sets of trees", ["count", "Forest", TERMS]),
         entry(&["Mapping"], "Mapping", "functions from a set to itself", ["count", "Mapping", TERMS]),
         entry(&["ConnectedMapping"], "ConnectedMapping", "mappings with one cycle", ["count", "ConnectedMapping", TERMS]),
-        entry(&["Magma"], "Magma(arity=2)", "a set with one operation", ["count", "Magma", FEW]).explains(&["arity"]),
-        entry(&["Relation"], "Relation(arity=2)", "a set with one relation", ["count", "Relation", FEW]),
+        entry(&["Magma"], "Magma(arity=2)", "a set with one operation of this arity", ["count", "Magma", FEW]).explains(&["arity"]),
+        entry(&["Relation"], "Relation(arity=2)", "a set with one relation of this arity", ["count", "Relation", FEW]),
         entry(&["Graph"], "Graph", "simple graphs", ["count", "Graph", TERMS]),
         entry(&["Multigraph"], "Multigraph", "graphs with repeated edges, by the marker `edges`", ["count", "Multigraph", "-n 4 --where edges=0..5"]),
         entry(&["Digraph"], "Digraph", "directed graphs without loops", ["count", "Digraph", FEW]),
@@ -212,8 +212,8 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
         entry(&["Poset"], "Poset", "partial orders", ["count", "Poset", "-n 1..4 --format terms"]),
     ]),
     ("Groups", &[
-        entry(&["Group"], "Group((1,2,3), (1 2), degree=4)", "the group of these permutations, or of those in file=\"…\"", ["index", "Group((1,2,3), (1,2), degree=4)", ""])
-            .explains(&["degree", "file"]).is(Form::Generators),
+        entry(&["Group"], "Group((1,2,3), (1 2), degree=4)", "the group of these permutations, or of those in file=\"…\"; degree is the number of points. For an ambiguous file, base=0 or 1 is its first point, and format is \"images\", \"columns\", \"cycles\", \"wrapped\" or \"lists\"", ["index", "Group((1,2,3), (1,2), degree=4)", ""])
+            .explains(&["degree", "file", "base", "format"]).is(Form::Generators),
         entry(&["Trivial"], "Trivial(n)", "the identity alone", ["index", "Trivial(3)", ""])
             .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Trivial))),
         entry(&["Cyclic"], "Cyclic(n)", "the rotations of an n-gon", ["index", "Cyclic(6)", ""])
@@ -228,19 +228,19 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .explains(&["reflections"]).takes("rows, columns", &["reflections"]).is(Form::Group(|this, call| this.grid(call))),
         entry(&["Torus"], "Torus(r, c)", "the translations of a wrapped board; reflections=true adds its turns and flips", ["count", "Colorings(Torus(3, 3), 2)", ""])
             .takes("rows, columns", &["reflections"]).is(Form::Group(|this, call| this.torus(call))),
-        entry(&["Hypercube"], "Hypercube(d)", "all symmetries of the 2^d vertices", ["count", "Colorings(Hypercube(4), 2)", ""])
+        entry(&["Hypercube"], "Hypercube(d)", "all symmetries of the d-dimensional cube, on its 2^d vertices", ["count", "Colorings(Hypercube(4), 2)", ""])
             .takes("n", &[]).is(Form::Group(|this, call| this.of_size(call, GroupKind::Hypercube))),
-        entry(&["Faces"], "Faces(S)", "the rotations of a Platonic solid on its faces; reflections=true adds mirror images", ["count", "Colorings(Faces(Cube), 3)", ""])
+        entry(&["Faces"], "Faces(S)", "the rotations of a Platonic solid on its faces; S is Tetrahedron, Cube, Octahedron, Dodecahedron or Icosahedron, and reflections=true adds mirror images", ["count", "Colorings(Faces(Cube), 3)", ""])
             .explains(&["Tetrahedron", "Cube", "Octahedron", "Dodecahedron", "Icosahedron"]).takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid(call, Part::Faces))),
-        entry(&["Edges"], "Edges(S), Edges(graph)", "the same on its edges, or a graph's automorphisms on its edges; a graph is a list such as [[1,2], [2,3]], or file=\"…\"", ["count", "Colorings(Edges(Tetrahedron), 2)", ""])
+        entry(&["Edges"], "Edges(S), Edges(graph)", "a solid's rotations or a graph's automorphisms, on the edges; the arguments are those of Vertices", ["count", "Colorings(Edges(Tetrahedron), 2)", ""])
             .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid_or_graph(call, Part::Edges))),
-        entry(&["Vertices"], "Vertices(S), Vertices(graph)", "the same on the vertices; a file may be graph6, sparse6, digraph6, DIMACS, a list of edges or a matrix", ["count", "Colorings(Vertices(Cube), 2)", ""])
+        entry(&["Vertices"], "Vertices(S), Vertices(graph)", "a solid's rotations or a graph's automorphisms, on the vertices; reflections=true adds a solid's mirror images. A graph is a list such as [[1,2], [2,3]], or a file=\"…\" of graph6, sparse6, digraph6, DIMACS, edges or a matrix, and vertices=n adds isolated ones. For an ambiguous file, base=0 or 1 is its first vertex, and format is \"edges\", \"matrix\" or \"counted\"", ["count", "Colorings(Vertices(Cube), 2)", ""])
             .takes("Cube", &["reflections"]).is(Form::Group(|this, call| this.solid_or_graph(call, Part::Vertices))),
         entry(&["GL"], "GL(d, q)", "the invertible d × d matrices over the field of q elements, on the nonzero vectors", ["count", "Colorings(GL(4, 2), 2)", ""])
             .takes("dimension, q", &[]).is(Form::Group(|this, call| this.matrix_group(call, Geometry::Linear))),
-        entry(&["AGL"], "AGL(d, q)", "the same with the translations, on all vectors", ["count", "Colorings(AGL(4, 2), 2)", ""])
+        entry(&["AGL"], "AGL(d, q)", "the invertible affine maps in dimension d over the field of q elements, on all vectors", ["count", "Colorings(AGL(4, 2), 2)", ""])
             .takes("dimension, q", &[]).is(Form::Group(|this, call| this.matrix_group(call, Geometry::Affine))),
-        entry(&["PGL"], "PGL(d, q)", "the same on the lines through 0", ["count", "Colorings(PGL(3, 3), 2)", ""])
+        entry(&["PGL"], "PGL(d, q)", "the invertible d × d matrices over the field of q elements, on the lines through 0", ["count", "Colorings(PGL(3, 3), 2)", ""])
             .takes("dimension, q", &[]).is(Form::Group(|this, call| this.matrix_group(call, Geometry::Projective))),
         entry(&["Sum"], "Sum(G, H)", "G × H on the disjoint union of their points", ["index", "Sum(Cyclic(2), Cyclic(3))", ""])
             .takes("G, H", &[]).is(Form::Group(|this, call| Group::sum_of(&this.factors(call)?))),
@@ -256,8 +256,8 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .takes("G, [1, 2]", &[]).is(Form::Group(|this, call| this.on_orbit(call))),
     ]),
     ("Colorings", &[
-        entry(&["Colorings", "Colourings"], "Colorings(G, colors, …)", "colorings of G's points up to G; conditions may follow, content=[…] fixes how often each color is used, and recolor=H permutes the colors", ["list", "Colorings(Dihedral(6), content=[3, 3])", ""])
-            .explains(&["content", "recolor"]).takes("G, colors", &["content", "recolor"]).is(Form::Coloring),
+        entry(&["Colorings", "Colourings"], "Colorings(G, colors, …)", "colorings of G's points up to G; colors is a number or a list of names, conditions may follow, content=[…] fixes how often each color is used, and recolor=H permutes the colors", ["list", "Colorings(Dihedral(6), content=[3, 3])", ""])
+            .explains(&["content", "recolor", "recolour"]).takes("G, colors", &["content", "recolor"]).is(Form::Coloring),
         entry(&["Joint"], "Joint([points, colors], …)", "a group whose generators each move points and colors together", ["count", "Colorings(Joint([(1 2 3), (G O B)]), [G, O, B])", ""])
             .is(Form::Joint),
         entry(&["n"], "n", "the value of -n, wherever a number can stand", ["count", "Colorings(Dihedral(n), 2)", "-n 1..10 --format terms"]),
@@ -284,13 +284,13 @@ static SECTIONS: &[(&str, &[Builtin])] = &[
             .is(Form::Tuples(Shape::Neighbors)),
         entry(&["Rows"], "Rows", "the rows of a grid, a torus or a product of two groups", ["count", "Colorings(Grid(3, 3), 3, Differ(Rows))", ""])
             .is(Form::Tuples(Shape::Lines(Direction::Rows))),
-        entry(&["Columns"], "Columns", "their columns", ["count", "Colorings(Grid(2, 3), 3, Differ(Columns))", ""])
+        entry(&["Columns"], "Columns", "the columns of a grid, a torus or a product of two groups", ["count", "Colorings(Grid(2, 3), 3, Differ(Columns))", ""])
             .is(Form::Tuples(Shape::Lines(Direction::Columns))),
         entry(&["Diagonals"], "Diagonals", "all the diagonals of a grid, in both directions", ["count", "Colorings(Grid(3, 3), [o, x], Uses(Diagonals, x, ..1))", ""])
             .is(Form::Tuples(Shape::Lines(Direction::Diagonals))),
     ]),
     ("Crystals", &[
-        entry(&["Crystal"], "Crystal(file=\"…\", …)", "the ordered configurations of a CIF or a POSCAR; in supercell=[2,2,2], or in all cells of volume=n. The example's file has fcc copper", ["count", "Crystal(file=\"cu.poscar\", volume=n, Site(Cu, [Cu, Au]))", "-n 1..10 --format terms"])
+        entry(&["Crystal"], "Crystal(file=\"…\", …)", "the ordered configurations of a CIF or a POSCAR; they fill supercell=[2,2,2] or a 3 × 3 matrix, which primitive=true takes in the primitive cell, or else all cells of volume=n. symmetry=4.. keeps those with stabilizers of such orders. The symmetry is found to tolerance=0.01 Å, and partly occupied positions within merge=0.75 Å are one site. origin=2 and block=\"…\" choose among a CIF's origins and structures. The example's file has fcc copper", ["count", "Crystal(file=\"cu.poscar\", volume=n, Site(Cu, [Cu, Au]))", "-n 1..10 --format terms"])
             .explains(&["supercell", "volume", "primitive", "tolerance", "merge", "symmetry", "origin", "block"])
             .takes("", &["file", "supercell", "volume", "primitive", "tolerance", "merge", "symmetry", "origin", "block"]).is(Form::Crystal),
         entry(&["Site"], "Site(label, Pb=20, Sn=12)", "the atoms on a sublattice, in the whole supercell; Va is a vacancy, an amount may be a range, and a list such as [Cu, Au] allows any amounts", ["list", "Crystal(file=\"cu.poscar\", supercell=[2,2,2], Site(Cu, Cu=6, Au=1, Va=1))", "--orbit-size"])
