@@ -1,9 +1,11 @@
 //! Any text is a grammar that can be counted, or gets an error that prints.
 #![no_main]
 
-use orbitry::{Family, Job, Query};
+use orbitry::Family;
+use orbitry_fuzz::{count, printed};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let count = |family: Family| family.count(&Query::new().sizes(0..=5), &Job::new());
-    drop(Family::parse_combstruct(text, None).and_then(count).map_err(|error| error.to_string()));
+    if let Some(family) = printed(Family::parse_combstruct(text, None)) {
+        count(&family, 5);
+    }
 });

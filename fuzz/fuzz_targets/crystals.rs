@@ -1,9 +1,10 @@
-//! Any text is a CIF or a POSCAR, or gets an error that prints.
+//! Any text is a CIF or a POSCAR that can be counted, or gets an error that prints.
 #![no_main]
 
-use orbitry::Family;
+use orbitry_fuzz::{count, with_file};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let read = Family::with_files([("f".into(), text.into())], || Family::parse("Crystal(file=\"f\")"));
-    drop(read.map_err(|error| error.to_string()));
+    if let Some(family) = with_file("Crystal(file=\"f\")", text) {
+        count(&family, 1);
+    }
 });
