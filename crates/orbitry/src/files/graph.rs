@@ -5,6 +5,7 @@ use std::str::FromStr;
 use rustc_hash::FxHashSet;
 
 use super::nauty;
+use super::text::opens_with_cell_error;
 use crate::combinat::graph::{Graph, GraphKind};
 use crate::error::{Error, Result};
 
@@ -77,11 +78,7 @@ pub fn parse_graph(text: &str, options: GraphOptions) -> Result<Graph> {
     if options.base.is_some_and(|base| base > 1) {
         return Err(Error::input("`base=` is 0 or 1"));
     }
-    let lines = text
-        .lines()
-        .zip(1..)
-        .map(|(text, number)| Line { number, text: text.split(['#', '%']).next().unwrap_or("").trim() });
-    let lines: Vec<Line<'_>> = lines.filter(|line| !nauty::without_header(line.text).is_empty()).collect();
+    let lines = without_comments(text)?;
     let Some(first) = lines.first() else { return Err(Error::input("there is no graph in it")) };
     let mut graph = if lines.iter().any(|line| {
         matches!(line.text.split_whitespace().next(), Some("p" | "e" | "a")) && line.text.len() > 1
@@ -110,6 +107,21 @@ pub fn parse_graph(text: &str, options: GraphOptions) -> Result<Graph> {
         None => {}
     }
     Ok(graph)
+}
+
+fn without_comments(text: &str) -> Result<Vec<Line<'_>>> {
+    let mut lines = Vec::new();
+    for (whole, number) in text.lines().zip(1..) {
+        let (data, comment) = whole.split_at(whole.find(['#', '%']).unwrap_or(whole.len()));
+        let line = Line { number, text: data.trim() };
+        if opens_with_cell_error(comment) {
+            return Err(line
+                .wrong("a cell here has no value")
+                .help("mend it in the spreadsheet; if this is a comment, put a space after `#`"));
+        }
+        lines.extend((!nauty::without_header(line.text).is_empty()).then_some(line));
+    }
+    Ok(lines)
 }
 
 fn several_graphs(line: &Line<'_>) -> Error {
@@ -372,6 +384,8 @@ mod tests {
             ("x y\ny z", "`x`"),
             ("0 2 0\n2 0 1\n0 1 0", "not 2"),
             ("# nothing", "no graph"),
+            ("#DIV/0!,2\n2,3\n3,4\n4,1", "line 1: a cell here has no value"),
+            ("1,2\n2,3\n#N/A,#N/A", "line 3: a cell here has no value"),
         ] {
             let error = parse_graph(text, GraphOptions::default()).expect_err(text).to_string();
             assert!(error.contains(reason), "{text}: {error}");
