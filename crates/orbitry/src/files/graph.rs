@@ -190,14 +190,27 @@ fn dimacs(lines: &[Line<'_>], options: GraphOptions) -> Result<Graph> {
     Ok(graph)
 }
 
-fn table(lines: &[Line<'_>], options: GraphOptions) -> Result<Graph> {
+/// The rows between line ends and these characters.
+fn split_rows<'a>(lines: &'a [Line<'a>], ends: &str) -> Vec<Row<'a>> {
     let mut rows = Vec::new();
     for line in lines {
-        for part in line.text.split(['[', ']', '(', ')', '{', '}', ';']) {
-            let words =
-                part.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !["", "--"].contains(word));
-            rows.extend(Some(Row { line, words: words.collect() }).filter(|row| !row.words.is_empty()));
+        for part in line.text.split(|c: char| ends.contains(c)) {
+            let words = part.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
+            let words: Vec<&str> = words.filter(|word| !["", "--"].contains(word)).collect();
+            rows.extend((!words.is_empty()).then_some(Row { line, words }));
         }
+    }
+    rows
+}
+
+fn table(lines: &[Line<'_>], options: GraphOptions) -> Result<Graph> {
+    // A semicolon ends a row, as in MATLAB, unless nothing else parts the cells of a spreadsheet.
+    let mut rows = split_rows(lines, "[](){};");
+    if lines.len() > 1
+        && lines.iter().all(|line| line.text.contains(';'))
+        && rows.iter().all(|row| row.words.len() == 1)
+    {
+        rows = split_rows(lines, "[](){}");
     }
     // A matrix may have its size above it, and may have no space between its entries.
     let has_size = rows.len() > 1 && rows[0].words == [(rows.len() - 1).to_string()];
@@ -346,6 +359,11 @@ mod tests {
             "p col 3 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2",
             "# networkx\n0 1 {}\n1 2 {}\n",
             "1,2\r\n2,3\r\n2,1\r\n",
+            "1;2\n2;3\n",
+            "\"1\",\"2\"\n\"2\",\"3\"\n",
+            "0;1;0\n1;0;1\n0;1;0\n",
+            "[0 1 0;\n1 0 1;\n0 1 0];",
+            "010;101;010",
             "[(0, 1), (1, 2)]",
             "0 1 0\n1 0 1\n0 1 0",
             "3\n010\n101\n010",
