@@ -146,8 +146,8 @@ pub fn write_folder(folder: Folder, path: &Path, question: &Question, context: &
     Ok(())
 }
 
-/// Prints an answer for each configuration on standard input. That has CIF blocks or POSCARs, or else on each
-/// line a configuration or the path of such a file.
+/// Prints an answer for each configuration on standard input. That has CIF blocks, POSCARs or frames of
+/// extended XYZ, or else on each line a configuration or the path of such a file.
 pub fn answer_each(may_be_empty: bool, answer: impl Fn(&[&str]) -> orbitry::Result<Answers>) -> Outcome {
     let mut input = io::BufReader::with_capacity(1 << 18, standard_input()?);
     // Only what has arrived is looked at, so whoever is typing lines gets each answer at once.

@@ -118,7 +118,7 @@ impl Family {
         notes
     }
 
-    /// The structures of a text that holds CIF blocks or POSCARs one after another, each as
+    /// The structures of a text that holds CIF blocks, POSCARs or frames of extended XYZ in turn, each as
     /// [`super::Structures::canon`] takes it. Any other text has none.
     pub fn split_crystals(text: &str) -> Vec<&str> {
         crate::crystal::files::split(text)

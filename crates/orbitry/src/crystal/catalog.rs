@@ -164,9 +164,9 @@ impl Configurations {
                 self.crystal.degree(),
                 names.len()
             ));
-            return Err(
-                error.help("a configuration is a line of `list`, a CIF or a POSCAR, or the path of one")
-            );
+            return Err(error.help(
+                "a configuration is a line of `list`, a CIF, a POSCAR or extended XYZ, or the path of one",
+            ));
         }
         let letter = |(site, (name, own)): (usize, (&&str, &super::Sublattice))| {
             if let Some(letter) = own.letters.iter().position(|letter| letter.0.name == *name) {

@@ -145,7 +145,7 @@ fn every_verb_agrees_with_the_listing() {
             assert_eq!(all.rank(item.line(), &job).unwrap().to_u64(), Some(rank));
             assert!((drawn[item.line()] - 60.0).abs() < 32.0, "{arguments}: {item}");
         }
-        for notation in [Notation::Cif, Notation::Poscar] {
+        for notation in [Notation::Cif, Notation::Poscar, Notation::Extxyz] {
             let files = lines(&structures(text, arguments, Selection::new().notation(notation))).join("\n");
             let read = Family::split_crystals(&files)
                 .into_iter()

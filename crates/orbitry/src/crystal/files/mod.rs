@@ -1,6 +1,7 @@
 //! CIF, POSCAR and extended XYZ.
 
 mod cif;
+mod extxyz;
 mod operations;
 mod poscar;
 mod symbols;
@@ -10,6 +11,8 @@ mod tokens;
 pub mod write;
 
 use std::fmt::Display;
+
+use rustc_hash::FxHashMap;
 
 use super::geometry::{Metric, Motion, Real};
 use super::species::Species;
@@ -42,15 +45,28 @@ pub struct Choices {
     pub origin: Option<u64>,
 }
 
-/// Reads a CIF or a POSCAR, which their contents tell apart.
+/// Reads a CIF, a POSCAR or a frame of extended XYZ, which their contents tell apart.
 pub fn read(text: &str, choices: &Choices) -> Result<Description> {
     if !poscar::begins(text) && is_cif(text) {
         cif::read(text, choices)
     } else if choices.block.is_some() || choices.origin.is_some() {
         Err(Error::input("`block=` and `origin=` are for CIF files, and this is none"))
+    } else if let Some(header) = extxyz::header(text) {
+        extxyz::read(text, header)
     } else {
         poscar::read(text)
     }
+}
+
+/// A cell whose atoms are all listed, each with its coordinates and its line. They are labeled `Cu1`, `Cu2`, ….
+fn whole_cell(metric: Metric, listed: Vec<(Species, Real, usize)>) -> Description {
+    let (mut atoms, mut numbered) = (Vec::new(), FxHashMap::<String, usize>::default());
+    for (species, position, line) in listed {
+        let number = numbered.entry(species.name.clone()).and_modify(|number| *number += 1).or_insert(1);
+        let label = format!("{}{number}", species.name);
+        atoms.push(Atom { label, species, position, occupancy: 1.0, line });
+    }
+    Description { metric, motions: vec![Motion::IDENTITY], atoms, notes: Vec::new() }
 }
 
 fn begins_with(line: &str, start: &str) -> bool {
@@ -61,11 +77,13 @@ fn is_cif(text: &str) -> bool {
     text.lines().any(|line| begins_with(line, "data_") || begins_with(line, "_cell"))
 }
 
-/// The structures of a text that holds CIF blocks or POSCARs one after another. Any other text has none.
+/// The structures of a text that holds CIF blocks, POSCARs or frames one after another. Any other text has none.
 pub fn split(text: &str) -> Vec<&str> {
     let mut starts = Vec::new();
-    if poscar::begins(text) {
-        let lines = std::iter::once(0).chain(text.match_indices('\n').map(|found| found.0 + 1));
+    let lines = std::iter::once(0).chain(text.match_indices('\n').map(|found| found.0 + 1));
+    if extxyz::header(text).is_some() {
+        starts.extend(lines.filter(|&start| extxyz::header(&text[start..]).is_some()));
+    } else if poscar::begins(text) {
         starts.extend(lines.filter(|&start| start == 0 || poscar::begins_with_comment(&text[start..])));
     } else if is_cif(text) {
         starts = cif::starts(text);

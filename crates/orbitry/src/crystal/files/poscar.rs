@@ -2,10 +2,8 @@
 
 use std::array::from_fn;
 
-use rustc_hash::FxHashMap;
-
-use super::{Atom, Description, at_line, checked_position, number, shown};
-use crate::crystal::geometry::{Metric, Motion, Real, along, inverse, volume};
+use super::{Description, at_line, checked_position, number, shown, whole_cell};
+use crate::crystal::geometry::{Metric, Real, along, inverse, volume};
 use crate::crystal::species::{Species, element};
 use crate::error::{Error, Result};
 
@@ -96,17 +94,14 @@ pub fn read(text: &str) -> Result<Description> {
         'd' | 'f' => None,
         _ => return Err(lines.wrong(what, mode.0)),
     };
-    let (mut atoms, mut numbered) = (Vec::new(), FxHashMap::<String, usize>::default());
+    let mut atoms = Vec::new();
     for (species, count) in kinds {
         let what = format!("the coordinates of one of {count} atoms of {}", species.name);
         for _ in 0..count {
             let own = lines.vector(&what)?;
             let position =
                 to_coordinates.map_or(own, |matrix| along(from_fn(|i| own[i] * scales[i]), &matrix));
-            let number = numbered.entry(species.name.clone()).and_modify(|number| *number += 1).or_insert(1);
-            let (label, line) = (format!("{}{number}", species.name), lines.number);
-            let position = checked_position(position, line)?;
-            atoms.push(Atom { label, species: species.clone(), position, occupancy: 1.0, line });
+            atoms.push((species.clone(), checked_position(position, lines.number)?, lines.number));
         }
     }
     // Velocities come after an empty line, or after a word.
@@ -119,15 +114,19 @@ pub fn read(text: &str) -> Result<Description> {
     } else if super::split(text).len() > 1 {
         return Err(Error::input("this file has several POSCARs").help("keep one in each file"));
     }
-    Ok(Description { metric, motions: vec![Motion::IDENTITY], atoms, notes: Vec::new() })
+    Ok(whole_cell(metric, atoms))
 }
 
 /// The cell, and what each Cartesian coordinate is multiplied by.
 fn cell(lines: &mut Lines<'_>) -> Result<(Metric, Real)> {
     let what = "a POSCAR's scale";
     let line = lines.take(what)?;
-    let (factors, wrong) =
-        (numbers(line), lines.wrong(what, line).help("a crystal is read from a CIF or a POSCAR"));
+    let (factors, wrong) = (
+        numbers(line),
+        lines
+            .wrong(what, line)
+            .help("a crystal is read from a CIF, a POSCAR, or extended XYZ with `Lattice=`"),
+    );
     if factors.is_empty() {
         return Err(wrong);
     }

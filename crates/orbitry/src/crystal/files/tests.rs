@@ -5,6 +5,10 @@ use crate::arith::random::Random;
 use crate::crystal::average::sites;
 use crate::crystal::tests::{FCC, cif, count, crystal, refusal, rock_salt};
 
+/// Two primitive cells of fcc.
+const FRAME: &str =
+    "2\nLattice=\"1.8 1.8 0 -1.8 1.8 0 0 0 3.6\" Properties=species:S:1:pos:R:3\nCu 0 0 0\nCu 0 1.8 1.8\n";
+
 fn spinel(symbol: &str) -> String {
     cif(
         "8.1 8.1 8.1",
@@ -62,6 +66,18 @@ fn spellings_of_a_cif_agree() {
 }
 
 #[test]
+fn spellings_of_extended_xyz_agree() {
+    for variant in [
+        FRAME.to_string(),
+        FRAME.replace(" Properties=species:S:1:pos:R:3", "").replace("Lattice=", "pbc=\"T T T\" lattice = "),
+        FRAME.replace("species:S:1:pos", "Z:I:1:species:S:1:forces:R:3:pos").replace("Cu", "29 Cu 7 8 9")
+            + "\n",
+    ] {
+        assert_eq!(count(&variant, "volume=4, Site(Cu2, [Cu, Au])"), 19, "{variant}");
+    }
+}
+
+#[test]
 fn spellings_of_a_poscar_agree() {
     for variant in [
         FCC.replace("3.6\n", "-11.664 ! the volume\n")
@@ -90,6 +106,12 @@ fn an_error_gives_its_line() {
         (FCC.to_string() + ".5 .5 .5\n", "line 10: there are more atoms"),
         (FCC.replace("Direct\n", ""), "line 8: expected `Direct` or `Cartesian`"),
         (FCC.replace(".5 .5 0", ".5 .5 1"), "line 5: the cell is flat"),
+        (FRAME.replace(" 3.6", ""), "line 2: `Lattice` must be nine numbers"),
+        (FRAME.replace("Properties", "occupancy=\"{}\" Properties"), "line 2: occupancies are not read"),
+        (FRAME.replace("Cu 0 0 0", "Cu 0 0"), "line 3: expected a species and a position"),
+        (FRAME.replace("Cu 0 0 0\n", ""), "line 4: expected one of 2 atoms"),
+        (FRAME.to_string() + "Cu 1 1 1\n", "line 5: there are more atoms"),
+        (FRAME.repeat(2), "several frames"),
     ] {
         assert!(refusal(&text, "").contains(expected), "{}", refusal(&text, ""));
     }
