@@ -156,6 +156,13 @@ fn every_verb_agrees_with_the_listing() {
 }
 
 #[test]
+fn an_even_mix_in_a_vast_cell_begins_at_once() {
+    let all = structures(FCC, "supercell=[12,12,12], Site(Cu, Cu=864, Au=864)", Selection::new());
+    let first = all.list(&Job::new()).next().unwrap().unwrap().to_string();
+    assert_eq!(first, [["Cu"; 864], ["Au"; 864]].concat().join(" "));
+}
+
+#[test]
 fn a_relaxed_structure_is_recognized_in_any_setting() {
     let (all, job) = (structures(FCC, "volume=4, Site(Cu, [Cu, Au])", Selection::new()), Job::new());
     let standard =
