@@ -19,6 +19,8 @@ use crate::listing::scan::{Memo, past_the_end};
 use crate::listing::{Catalog, Found, Notation, Piece, Request, Sampler, Sink, Value};
 
 const LOWEST_PIECE: usize = 256;
+/// Unless it is forced, a sampler that does not know of a wanted configuration gives up after this many others.
+const MAX_REJECTIONS: u64 = 1000;
 
 /// An object is the number of its supercell, followed by its word. So is a piece.
 pub struct Configurations {
@@ -281,15 +283,16 @@ impl Catalog for Configurations {
         let (labeled, inner) = (self.request.labeled, job.inner());
         let count = |own: usize| self.supercells[own].coloring.count_of_any_symmetry(labeled, &inner);
         let counts = parallel::map(self.supercells.len(), count)?;
-        // Among many configurations, some have no symmetry.
-        if counts.iter().all(|count| *count < 100_000u32) && self.total(job)? == 0u32 {
+        // Among many configurations, nearly always some have no symmetry.
+        let are_few = counts.iter().all(|count| *count < 100_000u32);
+        if are_few && self.total(job)? == 0u32 {
             return Err(none());
         }
         let weights = Weighted::from_iter(counts);
         let samplers: Vec<OnceLock<BlockSampler<'_>>> =
             self.supercells.iter().map(|_| OnceLock::new()).collect();
         Ok(Box::new(move |random, job| {
-            loop {
+            for _ in 0..if are_few || job.is_forced() { u64::MAX } else { MAX_REJECTIONS } {
                 let number = weights.choose(random).unwrap_or_default();
                 let coloring = &self.supercells[number].coloring;
                 let word = cached(&samplers[number], || coloring.sampler(job))?.sample(random, job)?;
@@ -298,6 +301,8 @@ impl Catalog for Configurations {
                     return if self.request.quick { Ok(object) } else { Ok(self.canon(object, job)?.object) };
                 }
             }
+            Err(Error::refused("too few configurations have the `symmetry=` that is asked for to draw one")
+                .help("there may be none; --force goes on trying"))
         }))
     }
 

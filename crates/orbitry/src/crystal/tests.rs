@@ -163,6 +163,16 @@ fn an_even_mix_in_a_vast_cell_begins_at_once() {
 }
 
 #[test]
+#[ignore = "it draws a thousand configurations of 216,000 sites"]
+fn a_sampler_gives_up_where_every_configuration_has_a_symmetry() {
+    // An inversion swaps any two sites of a lattice.
+    let triclinic = "triclinic\n1\n3 0 0\n.4 3.3 0\n.7 .2 3.9\nCu\n1\nDirect\n0 0 0\n";
+    let arguments = "supercell=[60,60,60], Site(Cu, Cu=215998, Au=2), symmetry=1";
+    let drawn = structures(triclinic, arguments, Selection::new()).sample(1, 1, &Job::new()).next().unwrap();
+    assert!(drawn.is_err_and(|error| error.to_string().contains("too few")));
+}
+
+#[test]
 fn a_relaxed_structure_is_recognized_in_any_setting() {
     let (all, job) = (structures(FCC, "volume=4, Site(Cu, [Cu, Au])", Selection::new()), Job::new());
     let standard =

@@ -153,6 +153,11 @@ impl Job {
     pub(crate) fn inner(&self) -> Job {
         Job { observer: None, sharing: None, checkpoint: None, ..self.clone() }
     }
+
+    /// Whether work may go on whose end is not in sight.
+    pub(crate) fn is_forced(&self) -> bool {
+        self.forced
+    }
 }
 
 /// A job's name, which may hold a whole program, on part of one line.
