@@ -1,14 +1,14 @@
 //! Going through a listing on one thread, and `rank` and `unrank` by that means.
 
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use malachite::Natural;
 use rustc_hash::FxHashMap;
 
 use super::{Catalog, Sink};
 use crate::error::{Error, Result};
-use crate::job::{Cost, Job};
+use crate::job::{Job, lock};
 
 /// A scan that is not forced gives up after this many lines.
 const SCAN_LIMIT: u64 = 10_000_000;
@@ -111,8 +111,7 @@ impl Memo {
         recall: impl Fn(&Known) -> Option<u64>,
         wanted: impl Fn(u64, &[u32]) -> bool,
     ) -> Result<Result<(u64, Vec<u32>), u64>> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = lock();
+        let known = lock(&self.0);
         if let Some(position) = recall(&known) {
             return Ok(Ok((position, known.words[position as usize].to_vec())));
         }
@@ -121,7 +120,7 @@ impl Memo {
         drop(known);
         let (mut position, mut found) = (0, None);
         for_each(catalog, job, |object, _| {
-            let (word, mut known) = (object.as_ref(), lock());
+            let (word, mut known) = (object.as_ref(), lock(&self.0));
             if known.bytes < MEMO_BYTES && known.words.len() as u64 == position {
                 let word = Arc::<[u32]>::from(word);
                 known.bytes += size_of_val(&*word) + MEMO_OVERHEAD;
@@ -153,11 +152,11 @@ pub fn past_the_end(rank: &Natural, count: &Natural) -> Error {
 }
 
 fn admit_long_scan(job: &Job) -> Result<()> {
-    // Only a forced job is admitted to work without end.
-    job.admit("", Cost { seconds: f64::INFINITY, bytes: 0.0 }, "").map_err(|_| {
-        Error::refused(format!(
-            "this family's positions are found by listing it, and this one is not among the first {SCAN_LIMIT}"
-        ))
-        .help("`sample` draws structures without listing; --force lists as far as it takes")
-    })
+    if job.is_forced() {
+        return Ok(());
+    }
+    Err(Error::refused(format!(
+        "this family's positions are found by listing it, and this one is not among the first {SCAN_LIMIT}"
+    ))
+    .help("`sample` draws structures without listing; --force lists as far as it takes"))
 }

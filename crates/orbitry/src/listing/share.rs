@@ -2,6 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use crate::job::lock;
+
 /// Numbers the pieces of one or more listings, and picks those of a shard.
 pub struct ShardFilter {
     index: u64,
@@ -17,7 +19,7 @@ impl ShardFilter {
 
     /// Takes in the next piece, and gives its number if it is this shard's.
     pub(super) fn number(&self, piece: &[u32]) -> Option<u64> {
-        let (pieces, checksum) = &mut *self.cut.lock().unwrap_or_else(PoisonError::into_inner);
+        let (pieces, checksum) = &mut *lock(&self.cut);
         let number = std::mem::replace(pieces, *pieces + 1);
         let halves = [(number >> 32) as u32, number as u32];
         checksum.update(&piece.iter().chain(&halves).flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>());

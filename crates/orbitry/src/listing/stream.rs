@@ -11,7 +11,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use super::sink::Buffer;
 use super::{Chunk, Piece};
 use crate::error::{Error, Result};
-use crate::job::Job;
+use crate::job::{Job, lock};
 
 /// A thread waits for its turn once this many bytes for each thread are set aside.
 const WAITING_BYTES: usize = 4 << 20;
@@ -105,7 +105,7 @@ struct Shared<'a, C> {
 
 impl<'a, C: Chunk> Shared<'a, C> {
     fn lock(&self) -> MutexGuard<'_, State<'a, C>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     /// The state once it is `ready`. Fails if the stream ends first.

@@ -11,7 +11,7 @@ use crate::coloring::listing::Word;
 use crate::crystal::Configurations;
 use crate::error::{Error, Result};
 use crate::files::output::{unwritable, write_whole};
-use crate::job::{Cost, Job};
+use crate::job::Job;
 use crate::listing::Catalog;
 
 /// More files than this must be forced.
@@ -120,9 +120,7 @@ impl Folder {
         };
         let total: Natural = parts.iter().map(count).collect::<Result<Vec<_>>>()?.into_iter().sum();
         let total = self.limit.map(Natural::from).filter(|limit| *limit < total).unwrap_or(total);
-        // Only a forced job is admitted to work without end.
-        let is_forced = job.admit("", Cost { seconds: f64::INFINITY, bytes: 0.0 }, "").is_ok();
-        u64::try_from(&total).ok().filter(|&total| total <= MAX_FILES || is_forced).ok_or_else(|| {
+        u64::try_from(&total).ok().filter(|&total| total <= MAX_FILES || job.is_forced()).ok_or_else(|| {
             let total = if total < 10u64.pow(18) { total.to_string() } else { "over 10^18".into() };
             Error::refused(format!("this would write {total} files: the limit is {MAX_FILES}")).help(
                 "take some with `sample --count`, --limit, --lowest or `symmetry=`, or leave out -o for one stream; \

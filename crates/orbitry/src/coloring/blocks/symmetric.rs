@@ -36,9 +36,7 @@ impl BlockColoring {
 
     /// The stabilizers that the rules allow, unless finding them takes more steps than that.
     fn stabilizers(&self, steps: f64, job: &Job) -> Result<Option<Vec<Stabilizers>>> {
-        // Only a forced job is admitted to work without end.
-        let is_forced = job.admit("", Cost { seconds: f64::INFINITY, bytes: 0.0 }, "").is_ok();
-        let steps = if is_forced { steps } else { steps.min(MOST_STEPS) };
+        let steps = if job.is_forced() { steps } else { steps.min(MOST_STEPS) };
         let (budget, excluded) = (Budget::new(steps, job), self.excluded_translations());
         let fixed = |generators: &[Perm]| {
             let mut sum = Integer::ZERO;

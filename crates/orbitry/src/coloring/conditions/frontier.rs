@@ -17,7 +17,7 @@ use super::order::narrow_order;
 use super::quotient::{Quotient, Sum};
 use crate::coloring::burnside::Ring;
 use crate::error::{Error, Result};
-use crate::job::{Budget, Cost};
+use crate::job::Budget;
 
 /// Layers grow exponentially, so one that passes this size is given up, unless the job is forced.
 const MAX_LAYER_BYTES: usize = 1 << 30;
@@ -359,13 +359,10 @@ impl Frontier {
             for position in 0..layer.values.len() {
                 if position % 1024 == 0 {
                     budget.spend(each * (layer.values.len() - position).min(1024) as f64)?;
-                    if next.bytes() > MAX_LAYER_BYTES {
-                        let cost = Cost { seconds: f64::INFINITY, bytes: 4.0 * next.bytes() as f64 };
-                        budget.job.admit("", cost, "").map_err(|_| {
-                            Error::refused(
-                                "these conditions tie too many points together to be counted in this memory",
-                            )
-                        })?;
+                    if next.bytes() > MAX_LAYER_BYTES && !budget.job.is_forced() {
+                        return Err(Error::refused(
+                            "these conditions tie too many points together to be counted in this memory",
+                        ));
                     }
                 }
                 let ways = ring.reduce(std::mem::take(&mut layer.values[position]));

@@ -13,16 +13,15 @@ use malachite::base::num::basic::traits::{One, Zero};
 pub use self::cyclic::CyclicWords;
 pub use self::degree::{Degree, MAX_FIXED, Row};
 use crate::error::{Error, Result};
-use crate::job::{Cost, Job};
+use crate::job::Job;
 
 /// A search for one position that is not forced gives up after this many steps.
 pub const MAX_STEPS: u64 = 1_000_000;
 
 /// Refuses to go on with a search whose end is not in sight, unless the job is forced.
 pub fn give_up(job: &Job, reason: String) -> Result<()> {
-    let endless = job.admit("", Cost { seconds: f64::INFINITY, bytes: 0.0 }, "");
-    endless
-        .map_err(|_| Error::refused(reason).help("try a smaller size; --force goes on as long as it takes"))
+    let refusal = Error::refused(reason).help("try a smaller size; --force goes on as long as it takes");
+    if job.is_forced() { Ok(()) } else { Err(refusal) }
 }
 
 /// The error for structures that do not add up to their count.

@@ -31,7 +31,7 @@ use crate::combinat::graph::{Graph, GraphKind};
 use crate::combinat::union_find::UnionFind;
 use crate::error::{Error, Result};
 use crate::files::nauty;
-use crate::job::{Cost, Job};
+use crate::job::Job;
 use crate::laws::Listing;
 use crate::listing::scan::Memo;
 use crate::listing::{Catalog, Found, Notation, Piece, Request, Sampler, Sink, Value};
@@ -363,8 +363,7 @@ impl Catalog for StructureCatalog {
                     });
                 }
                 patience = patience.saturating_sub(1);
-                // Only a forced job is admitted to work without end.
-                if patience == 0 && job.admit("", Cost { seconds: f64::INFINITY, bytes: 0.0 }, "").is_err() {
+                if patience == 0 && !job.is_forced() {
                     return Err(Error::refused("too few of these structures are connected to draw one")
                         .help("`Tree` draws trees directly; --force goes on trying"));
                 }
