@@ -4,7 +4,7 @@ use malachite::Natural;
 use malachite::base::num::arithmetic::traits::{Factorial, Pow};
 use smallvec::SmallVec;
 
-use super::number::gcd;
+use super::number::{gcd, lcm};
 
 /// Pairs (length, multiplicity) by increasing length, with no multiplicity zero.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -76,6 +76,11 @@ impl CycleType {
     pub fn power(&self, k: u64) -> CycleType {
         let split = |&(length, count): &(u64, u64)| (length / gcd(length, k), count * gcd(length, k));
         self.0.iter().map(split).collect()
+    }
+
+    /// The order of a permutation of this type, if it fits.
+    pub fn order(&self) -> Option<u64> {
+        self.0.iter().try_fold(1, |order, part| lcm(order, part.0))
     }
 
     /// z = Π length^m · m!, the order of the centralizer in the symmetric group.

@@ -9,7 +9,7 @@ use malachite::base::num::arithmetic::traits::{AddMulAssign, DivExactAssign, Pow
 
 use super::burnside::{CLASSES_STAGE, Ring, admitted_classes, log2, mean, product_seconds};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::{gcd, lcm};
+use crate::arith::number::gcd;
 use crate::error::Result;
 use crate::group::{Group, GroupKind};
 use crate::job::{Cost, Job, Units};
@@ -39,7 +39,7 @@ pub(super) fn classes(
     }
     Ring::default().admit(bits, job).map_err(|error| error.help("use fewer points or fewer colors"))?;
     let seconds = |shape: &CycleType| {
-        let lengths = period(shape).map_or(rows, |period| period.isqrt().saturating_mul(2).min(rows));
+        let lengths = shape.order().map_or(rows, |period| period.isqrt().saturating_mul(2).min(rows));
         rows as f64
             * lengths as f64
             * product_seconds(bits.min(row_bits))
@@ -47,7 +47,7 @@ pub(super) fn classes(
     };
     let classes = admitted_classes(columns, seconds, &inner)?;
     let longest =
-        classes.examples().iter().map(|shape| period(shape).unwrap_or(rows).min(rows)).max().unwrap_or(1);
+        classes.examples().iter().map(|shape| shape.order().unwrap_or(rows).min(rows)).max().unwrap_or(1);
     let bytes = longest as f64 * (24.0 + bits / 8.0) * rayon::current_num_threads() as f64;
     job.admit("this count", Cost { seconds: 0.0, bytes }, "")?;
     let units = Units { stage: "summing over the classes of the columns", count: classes.units };
@@ -62,16 +62,11 @@ pub(super) fn classes(
     Ok(Some(mean(sums.swap_remove(0).unsigned_abs(), columns.order(job)?)))
 }
 
-/// The order of a permutation, if it fits.
-fn period(shape: &CycleType) -> Option<u64> {
-    shape.parts().iter().try_fold(1, |period, part| lcm(period, part.0))
-}
-
 /// The coefficient a_m, from the logarithmic derivative: m·a_m = Σ_d d·c_d·(a_(m−d) + a_(m−2d) + …).
 fn fixed_multisets(shape: &CycleType, colors: &Natural, rows: u64, job: &Job) -> Result<Natural> {
     // For each d: the number d·c_d of rows with least period d, and the sums of the a_i by i modulo d.
     let mut periods: Vec<(u64, Natural, Vec<Natural>)> = Vec::new();
-    let period = period(shape);
+    let period = shape.order();
     for d in (1..=period.unwrap_or(rows).min(rows)).filter(|d| period.is_none_or(|period| period % d == 0)) {
         let cycles: u64 = shape.parts().iter().map(|&(length, count)| gcd(length, d) * count).sum();
         let mut primitive = colors.pow(cycles);

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::Transitive;
 use super::cover::{Cover, MAX_ENTRIES};
 use super::search::{FamilySearch, SECONDS_PER_WORK};
-use crate::arith::number::{divisors, factor, lcm};
+use crate::arith::number::{divisors, factor};
 use crate::combinat::arrangements::next_arrangement;
 use crate::error::{Error, ErrorKind, Result};
 use crate::group::{GroupKind, Perm, StabChain, orbits};
@@ -126,7 +126,7 @@ fn translations(chain: &StabChain, rng: &mut ChaCha8Rng, job: &Job) -> Result<Op
     for _ in 0..TRANSLATION_GUESSES {
         job.check()?;
         let element = chain.random(rng);
-        let order = element.cycle_type().parts().iter().try_fold(1, |order, part| lcm(order, part.0));
+        let order = element.cycle_type().order();
         let Some(order) = order.filter(|order| order.is_multiple_of(prime)) else { continue };
         let first = element.pow(order / prime);
         let mut generators: Vec<Perm> = Vec::new();

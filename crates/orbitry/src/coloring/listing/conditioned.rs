@@ -8,7 +8,7 @@ use malachite::base::num::basic::traits::{One, Zero};
 use malachite::{Integer, Natural};
 
 use super::{Word, Words};
-use crate::arith::number::{factor, lcm};
+use crate::arith::number::factor;
 use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step, Walker};
 use crate::coloring::Coloring;
 use crate::coloring::burnside::{Ring, log2};
@@ -188,9 +188,7 @@ impl Conditioned {
         let most = (self.log2_nodes(job)?.floor().exp2() + 100.0)
             .min(MAX_GATHERED_LETTERS / (self.words.len + 10) as f64);
         for class in self.candidate_symmetries(&budget)? {
-            let order =
-                class.element.cycle_type().parts().iter().try_fold(1, |order, part| lcm(order, part.0));
-            if order.is_some_and(|order| factor(order).len() == 1) {
+            if class.element.cycle_type().order().is_some_and(|order| factor(order).len() == 1) {
                 let solutions = self.fixed(job)?.numbered(&[class.element], &budget)?;
                 let count = u64::try_from(&solutions.count).unwrap_or(u64::MAX);
                 total += count as f64;

@@ -4,7 +4,6 @@ use malachite::Natural;
 
 use super::{Board, NamedGroup};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::lcm;
 use crate::combinat::induced::{from_fixed_points, on_pairs};
 use crate::error::Result;
 use crate::group::index::Term;
@@ -24,7 +23,7 @@ fn dihedral_order(n: u64) -> Natural {
 
 /// The type of (x, y) ↦ (a(y), b(x)), from that of ab. Its square acts on each axis as a conjugate of ab.
 fn transposing(product: &CycleType) -> CycleType {
-    let order = product.parts().iter().fold(1, |order, part| lcm(order, part.0).expect("it divides 2n"));
+    let order = product.order().expect("it divides 2n");
     let fixed = |power| product.power(power).multiplicity(1);
     from_fixed_points(2 * order, |power| if power % 2 == 1 { fixed(power) } else { fixed(power / 2).pow(2) })
 }

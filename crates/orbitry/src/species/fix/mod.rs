@@ -24,7 +24,7 @@ use self::splits::Splits;
 pub use self::sum::{counts, index};
 use super::algebra::{Algebra, Id, Symmetry, Term};
 use crate::arith::cycle_type::CycleType;
-use crate::arith::number::{divisors, factor, lcm};
+use crate::arith::number::{divisors, factor};
 use crate::arith::weight::Weight;
 use crate::combinat::binomials::binomial_estimate;
 use crate::error::{Error, Result};
@@ -273,8 +273,7 @@ impl<'a> FixCounter<'a> {
             || Error::refused("the right side of `@` has too many structures: the limit is 2^62 of one size");
         let virtual_species =
             || Error::input("the right side of `@` is a difference that no set of structures has");
-        let order =
-            shape.parts().iter().try_fold(1, |order, part| lcm(order, part.0)).ok_or_else(too_many)?;
+        let order = shape.order().ok_or_else(too_many)?;
         let lengths = divisors(order);
         let mut points: Vec<i128> = Vec::with_capacity(lengths.len());
         for &d in &lengths {
