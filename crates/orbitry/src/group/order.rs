@@ -46,6 +46,16 @@ impl Group {
         })
     }
 
+    /// Whether it has every permutation of its points.
+    pub fn is_symmetric(&self, job: &Job) -> Result<bool> {
+        if matches!(self.kind, GroupKind::Symmetric(_)) {
+            return Ok(true);
+        }
+        let order = self.order(job)?;
+        let is_near = (order.approx_ln() / LN_2 - log2_factorial(self.degree as f64)).abs() < 0.5;
+        Ok(is_near && *order == Natural::factorial(self.degree))
+    }
+
     /// About log₂ of the order, which may be too large to compute.
     pub fn order_bits(&self, job: &Job) -> Result<f64> {
         let bits = || match self.formula_bits(job)? {

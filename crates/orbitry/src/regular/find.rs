@@ -37,7 +37,7 @@ pub fn find(group: &Transitive<'_>, r: Option<u64>, job: &Job) -> Result<Option<
     let bytes = 12.0 * entries + 100.0 * entries / group.degree as f64;
     job.admit("such a family", Cost { seconds: 1e-8 * entries, bytes }, "")?;
     let degree = group.group.explicit_degree()?;
-    let mut family = if group.is_symmetric() {
+    let mut family = if group.group.is_symmetric(job)? {
         Some(shifts(degree, r.unwrap_or(1), job)?)
     } else if let Some(regular) = regular_subgroup(group.group.kind(), degree).filter(|_| r.unwrap_or(1) == 1)
     {

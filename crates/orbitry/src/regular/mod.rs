@@ -19,13 +19,12 @@ mod symmetry;
 mod tests;
 
 use malachite::Natural;
-use malachite::base::num::arithmetic::traits::{Factorial, Parity};
+use malachite::base::num::arithmetic::traits::Parity;
 use malachite::base::num::basic::traits::{One, Zero};
 
 use self::cover::{Cover, MAX_ENTRIES, require_listable};
 use self::estimate::{Interval, Settings};
 use self::list::Lister;
-use crate::arith::number::log2_factorial;
 use crate::arith::simd::Simd;
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind, Perm, orbits};
@@ -69,11 +68,6 @@ impl<'a> Transitive<'a> {
         Ok(Transitive::new(group, job)?.filter(|group| r <= group.stabilizer))
     }
 
-    fn is_symmetric(&self) -> bool {
-        let is_near = (self.order.approx_ln() / 2f64.ln() - log2_factorial(self.degree as f64)).abs() < 0.5;
-        is_near && *self.order == Natural::factorial(self.degree)
-    }
-
     /// The lesser of r and h − r.
     fn reduced(&self, r: u64) -> u64 {
         u64::try_from(&(&self.stabilizer - Natural::from(r))).map_or(r, |rest| rest.min(r))
@@ -95,7 +89,7 @@ impl<'a> Transitive<'a> {
         if least > greatest {
             return Ok(Vec::new());
         }
-        if self.degree <= fourier::MAX_DEGREE as u64 && self.is_symmetric() {
+        if self.degree <= fourier::MAX_DEGREE as u64 && self.group.is_symmetric(job)? {
             return fourier::count(self.degree as usize, &rs(), Simd::best(), job);
         }
         // Listing a large group takes too long for a refusal to wait for it.

@@ -56,7 +56,7 @@ impl LeastImage {
                 ))
             }
             Recolor::Group(recolor) => {
-                let is_full = is_symmetric(recolor, job)?;
+                let is_full = recolor.is_symmetric(job)?;
                 if *recolor.order(job)? <= if is_full { TRIED_RENAMINGS } else { TRIED_RECOLORINGS } {
                     let recolorings = recolor.chain(job)?.elements().collect();
                     Ok(LeastImage::Recolored(recolorings, LeastImage::of_group(group, job)?.into()))
@@ -82,7 +82,7 @@ impl LeastImage {
             GroupKind::Alternating(_) => LeastImage::Sorted { only_even: true },
             GroupKind::Sum(g, h) => LeastImage::Sum(g.degree() as usize, part(g)?, part(h)?),
             GroupKind::Wreath(g, h) => LeastImage::Wreath(g.degree() as usize, part(g)?, part(h)?),
-            GroupKind::Product(rows, columns) if is_symmetric(columns, job)? => {
+            GroupKind::Product(rows, columns) if columns.is_symmetric(job)? => {
                 LeastImage::Backtrack(Box::new(Matrices::new(rows, columns.degree() as usize, job)?))
             }
             _ => LeastImage::Backtrack(Box::new(Images::new(group, len, 0, job)?)),
@@ -213,16 +213,6 @@ impl LeastImage {
             LeastImage::Backtrack(action) => action.parents(),
         }
     }
-}
-
-/// Whether a group has every permutation of its points.
-pub fn is_symmetric(group: &Group, job: &Job) -> Result<bool> {
-    if matches!(group.kind(), GroupKind::Symmetric(_)) {
-        return Ok(true);
-    }
-    let order = group.order(job)?;
-    let may_be = order.approx_ln() + 2.0 >= group.degree() as f64 * 2f64.ln();
-    Ok(may_be && *order == Natural::factorial(group.degree()))
 }
 
 fn recolor(word: &[u32], recoloring: &Perm, image: &mut Vec<u32>) {

@@ -37,7 +37,6 @@ pub use self::branching::Branching;
 pub use self::contents::Contents;
 pub use self::filter::PrefixFilter;
 use self::least::LeastImage;
-pub use self::least::is_symmetric;
 pub use self::narrowing::Completer;
 #[cfg(test)]
 pub use self::plan::Method;

@@ -10,7 +10,7 @@ use super::contents::Contents;
 use super::dilute::{Columns, Dilute};
 use super::distinct::{self, DistinctLetters};
 use super::filter::{Filtered, PrefixFilter};
-use super::least::{LeastImage, is_symmetric};
+use super::least::LeastImage;
 use super::packed::{Increments, Key, Packed, letter_bits};
 use super::padded::Padded;
 use super::sawada::Sawada;
@@ -188,7 +188,7 @@ impl WordGroup {
             }
             Method::Packed => packed::<u64>(space, filter, &elements()?, self.recolors()),
             Method::Padded => {
-                let renames = matches!(&self.recolor, Recolor::Group(h) if is_symmetric(h, job)?);
+                let renames = matches!(&self.recolor, Recolor::Group(h) if h.is_symmetric(job)?);
                 let mut test = Padded::new(self.least(job)?.clone(), len, colors, self.recolors(), renames);
                 if let LeastImage::Recolored(recolorings, _) = &**self.least(job)?
                     && len <= distinct::MAX_LEN

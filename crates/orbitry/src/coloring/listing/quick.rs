@@ -9,7 +9,6 @@ use malachite::Natural;
 use super::Word;
 use crate::augment::{Augmentation, Fact, LinearWriter, MAX_SLOTS, Roles, Scheme, Slot, augmentation};
 use crate::canon::sparse::{Canonizer, LinkGraph};
-use crate::canon::words::is_symmetric;
 use crate::coloring::{Coloring, Recolor};
 use crate::combinat::subsets::next_choice;
 use crate::error::Result;
@@ -54,13 +53,13 @@ impl Cells {
             matches!(coloring.recolor(), Recolor::None) && (2..MAX_COLORS).contains(&coloring.colors());
         Ok(match *coloring.group().kind() {
             _ if !is_plain || coloring.degree() < 2 => None,
-            GroupKind::Product(ref g, ref h) if is_symmetric(g, job)? && is_symmetric(h, job)? => {
+            GroupKind::Product(ref g, ref h) if g.is_symmetric(job)? && h.is_symmetric(job)? => {
                 Some(Cells::Matrix { rows: g.degree() as u32, columns: h.degree() as u32 })
             }
-            GroupKind::OnSubsets(ref g, Some(size @ 2..=MAX_ARITY)) if is_symmetric(g, job)? => {
+            GroupKind::OnSubsets(ref g, Some(size @ 2..=MAX_ARITY)) if g.is_symmetric(job)? => {
                 Some(Cells::Subsets { points: g.degree() as u32, size: size as u32 })
             }
-            GroupKind::OnTuples(ref g, size @ 2..=MAX_ARITY) if is_symmetric(g, job)? => {
+            GroupKind::OnTuples(ref g, size @ 2..=MAX_ARITY) if g.is_symmetric(job)? => {
                 Some(Cells::Tuples { points: g.degree() as u32, size: size as u32 })
             }
             _ => None,
