@@ -68,7 +68,7 @@ impl BlockWords {
         let mut space = WordSpace { len, colors, contents: self.contents.clone(), branching, tails: None };
         let order = (elements.count() + 1) as f64;
         let is_packed = order >= PACKED_ORDER && order * len as f64 * f64::from(colors - 1) <= PACKED_KEYS;
-        Plan(match len * letter_bits(colors, false) {
+        Plan::new(match len * letter_bits(colors, false) {
             ..=32 if is_packed => packed::<u32>(space, None, elements, false),
             33..=64 if is_packed => packed::<u64>(space, None, elements, false),
             _ => {
@@ -107,6 +107,6 @@ impl BlockWords {
             .flat_map(|block| std::iter::repeat_n(block.amounts.len() as u32 - 1, block.len));
         let (contents, branching) = (self.contents.clone(), Arc::default());
         let space = WordSpace { len: self.len, colors: self.colors, contents, branching, tails: None };
-        Plan(boxed(space, None, Guests::new(group.clone(), hosts.collect())))
+        Plan::new(boxed(space, None, Guests::new(group.clone(), hosts.collect())))
     }
 }

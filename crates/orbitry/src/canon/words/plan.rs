@@ -1,6 +1,6 @@
 //! Which prefix test lists the least words under a group.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Pow;
@@ -21,7 +21,7 @@ use super::{Recolor, WordGroup};
 use crate::combinat::binomials::multinomial;
 use crate::error::Result;
 use crate::group::GroupKind;
-use crate::job::{Cost, Job};
+use crate::job::{Cost, Job, lock};
 
 /// A group is held if its elements have at most this many entries in all, or if it has very few.
 const HELD_ENTRIES: f64 = (1 << 23) as f64;
@@ -139,7 +139,7 @@ impl WordGroup {
         job.admit("this listing", Cost { seconds: 0.0, bytes }, "")?;
         let has_tails = matches!(method, Method::Sawada { .. } | Method::Watch)
             && matches!(*contents, Contents::Any | Contents::Exactly(_));
-        self.walk(method, colors, contents, has_tails, None, job).map(Plan)
+        self.walk(method, colors, contents, has_tails, None, job).map(Plan::new)
     }
 
     /// Prepares a listing of the least words that a filter accepts.
@@ -151,7 +151,7 @@ impl WordGroup {
         job: &Job,
     ) -> Result<Plan> {
         self.walk(self.best_method(colors, &contents, job)?, colors, contents, false, Some(filter), job)
-            .map(Plan)
+            .map(Plan::new)
     }
 
     fn walk(
@@ -225,11 +225,33 @@ pub(super) fn packed<K: Key>(
 }
 
 /// Makes walks, which share their tables.
-pub struct Plan(pub(super) Box<dyn Walker>);
+pub struct Plan {
+    root: Box<dyn Walker>,
+    /// Walks that no thread is using. The next piece mostly shares a long prefix with their last.
+    idle: Mutex<Vec<Box<dyn Walker>>>,
+}
 
 impl Plan {
-    pub fn walker(&self) -> Box<dyn Walker> {
-        self.0.duplicate()
+    pub(super) fn new(root: Box<dyn Walker>) -> Plan {
+        Plan { root, idle: Mutex::default() }
+    }
+
+    /// As [`Walker::cut`].
+    pub fn cut(&self, job: &Job, emit: &mut dyn FnMut(Vec<u32>) -> Result<()>) -> Result<()> {
+        self.root.duplicate().cut(job, emit)
+    }
+
+    /// A walk that begins as [`Walker::seek`] says.
+    pub fn walk_below(&self, prefix: &[u32], in_bulk: bool, job: &Job) -> Result<Box<dyn Walker>> {
+        let spare = lock(&self.idle).pop();
+        let mut walk = spare.unwrap_or_else(|| self.root.duplicate());
+        walk.seek(prefix, in_bulk, job)?;
+        Ok(walk)
+    }
+
+    /// Keeps a walk that has ended for another piece.
+    pub fn put_back(&self, walk: Box<dyn Walker>) {
+        lock(&self.idle).push(walk);
     }
 }
 

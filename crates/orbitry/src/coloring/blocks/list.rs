@@ -147,7 +147,7 @@ impl BlockColoring {
     /// As [`crate::listing::Catalog::pieces`].
     pub fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         match self.source(job)? {
-            Source::Walk(plan) | Source::Completed(plan, _) => plan.walker().cut(job, emit),
+            Source::Walk(plan) | Source::Completed(plan, _) => plan.cut(job, emit),
             Source::Gathered(words) => {
                 (0..words.len().div_ceil(GATHERED_PIECE) as u32).try_for_each(|piece| emit(vec![piece]))
             }
@@ -176,10 +176,8 @@ impl BlockColoring {
                 return own.try_for_each(|word| visit(Finding::Word(word, None)));
             }
         };
-        let spare = lock(&self.idle).pop();
-        let mut walk = spare.unwrap_or_else(|| plan.walker());
         let asks_walk = !self.labeled && (wants_stabilizers || self.rules.symmetry.is_some());
-        walk.seek(piece, true, job)?;
+        let mut walk = plan.walk_below(piece, true, job)?;
         loop {
             match walk.next(job)? {
                 Step::Word => {
@@ -191,7 +189,7 @@ impl BlockColoring {
                 Step::End => break,
             }
         }
-        lock(&self.idle).push(walk);
+        plan.put_back(walk);
         Ok(())
     }
 

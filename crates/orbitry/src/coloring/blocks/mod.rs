@@ -18,7 +18,7 @@ use self::list::Source;
 pub use self::list::{Label, Spelling};
 pub use self::rules::Rules;
 pub use self::sample::BlockSampler;
-use crate::canon::words::{Completer, Elements, Walker};
+use crate::canon::words::{Completer, Elements};
 use crate::error::Result;
 use crate::group::periodic::PeriodicGroup;
 use crate::group::{Perm, cached};
@@ -36,8 +36,7 @@ pub struct BlockColoring {
     elements: OnceLock<Arc<Elements>>,
     least_translations: OnceLock<Vec<Perm>>,
     source: OnceLock<Source>,
-    /// Walks that no thread is using.
-    idle: Mutex<Vec<Box<dyn Walker>>>,
+    /// Those that no thread is using.
     idle_completers: Mutex<Vec<Box<dyn Completer>>>,
 }
 
@@ -50,7 +49,6 @@ impl BlockColoring {
             elements: OnceLock::new(),
             least_translations: OnceLock::new(),
             source: OnceLock::new(),
-            idle: Mutex::default(),
             idle_completers: Mutex::default(),
         }
     }

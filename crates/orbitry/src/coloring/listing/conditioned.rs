@@ -9,7 +9,7 @@ use malachite::{Integer, Natural};
 
 use super::{Word, Words};
 use crate::arith::number::factor;
-use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step, Walker};
+use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step};
 use crate::coloring::Coloring;
 use crate::coloring::burnside::{Ring, log2};
 use crate::coloring::conditions::constraints::Constraints;
@@ -43,7 +43,6 @@ pub struct Conditioned {
     /// About log₂ of the number of prefixes of each length that the constraints allow.
     prefixes: OnceLock<Vec<f64>>,
     source: OnceLock<Source>,
-    idle: Mutex<Vec<Box<dyn Walker>>>,
     memo: Memo,
 }
 
@@ -63,7 +62,6 @@ impl Conditioned {
             constraints: OnceLock::new(),
             prefixes: OnceLock::new(),
             source: OnceLock::new(),
-            idle: Mutex::default(),
             memo: Memo::default(),
         })
     }
@@ -240,9 +238,7 @@ impl Conditioned {
                 .take(GATHERED_PIECE)
                 .try_for_each(|word| offer(Some((word, None)))),
             Source::Walk(plan) => {
-                let spare = lock(&self.idle).pop();
-                let mut walk = spare.unwrap_or_else(|| plan.walker());
-                walk.seek(piece, false, job)?;
+                let mut walk = plan.walk_below(piece, false, job)?;
                 loop {
                     match walk.next(job)? {
                         Step::Word => offer(Some((walk.word(), walk.stabilizer())))?,
@@ -250,7 +246,7 @@ impl Conditioned {
                         Step::End => break,
                     }
                 }
-                lock(&self.idle).push(walk);
+                plan.put_back(walk);
                 Ok(())
             }
         }
@@ -344,7 +340,7 @@ impl Catalog for Conditioned {
 
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         match self.source(job)? {
-            Source::Walk(plan) => plan.walker().cut(job, emit),
+            Source::Walk(plan) => plan.cut(job, emit),
             Source::Gathered(words) => {
                 (0..words.len().div_ceil(GATHERED_PIECE) as u32).try_for_each(|piece| emit(vec![piece]))
             }

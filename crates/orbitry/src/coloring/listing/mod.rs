@@ -11,7 +11,7 @@ mod sample;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use malachite::Natural;
 
@@ -20,7 +20,7 @@ pub(super) use self::conditioned::Conditioned;
 pub(super) use self::fixed_word::fixed_word_of_content;
 use self::sample::WordSampler;
 use super::{Coloring, Recolor};
-use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Sieve, Step, Walker, WordGroup};
+use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Sieve, Step, WordGroup};
 use crate::error::{Error, Result};
 use crate::group::{Group, GroupKind, cached};
 use crate::job::Job;
@@ -60,8 +60,6 @@ struct Words {
     alphabet: Alphabet,
     contents: OnceLock<Arc<Contents>>,
     plan: OnceLock<Plan>,
-    /// Walks that no thread is using. The next piece mostly shares a long prefix with their last.
-    idle: Mutex<Vec<Box<dyn Walker>>>,
     memo: Memo,
 }
 
@@ -90,7 +88,6 @@ impl Words {
             colors,
             contents: OnceLock::new(),
             plan: OnceLock::new(),
-            idle: Mutex::default(),
             memo: Memo::default(),
         })
     }
@@ -167,17 +164,15 @@ impl Catalog for Words {
     type Object = Word;
 
     fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
-        self.plan(job)?.walker().cut(job, emit)
+        self.plan(job)?.cut(job, emit)
     }
 
     fn list(&self, piece: &[u32], job: &Job, out: &mut dyn Sink<Word>) -> Result<()> {
         if piece == EMPTY_PIECE {
             return Ok(());
         }
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let (spare, plan, wants_stabilizers) = (idle().pop(), self.plan(job)?, out.wants_stabilizers());
-        let mut walk = spare.unwrap_or_else(|| plan.walker());
-        walk.seek(piece, true, job)?;
+        let (plan, wants_stabilizers) = (self.plan(job)?, out.wants_stabilizers());
+        let mut walk = plan.walk_below(piece, true, job)?;
         loop {
             match walk.next(job)? {
                 Step::Word => {
@@ -189,7 +184,7 @@ impl Catalog for Words {
                 Step::End => break,
             }
         }
-        idle().push(walk);
+        plan.put_back(walk);
         Ok(())
     }
 
