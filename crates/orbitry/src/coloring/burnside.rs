@@ -69,6 +69,12 @@ pub fn log2(value: &Natural) -> f64 {
     if *value == 0u32 { 0.0 } else { value.approx_ln() / std::f64::consts::LN_2 }
 }
 
+/// A logarithm rounded down alike on every machine. The offset keeps whole ones, whose last digits may differ
+/// between machines, away from the step.
+pub fn portable_floor(logarithm: f64) -> f64 {
+    (logarithm + 0.123).floor()
+}
+
 /// About how long a product with this many bits takes.
 pub fn product_seconds(bits: f64) -> f64 {
     3e-8 + bits * (1e-12 * bits / 64.0).min(3e-9)

@@ -8,7 +8,7 @@ use malachite::base::num::basic::traits::Zero;
 use malachite::{Integer, Natural};
 
 use super::BlockColoring;
-use crate::coloring::burnside::log2;
+use crate::coloring::burnside::{log2, portable_floor};
 use crate::coloring::listing::Word;
 use crate::error::Result;
 use crate::group::{Lattice, Perm, orbits};
@@ -27,11 +27,10 @@ struct Stabilizers {
 }
 
 impl BlockColoring {
-    /// About the steps of a [`Budget`] that listing all the classes takes. A whole power of 2 is the same on
-    /// every machine.
+    /// About the steps of a [`Budget`] that listing all the classes takes.
     pub(super) fn listing_steps(&self, job: &Job) -> Result<f64> {
         let classes = log2(&self.count_of_any_symmetry(false, job)?).max(0.0);
-        Ok((classes + (1.0 + self.entries() as f64 / 2e4).log2() + 0.123).floor().exp2())
+        Ok(portable_floor(classes + (1.0 + self.entries() as f64 / 2e4).log2()).exp2())
     }
 
     /// The stabilizers that the rules allow, unless finding them takes more steps than that.
@@ -92,8 +91,7 @@ impl BlockColoring {
             tried += self.rules.fixed(&self.rules.shape(&class.generators), job)?;
             classes += &class.words / Natural::from(self.group.order() / class.order);
         }
-        let own_steps =
-            (log2(&tried) + (2.0 + self.group.order() as f64 / 20.0).log2() + 0.123).floor().exp2();
+        let own_steps = portable_floor(log2(&tried) + (2.0 + self.group.order() as f64 / 20.0).log2()).exp2();
         if own_steps > steps {
             return Ok(None);
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::constraints::{Cardinality, Constraints};
 use crate::arith::random::Random;
 use crate::canon::words::PrefixFilter;
+use crate::coloring::burnside::portable_floor;
 use crate::error::Result;
 use crate::job::{Cost, Job};
 
@@ -272,8 +273,7 @@ impl Propagator {
         let (mut work, mut below) = (vec![0.0; prefixes.len()], f64::NEG_INFINITY);
         for (work, &own) in work.iter_mut().zip(prefixes).rev().filter(|(_, own)| own.is_finite()) {
             below = log2_sum(below, own);
-            // Rounding keeps the last digits of logarithms, which differ between machines, from moving the cut.
-            *work = (below - own - coarser + 0.123).floor();
+            *work = portable_floor(below - own - coarser);
         }
         self.work = work.into();
         self

@@ -11,7 +11,7 @@ use super::{Word, Words};
 use crate::arith::number::factor;
 use crate::canon::words::{Contents, EMPTY_PIECE, Plan, Step};
 use crate::coloring::Coloring;
-use crate::coloring::burnside::{Ring, log2};
+use crate::coloring::burnside::{Ring, log2, portable_floor};
 use crate::coloring::conditions::constraints::Constraints;
 use crate::coloring::conditions::fixed::{Amounts, Fixed};
 use crate::coloring::conditions::propagate::{Propagator, log2_sum};
@@ -109,8 +109,7 @@ impl Conditioned {
             let classes = unless_refused(self.given().without_conditions().count(false, None, &job.inner()))?;
             nodes = classes.map_or(f64::INFINITY, |classes| nodes.max(log2(&classes)));
         }
-        // A whole power of 2 is the same on every machine.
-        Ok((nodes + (10.0 + order.min(2e4) / 10.0).log2() + 0.123).floor().exp2())
+        Ok(portable_floor(nodes + (10.0 + order.min(2e4) / 10.0).log2()).exp2())
     }
 
     /// The steps that a method which does not walk may take.
