@@ -7,13 +7,12 @@ pub use crate::combinat::conjugacy::symmetric_classes;
 pub use classes::Classes;
 pub(super) use classes::induced_type;
 use malachite::Natural;
-use rayon::prelude::*;
 
 use super::{Group, GroupKind};
 use crate::arith::cycle_type::CycleType;
 use crate::combinat::partitions::partition_estimate;
 use crate::error::Result;
-use crate::job::{Cost, Job};
+use crate::job::{Cost, Job, parallel};
 
 /// An index of this many terms is computed so quickly that an estimate may ask for it.
 const QUICK_TERMS: f64 = 5e4;
@@ -67,13 +66,8 @@ impl Group {
             };
             let (mut terms, mut merged) = (Vec::new(), 0);
             for first in (0..classes.units).step_by(BATCH_UNITS) {
-                // A single unit is not worth starting threads for.
-                let units = (first..classes.units.min(first + BATCH_UNITS)).into_par_iter();
-                let batch = if classes.units == 1 {
-                    vec![collect(0)?]
-                } else {
-                    units.map(collect).collect::<Result<_>>()?
-                };
+                let batch =
+                    parallel::map(BATCH_UNITS.min(classes.units - first), |unit| collect(first + unit))?;
                 terms.extend(batch.into_iter().flatten());
                 if terms.len() > 2 * merged + QUICK_TERMS as usize {
                     merge(&mut terms);
