@@ -9,6 +9,7 @@ pub(super) mod constraints;
 mod count;
 pub(super) mod fixed;
 mod frontier;
+mod layer;
 mod order;
 pub(super) mod propagate;
 mod quotient;
