@@ -10,6 +10,7 @@ use orbitry::{Family, Question, Verb};
 
 use crate::context::Context;
 use crate::failure::{Failure, Outcome, note};
+use crate::input::cannot_read;
 use crate::table::Format;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -49,7 +50,7 @@ impl ProgramArgs {
             (Syntax::Combstruct, start) => Ok(Family::parse_combstruct(&text, start.as_deref())?),
             (Syntax::Orbitry, None) => {
                 let family = context.session.parse(&text)?;
-                family.notes().iter().for_each(|remark| crate::failure::note(format_args!("note: {remark}")));
+                family.notes().iter().for_each(|remark| note(format_args!("note: {remark}")));
                 Ok(family)
             }
             (Syntax::Orbitry, Some(_)) => Err(Failure::Usage("--start goes with --syntax combstruct".into())),
@@ -63,8 +64,7 @@ pub fn read_text(path: &Path) -> Outcome<String> {
         return Ok(Family::read_text(path)?);
     }
     let mut bytes = Vec::new();
-    let read = std::io::stdin().read_to_end(&mut bytes);
-    read.map_err(|error| Failure::Usage(format!("cannot read standard input: {error}")))?;
+    std::io::stdin().read_to_end(&mut bytes).map_err(cannot_read)?;
     Ok(Family::decode(&bytes)?)
 }
 

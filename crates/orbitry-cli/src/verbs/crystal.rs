@@ -7,6 +7,7 @@ use std::path::Path;
 use orbitry::{CrystalSummary, ErrorKind, Family, Folder, Question, Structures};
 use serde_json::json;
 
+use super::listing::listings;
 use crate::context::Context;
 use crate::failure::{BAD_INPUT, Failure, Outcome, note};
 use crate::input::{Answers, answer_input, cannot_read, standard_input};
@@ -113,8 +114,8 @@ pub fn writes_files(question: &Question) -> bool {
 /// Prints the files of the first configurations, over all sizes.
 pub fn print_first(mut room: u64, question: &Question, context: &Context) -> Outcome {
     let mut out = BufWriter::new(io::stdout().lock());
-    for selection in question.selections() {
-        let mut items = question.family()?.structures(&selection, &context.job)?.list(&context.job);
+    for structures in listings(question, context)? {
+        let mut items = structures?.list(&context.job);
         while let Some(item) = (room > 0).then(|| items.next()).flatten() {
             writeln!(out, "{}", item?)?;
             room -= 1;
@@ -135,9 +136,8 @@ pub fn write_folder(folder: Folder, path: &Path, question: &Question, context: &
     } else if path == Path::new("-") {
         return Err(Failure::Usage("-o names a folder; leave it out for standard output".into()));
     }
-    let family = question.family()?;
-    let listings = question.selections().map(|selection| family.structures(&selection, &context.job));
-    let count = folder.write(&listings.collect::<orbitry::Result<Vec<Structures>>>()?, &context.job)?;
+    let listings = listings(question, context)?.collect::<orbitry::Result<Vec<Structures>>>()?;
+    let count = folder.write(&listings, &context.job)?;
     note(format_args!(
         "note: wrote {count} configuration{} and index.csv to {}",
         if count == 1 { "" } else { "s" },

@@ -96,7 +96,7 @@ fn parse_share(text: &str) -> Result<f64, String> {
 }
 
 /// The structures of each size that a question asks for.
-fn listings(
+pub fn listings(
     question: &Question,
     context: &Context,
 ) -> Outcome<impl Iterator<Item = orbitry::Result<Structures>>> {

@@ -13,4 +13,5 @@ pub mod random;
 pub mod relaxed;
 pub mod running;
 pub mod simd;
+pub mod vector;
 pub mod weight;

@@ -111,11 +111,7 @@ impl Crystal {
         for point in 0..points {
             job.check()?;
             // Equivalent points have one potential.
-            let least = self
-                .symmetry
-                .operations
-                .iter()
-                .fold(point, |least, own| least.min(own.images[point].0 as usize));
+            let least = self.symmetry.least_equivalent(point);
             let from =
                 |other: usize| charges[other] * potential.at(sub(self.place(point), self.place(other)));
             potentials.push(if least < point {

@@ -7,10 +7,10 @@ use std::array::from_fn;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub use crate::arith::vector::{Real, add, cross, dot, length, scaled, sub};
 use crate::error::{Error, Result};
 use crate::group::periodic::superlattice::{IDENTITY, Matrix, Vector};
 
-pub type Real = [f64; 3];
 /// Three lattice vectors, in Å; or any real matrix.
 pub type Basis = [Real; 3];
 
@@ -19,30 +19,6 @@ const LONGEST: f64 = 1e5;
 const THINNEST: f64 = 0.1;
 /// Where coordinates are cut, at no value that a file or a symmetry makes likely.
 const SEAM: f64 = 0.004_142_135_623_7;
-
-pub fn add(a: Real, b: Real) -> Real {
-    from_fn(|i| a[i] + b[i])
-}
-
-pub fn sub(a: Real, b: Real) -> Real {
-    from_fn(|i| a[i] - b[i])
-}
-
-pub fn scaled(a: Real, factor: f64) -> Real {
-    a.map(|x| x * factor)
-}
-
-pub fn dot(a: Real, b: Real) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-pub fn length(a: Real) -> f64 {
-    dot(a, a).sqrt()
-}
-
-pub fn cross(a: Real, b: Real) -> Real {
-    from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
-}
 
 /// The vector with these coordinates.
 pub fn along(row: Real, basis: &Basis) -> Real {

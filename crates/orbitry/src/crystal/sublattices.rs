@@ -68,10 +68,7 @@ fn numbered<T>(things: &[T], is_same: impl Fn(&T, &T) -> bool) -> Vec<usize> {
 
 /// For each site, the least point of its orbit.
 fn orbits(symmetry: &Symmetry) -> Vec<usize> {
-    let least = |&point: &usize| {
-        symmetry.operations.iter().fold(point, |least, own| least.min(own.images[point].0 as usize))
-    };
-    symmetry.points.iter().map(least).collect()
+    symmetry.points.iter().map(|&point| symmetry.least_equivalent(point)).collect()
 }
 
 impl<'a> Division<'a> {

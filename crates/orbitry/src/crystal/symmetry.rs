@@ -57,6 +57,13 @@ pub struct Symmetry {
     pub tolerance: f64,
 }
 
+impl Symmetry {
+    /// The least point of a point's orbit.
+    pub fn least_equivalent(&self, point: usize) -> usize {
+        self.operations.iter().fold(point, |least, own| least.min(own.images[point].0 as usize))
+    }
+}
+
 impl Pattern {
     /// A program that uses `n` asks again for each size, so the last answers are kept.
     pub fn symmetry(self) -> Result<Arc<Symmetry>> {

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use malachite::Natural;
 
 use super::NamedGroup;
+use crate::arith::vector::{Real, cross, dot, length, sub};
 use crate::error::Result;
 use crate::group::Perm;
 use crate::group::geometry::meeting;
@@ -12,8 +13,6 @@ use crate::job::Job;
 
 /// Coordinates that differ by less than this are equal; different ones differ by over 0.1.
 const TOLERANCE: f64 = 1e-6;
-
-type Vector = [f64; 3];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Solid {
@@ -36,7 +35,7 @@ pub enum Part {
 #[derive(Debug, Clone)]
 pub struct Mesh {
     /// In lexicographic order.
-    pub vertices: Vec<Vector>,
+    pub vertices: Vec<Real>,
     /// Increasing pairs of vertices, in lexicographic order.
     pub edges: Vec<[usize; 2]>,
     /// Vertices counterclockwise as seen from outside, from the least. The faces are in the lexicographic
@@ -48,7 +47,7 @@ impl Solid {
     pub fn mesh(self) -> Mesh {
         let vertices = self.vertices();
         let count = vertices.len();
-        let distance = |a: usize, b: usize| length(minus(vertices[a], vertices[b]));
+        let distance = |a: usize, b: usize| length(sub(vertices[a], vertices[b]));
         let side = (1..count).map(|b| distance(0, b)).fold(f64::INFINITY, f64::min);
         let adjacent = |a: usize, b: usize| (distance(a, b) - side).abs() < TOLERANCE;
         let pairs = (0..count).flat_map(|a| (a + 1..count).map(move |b| [a, b]));
@@ -57,8 +56,8 @@ impl Solid {
         // The next vertex of the face on the left of the edge from a to b: no vertex lies above their plane.
         let turn_left = |a: usize, b: usize| {
             (0..count).filter(|&c| c != a && adjacent(b, c)).find(|&c| {
-                let normal = cross(minus(vertices[b], vertices[a]), minus(vertices[c], vertices[b]));
-                vertices.iter().all(|&v| dot(normal, minus(v, vertices[a])) < TOLERANCE)
+                let normal = cross(sub(vertices[b], vertices[a]), sub(vertices[c], vertices[b]));
+                vertices.iter().all(|&v| dot(normal, sub(v, vertices[a])) < TOLERANCE)
             })
         };
         let mut faces = Vec::new();
@@ -75,7 +74,7 @@ impl Solid {
         Mesh { vertices, edges, faces }
     }
 
-    fn vertices(self) -> Vec<Vector> {
+    fn vertices(self) -> Vec<Real> {
         let golden = (1.0 + 5f64.sqrt()) / 2.0;
         let seeds = match self {
             Solid::Tetrahedron | Solid::Cube => vec![[1.0; 3]],
@@ -83,7 +82,7 @@ impl Solid {
             Solid::Dodecahedron => vec![[1.0; 3], [0.0, golden - 1.0, golden]],
             Solid::Icosahedron => vec![[0.0, 1.0, golden]],
         };
-        let mut vertices: Vec<Vector> = Vec::new();
+        let mut vertices: Vec<Real> = Vec::new();
         for seed in seeds {
             for signs in (0..8u32).filter(|signs| self != Solid::Tetrahedron || signs.count_ones() % 2 == 0) {
                 let signed = |i: usize| if signs >> i & 1 == 1 { 0.0 - seed[i] } else { seed[i] };
@@ -132,15 +131,15 @@ impl NamedGroup for Platonic {
     fn generators(&self, _: &Job) -> Result<Vec<Perm>> {
         let Mesh { vertices, edges, faces } = self.solid.mesh();
         let center = |cell: &[usize]| [0, 1, 2].map(|i| cell.iter().map(|&v| vertices[v][i]).sum::<f64>());
-        let points: Vec<Vector> = match self.part {
+        let points: Vec<Real> = match self.part {
             Part::Vertices => vertices.clone(),
             Part::Edges => edges.iter().map(|edge| center(edge)).collect(),
             Part::Faces => faces.iter().map(|face| center(face)).collect(),
         };
-        let permutation = |motion: &dyn Fn(Vector) -> Vector| {
+        let permutation = |motion: &dyn Fn(Real) -> Real| {
             Perm::from_fn(points.len(), |i| {
                 let moved = motion(points[i]);
-                let found = points.iter().position(|&point| length(minus(point, moved)) < TOLERANCE);
+                let found = points.iter().position(|&point| length(sub(point, moved)) < TOLERANCE);
                 found.expect("a symmetry maps the solid to itself")
             })
         };
@@ -150,8 +149,8 @@ impl NamedGroup for Platonic {
             permutation(&|v| rotate(v, vertices[0], TAU / valence as f64)),
         ];
         if self.reflections {
-            let normal = minus(vertices[edges[0][0]], vertices[edges[0][1]]);
-            let mirror = |v| minus(v, normal.map(|x| x * 2.0 * dot(v, normal) / dot(normal, normal)));
+            let normal = sub(vertices[edges[0][0]], vertices[edges[0][1]]);
+            let mirror = |v| sub(v, normal.map(|x| x * 2.0 * dot(v, normal) / dot(normal, normal)));
             generators.push(permutation(&mirror));
         }
         Ok(generators)
@@ -177,24 +176,8 @@ fn sorted(vertices: impl Iterator<Item = usize>) -> Vec<usize> {
     vertices
 }
 
-fn minus(a: Vector, b: Vector) -> Vector {
-    [0, 1, 2].map(|i| a[i] - b[i])
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    (0..3).map(|i| a[i] * b[i]).sum()
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
-}
-
-fn length(a: Vector) -> f64 {
-    dot(a, a).sqrt()
-}
-
 /// Rodrigues's rotation formula.
-fn rotate(v: Vector, axis: Vector, angle: f64) -> Vector {
+fn rotate(v: Real, axis: Real, angle: f64) -> Real {
     let axis = axis.map(|x| x / length(axis));
     let (sine, cosine) = angle.sin_cos();
     [0, 1, 2].map(|i| v[i] * cosine + cross(axis, v)[i] * sine + axis[i] * dot(axis, v) * (1.0 - cosine))

@@ -8,6 +8,7 @@ use malachite::base::num::arithmetic::traits::Pow;
 use super::orbits::{MAX_MODULUS, Orbits, UNIT_BITS, Vector, coordinates};
 use crate::arith::simd::Simd;
 use crate::combinat::arrangements::arrangements;
+use crate::combinat::subsets::members;
 use crate::error::Result;
 use crate::job::Job;
 use crate::job::parallel;
@@ -248,12 +249,13 @@ impl Sum {
             // Bit masks take the place of branches that no predictor could guess.
             let mut kept = own.iter().rev().fold(0, |mask, &entry| mask << 1 | u64::from(entry >= least));
             for (star, entries) in stars.iter().zip(entries).skip(1) {
-                kept = bits(kept)
-                    .fold(0, |mask, i| mask | u64::from(entries[star.carry(first + i)] >= least) << i);
+                kept = members(kept).fold(0, |mask, i| {
+                    mask | u64::from(entries[star.carry(first + i as Vector)] >= least) << i
+                });
             }
-            for i in bits(kept) {
+            for i in members(kept) {
                 let term: [u32; M] = std::array::from_fn(|j| {
-                    let entry = entries[j][stars[j].carry(first + i)];
+                    let entry = entries[j][stars[j].carry(first + i as Vector)];
                     entry >> UNIT_BITS << UNIT_BITS | u32::from(products[j][entry as usize % MAX_MODULUS])
                 });
                 match term.iter().filter(|&&entry| entry >> UNIT_BITS == facet as u32).count() {
@@ -301,14 +303,4 @@ impl Sum {
             }
         }
     }
-}
-
-/// The positions of the bits that are set.
-#[inline(always)]
-fn bits(mut mask: u64) -> impl Iterator<Item = Vector> {
-    std::iter::from_fn(move || {
-        let position = (mask != 0).then(|| mask.trailing_zeros() as Vector);
-        mask &= mask.wrapping_sub(1);
-        position
-    })
 }
