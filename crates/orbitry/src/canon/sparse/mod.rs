@@ -141,7 +141,8 @@ impl Canonizer {
     }
 }
 
-/// Generators of a graph's automorphisms, and their number.
+/// Generators of a graph's automorphisms, and their number. Seeded samples under a graph's group depend on which
+/// generators these are, so they must stay, even where the labelings change.
 pub fn graph_automorphisms(graph: &Graph, job: &Job) -> Result<(Vec<Perm>, Natural)> {
     let (mut links, mut canonizer) = (LinkGraph::default(), Canonizer::default());
     links.load(graph);

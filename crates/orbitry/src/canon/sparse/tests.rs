@@ -133,3 +133,32 @@ fn regular_graphs() {
     graph(135, &cycles, symmetries.clone());
     graph(135, &|x, y| !cycles(x, y), symmetries);
 }
+
+#[test]
+fn seeded_samples_under_a_graphs_group_stay() {
+    let petersen =
+        "[1,2],[2,3],[3,4],[4,5],[5,1],[1,6],[2,7],[3,8],[4,9],[5,10],[6,8],[8,10],[10,7],[7,9],[9,6]";
+    let tree = "[1,2],[1,3],[1,4],[2,5],[2,6],[3,7],[3,8],[4,9],[4,10],[5,11],[6,12],[7,13],[8,14],[9,15],[10,16],\
+                [1,17],[1,18]";
+    // They are found by the search, by components, and from twins.
+    for (group, expected) in [
+        (
+            format!("Vertices([{petersen}])"),
+            "1111111111 0000110011 0111111111 0101111100 0010111111 0001111100",
+        ),
+        (
+            format!("Edges([{tree}])"),
+            "00101010101001001 00100001101010001 01101110101110000 00100000011001100",
+        ),
+        (
+            "Vertices([[1,2],[1,3],[1,4],[5,6],[6,7],[7,5]], vertices=9)".to_string(),
+            "101100101 000100001 000011100 100100000 001111101 011100001",
+        ),
+    ] {
+        let (family, job) = (crate::Family::parse(&format!("Colorings({group}, 2)")).unwrap(), Job::new());
+        let all = family.structures(&crate::Selection::new(), &job).unwrap();
+        let drawn = all.sample(expected.split(' ').count() as u64, 1, &job);
+        let lines: Vec<String> = drawn.map(|item| item.unwrap().to_string()).collect();
+        assert_eq!(lines.join(" "), expected, "{group}");
+    }
+}
