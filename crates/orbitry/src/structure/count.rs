@@ -97,7 +97,8 @@ impl Signature {
             .all(|part| !part.multi && matches!(part.kind, Kind::Relation { arrows: Arrows::Any, .. }));
         let mirrored = is_exact && has_complements && room - first < last.min(room);
         let most = if mirrored { room - first } else { last.min(room) };
-        // Those k tuples touch few points, and the other points are all alike.
+        // Those k tuples touch few points, and the other points are all alike. This cut is sharper than
+        // `points_of_bounded_tuples`, and stored sums depend on each, so neither can take the other's place.
         let is_sparse = |part: &Part| {
             part.mark().is_some() && !matches!(part.kind, Kind::Relation { arrows: Arrows::One, .. })
         };
