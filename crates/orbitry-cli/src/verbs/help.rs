@@ -32,7 +32,10 @@ impl Verb {
         match self {
             Verb::Help { name } => match verb_help(&name) {
                 Some(help) => text.extend(help.bytes()),
-                None => return explain(find(&name.join(" "))?, context),
+                None => match find(&name.join(" ")) {
+                    Ok(builtin) => return explain(builtin, context),
+                    Err(unknown) => text.extend(flag_help(&name.join(" ")).ok_or(unknown)?.bytes()),
+                },
             },
             Verb::Catalog => {
                 for (title, builtins) in Builtin::sections() {
@@ -56,6 +59,27 @@ fn verb_help(path: &[String]) -> Option<String> {
     command.build();
     let verb = path.iter().try_fold(&mut command, |command, name| command.find_subcommand_mut(name))?;
     Some(verb.render_long_help().to_string())
+}
+
+/// Each meaning of a long flag, after the verbs that take it so.
+fn flag_help(name: &str) -> Option<String> {
+    let (long, mut command) = (name.trim_start_matches("--"), Command::command());
+    command.build();
+    let mut meanings: Vec<(String, Vec<&str>)> = Vec::new();
+    for verb in command.get_subcommands() {
+        let mut flags = verb.get_subcommands().chain([verb]).flat_map(|task| task.get_arguments());
+        let flag = flags.find(|flag| flag.get_long() == Some(long));
+        let Some(meaning) = flag.and_then(|flag| flag.get_help()).map(ToString::to_string) else { continue };
+        match meanings.iter_mut().find(|known| known.0 == meaning) {
+            Some(known) => known.1.push(verb.get_name()),
+            None => meanings.push((meaning, vec![verb.get_name()])),
+        }
+    }
+    let lines: Vec<String> = meanings
+        .iter()
+        .map(|(meaning, verbs)| format!("--{long} ({}): {meaning}\n", verbs.join(", ")))
+        .collect();
+    (!lines.is_empty()).then(|| lines.concat())
 }
 
 /// Every word that `help` explains, with its entry.
@@ -91,4 +115,16 @@ fn explain(builtin: &Builtin, context: &Context) -> Outcome {
         Command::try_parse_from(["orbitry", verb, program].into_iter().chain(options.split_whitespace()));
     let verb = example.map_err(|error| Failure::Usage(error.to_string()))?.verb;
     Family::with_files([("cu.poscar".into(), COPPER.into())], || verb.run(context))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flag_is_explained_with_its_verbs() {
+        assert!(flag_help("--within").unwrap().starts_with("--within (sample): Let the size differ"));
+        assert!(flag_help("weights").unwrap().starts_with("--weights (regular): "));
+        assert!(flag_help("--nothing").is_none());
+    }
 }
