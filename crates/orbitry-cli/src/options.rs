@@ -111,7 +111,11 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 
 /// `u=3`.
 fn parse_exponent(text: &str) -> Result<(String, u64), String> {
-    marker_and_value(text).and_then(|(name, value)| Ok((name, parse_size(value)?)))
+    let (name, value) = marker_and_value(text)?;
+    if value.contains("..") {
+        return Err("give one value, as only `count` takes a range".into());
+    }
+    Ok((name, parse_size(value)?))
 }
 
 /// `u=3` or `u=0..6`.
