@@ -40,8 +40,5 @@ pub use crate::syntax::lower::Builtin;
 
 /// The exponent of each marker. One that has saturated is refused here, before users see it.
 fn exponents(monomial: &crate::arith::weight::Monomial, markers: usize) -> crate::Result<Vec<u64>> {
-    if monomial.exponents().contains(&u64::MAX) {
-        return Err(crate::Error::refused("a marker's exponent is too large: the limit is 2^64 - 2"));
-    }
-    Ok((0..markers).map(|marker| monomial.exponent(marker)).collect())
+    (0..markers).map(|marker| crate::arith::weight::unsaturated(monomial.exponent(marker))).collect()
 }

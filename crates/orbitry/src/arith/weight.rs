@@ -10,6 +10,16 @@ use malachite::{Integer, Natural, Rational};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::error::{Error, Result};
+
+/// Refuses an exponent that has saturated. Whatever users see of an exponent passes through here.
+pub fn unsaturated(exponent: u64) -> Result<u64> {
+    if exponent == u64::MAX {
+        return Err(Error::refused("a marker's exponent is too large: the limit is 2^64 - 2"));
+    }
+    Ok(exponent)
+}
+
 /// The exponent of each marker, without trailing zeros, so that its order is the lexicographic one.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Monomial(SmallVec<[u64; 2]>);
@@ -40,7 +50,7 @@ impl Monomial {
         self.0.is_empty()
     }
 
-    /// Exponents saturate; a result that holds `u64::MAX` is refused before users see it.
+    /// Exponents saturate; see [`unsaturated`].
     pub fn times(&self, other: &Monomial) -> Monomial {
         let markers = self.0.len().max(other.0.len());
         Monomial((0..markers).map(|i| self.exponent(i).saturating_add(other.exponent(i))).collect())

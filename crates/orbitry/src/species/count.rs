@@ -10,7 +10,7 @@ use super::series::Solver;
 use super::system::{Node, NodeId};
 use super::{Species, fix};
 use crate::arith::simd::Simd;
-use crate::arith::weight::{Monomial, Weight};
+use crate::arith::weight::{Monomial, Weight, unsaturated};
 use crate::error::Result;
 use crate::job::Job;
 
@@ -98,7 +98,7 @@ impl Species {
 
     /// For each node, its counts of the sizes 0 to n.
     pub fn series(&self, nodes: &[NodeId], n: u64, labeled: bool, job: &Job) -> Result<Vec<Vec<Weight>>> {
-        let Some(mut outputs) = self.by_series(nodes, &(0..=n), labeled, |circuit| circuit, job)? else {
+        let Some(mut outputs) = self.by_series(nodes, &(0..=n), labeled, Ok, job)? else {
             return nodes.iter().map(|&node| self.count(node, 0..=n, labeled, None, job)).collect();
         };
         outputs.iter_mut().for_each(|counts| counts.resize(n as usize + 1, Weight::zero()));
@@ -122,18 +122,17 @@ impl Species {
                 .map(|i| [0, 1, 2].map(|power| outputs[power].get(i).map_or(0.into(), Weight::total)))
                 .collect());
         }
-        let moment = |weight: &Weight, power: u32| {
-            weight
-                .terms()
-                .iter()
-                .map(|(monomial, c)| c * Integer::from(u128::from(monomial.exponent(marker)).pow(power)))
-                .sum()
+        let moments = |weight: &Weight| -> Result<[Integer; 3]> {
+            let mut sums = [0; 3].map(Integer::from);
+            for (monomial, count) in weight.terms() {
+                let exponent = u128::from(unsaturated(monomial.exponent(marker))?);
+                for (sum, power) in sums.iter_mut().zip([1, exponent, exponent * exponent]) {
+                    *sum += count * Integer::from(power);
+                }
+            }
+            Ok(sums)
         };
-        Ok(self
-            .count(node, sizes, labeled, None, job)?
-            .iter()
-            .map(|weight| [0, 1, 2].map(|power| moment(weight, power)))
-            .collect())
+        self.count(node, sizes, labeled, None, job)?.iter().map(moments).collect()
     }
 
     /// The outputs of the nodes' circuit after `rewrite`. They stop where all further counts are zero.
@@ -142,11 +141,11 @@ impl Species {
         nodes: &[NodeId],
         sizes: &RangeInclusive<u64>,
         labeled: bool,
-        rewrite: impl FnOnce(Circuit) -> Circuit,
+        rewrite: impl FnOnce(Circuit) -> Result<Circuit>,
         job: &Job,
     ) -> Result<Option<Vec<Vec<Weight>>>> {
         let (circuit, sizes) = self.circuit(nodes, sizes, labeled, job)?;
-        let circuit = rewrite(circuit);
+        let circuit = rewrite(circuit)?;
         match sizes {
             Some(sizes) => self.solver().counts(&circuit, sizes, job),
             None => Ok(Some(vec![Vec::new(); circuit.outputs.len()])),

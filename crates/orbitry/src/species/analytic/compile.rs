@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::network::{Gate, GateId, Network, X, ZERO};
 use super::operators::Filling;
 use super::refusal;
-use crate::arith::weight::{Polynomial, Weight};
+use crate::arith::weight::{Polynomial, Weight, unsaturated};
 use crate::error::Result;
 use crate::job::Job;
 use crate::species::Species;
@@ -30,6 +30,11 @@ pub fn compile(
     let (gates, atoms) = Default::default();
     let mut compiler = Compiler { species, labeled, marker, job, network: Network::new(), gates, atoms };
     let root = compiler.gate(root, X)?;
+    for gate in &compiler.network.gates {
+        if let Gate::Monomial { marks, .. } = *gate {
+            unsaturated(marks)?;
+        }
+    }
     Ok(compiler.network.without_twins(root))
 }
 

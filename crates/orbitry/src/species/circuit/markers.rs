@@ -6,19 +6,26 @@ use rustc_hash::FxHashMap;
 
 use super::forms::Form;
 use super::{Addend, Circuit, Gate, GateId, Scalar};
-use crate::arith::weight::Monomial;
+use crate::arith::weight::{Monomial, unsaturated};
+use crate::error::Result;
 
 const BINOMIALS: [&[u32]; 3] = [&[1], &[1, 1], &[1, 2, 1]];
 
 impl Gate {
+    fn monomials(&self) -> Vec<&Monomial> {
+        match self {
+            Gate::AdamsSum { monomial, .. } => vec![monomial],
+            gate => {
+                gate.scalars().into_iter().flat_map(|scalar| scalar.terms()).map(|term| &term.0).collect()
+            }
+        }
+    }
+
     /// Whether the gate itself holds this marker, or for None any marker.
     pub(super) fn has_marker(&self, marker: Option<usize>) -> bool {
         let has =
             |monomial: &Monomial| marker.map_or(!monomial.is_one(), |marker| monomial.exponent(marker) > 0);
-        match self {
-            Gate::AdamsSum { monomial, .. } => has(monomial),
-            gate => gate.scalars().iter().flat_map(|scalar| scalar.terms()).any(|term| has(&term.0)),
-        }
+        self.monomials().into_iter().any(has)
     }
 
     /// The gate with other operands and scalars.
@@ -106,7 +113,10 @@ impl Circuit {
 
     /// The circuit with three outputs for each: it with (u·d/du)^i applied, for i = 0, 1, 2 and the marker u,
     /// and then with every marker set to 1.
-    pub fn moments(&self, marker: usize) -> Circuit {
+    pub fn moments(&self, marker: usize) -> Result<Circuit> {
+        for monomial in self.gates.iter().flat_map(Gate::monomials) {
+            unsaturated(monomial.exponent(marker))?;
+        }
         let marked = self.dependents(|gate| gate.has_marker(Some(marker)));
         let mut circuit = self.unmarked();
         // For each gate its three derivatives, of which those known to be zero are None.
@@ -166,6 +176,6 @@ impl Circuit {
         let zero = circuit.add(Gate::Linear(Vec::new()), 0);
         circuit.outputs =
             self.outputs.iter().flat_map(|&output| jets[output].map(|jet| jet.unwrap_or(zero))).collect();
-        circuit
+        Ok(circuit)
     }
 }

@@ -255,3 +255,20 @@ fn products_of_sets_have_the_fixed_structures_of_their_series() {
         }
     }
 }
+
+#[test]
+fn an_exponent_past_a_word_gives_no_statistics() {
+    let (job, mark) = (Job::new(), "Mark(u)^(2^61)");
+    let moments = |text: String| {
+        let (species, root) = read(&text).unwrap();
+        species.moments(root, 9..=9, false, 0, &job)
+    };
+    for text in [format!("({mark})^16*X^9"), format!("Set({mark}*X) >< Graph")] {
+        assert_eq!(moments(text).unwrap_err().kind(), ErrorKind::Refused);
+    }
+    // A series that is differentiated never holds the exponent of a whole structure.
+    assert_eq!(moments(format!("Set({mark}*X)")).unwrap()[0][1], Integer::from(9u128 << 61));
+    let (species, root) = read(&format!("Seq(({mark})^16*X + X)")).unwrap();
+    let error = species.asymptotics(root, false, Some(0), 64, &job).unwrap_err();
+    assert!(error.to_string().contains("exponent is too large"), "{error}");
+}
