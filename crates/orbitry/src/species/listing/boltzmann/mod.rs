@@ -142,15 +142,18 @@ impl Plan {
         let process = &translator.process;
         let possible = Progression::of(&process.network, process.gates[top], true).ok_or_else(unsupported)?;
         let mut candidates = (0..=spread).flat_map(|gap| [size.saturating_sub(gap), size + gap]);
-        let nearest =
-            candidates.find(|&size| sizes.contains(size) && possible.contains(size)).ok_or_else(|| {
-                let wanted = if spread == 0 {
-                    size.to_string()
-                } else {
-                    format!("{} to {}", size - spread, size + spread)
-                };
-                Error::input(format!("there is nothing to draw: no structure has size {wanted}"))
-            })?;
+        let Some(nearest) = candidates.find(|&size| sizes.contains(size) && possible.contains(size)) else {
+            // No process is tuned for the size 0, so a window that reaches it is left to the recursive method.
+            if size <= spread {
+                return Err(unsupported());
+            }
+            let wanted = if spread == 0 {
+                size.to_string()
+            } else {
+                format!("{} to {}", size - spread, size + spread)
+            };
+            return Err(Error::input(format!("there is nothing to draw: no structure has size {wanted}")));
+        };
         // A narrow window is hit no sooner than one size by a cut.
         if spread < (2 * size.isqrt()).min(size / 20) {
             sizes = Sizes::exactly(nearest);

@@ -168,3 +168,10 @@ fn a_window_finds_the_sizes_that_have_structures() {
     let even = odd.structures(&Selection::new().size(1_000_000).quick(true), &job).unwrap();
     assert!(even.sample(1, 1, &job).next().unwrap().unwrap_err().to_string().contains("nothing to draw"));
 }
+
+#[test]
+fn a_window_may_hold_only_the_empty_structure() {
+    let (job, selection) = (Job::new(), Selection::new().size(3).within(1.0));
+    let window = Family::parse("Seq(X^7)").unwrap().structures(&selection, &job).unwrap();
+    assert_eq!(window.sample(1, 1, &job).next().unwrap().unwrap().to_string(), "[]");
+}
