@@ -307,12 +307,17 @@ impl Plan {
         let least = u64::from(size).div_ceil(sets.lengths.max.max(1)).max(1) as u32;
         let shares = descending(degree, least..=self.largest(member, size)?.min(bound.size()));
         let runs = shares.filter(move |&share| share < bound).flat_map(move |share| {
-            let lengths = 1..=sets.lengths.max.min(size.into()) as u32;
+            // Whatever is less than one plain atom has no atoms, so a run of those must take them all.
+            let shortest = if share == Degree::of_size(1) { size } else { 1 };
+            let lengths = shortest..=sets.lengths.max.min(size.into()) as u32;
             lengths.map_while(move |length| Some((share, length, degree.minus(share.times(length))?)))
         });
         self.union_of(whole, runs, move |plan, (share, length, left), _| {
             let smaller = Family::Below(sets.lowered(length.into()), share);
             let [member, rest] = plan.both([(member, share), (smaller, left)])?;
+            if rest == NOTHING {
+                return Ok(NOTHING);
+            }
             let run = plan.choices(member, length, sets.has_repeats());
             // With the largest components last, most successors change nothing else.
             Ok(if plan.quick { plan.pair(rest, run, false) } else { plan.pair(run, rest, false) })
