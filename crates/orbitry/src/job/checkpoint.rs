@@ -89,8 +89,8 @@ impl Checkpoint {
         Ok(stored)
     }
 
-    pub fn is_next(&self, is_stage: &dyn Fn(&str) -> bool) -> bool {
-        lock(&self.state).ahead.last().is_some_and(|work| is_stage(&work.tally.stage))
+    pub fn next_stage(&self) -> Option<String> {
+        lock(&self.state).ahead.last().map(|work| work.tally.stage.clone())
     }
 
     pub fn label(&self) -> String {

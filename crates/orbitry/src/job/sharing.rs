@@ -57,25 +57,27 @@ impl Job {
     /// Whether the next stage in the shards that are merged, or in the checkpoint, has this name. A method that
     /// has been replaced goes on with its own files.
     pub(crate) fn resumes(&self, stage: &str) -> bool {
-        self.has_stored_next(&|stored| stored == stage)
+        self.stored_stages().iter().any(|stored| stored == stage)
     }
 
     /// Whether they go on with another stage, as those do that were written before this one had units.
     pub(crate) fn skips(&self, stage: &str) -> bool {
-        self.has_stored_next(&|stored| stored != stage)
+        self.stored_stages().iter().any(|stored| stored != stage)
     }
 
     /// The name of that stage, for a method whose names say how the work was cut.
     pub(crate) fn stored_stage(&self) -> Option<String> {
-        let name = std::cell::OnceCell::new();
-        self.has_stored_next(&|stored| name.set(stored.to_string()).is_ok());
-        name.into_inner()
+        self.stored_stages().into_iter().next()
     }
 
-    fn has_stored_next(&self, is_stage: &dyn Fn(&str) -> bool) -> bool {
-        let is_next = |stages: &VecDeque<Tally>| stages.front().is_some_and(|tally| is_stage(&tally.stage));
-        matches!(self.sharing.as_deref(), Some(Sharing::Merge(shards)) if lock(shards).iter().any(|shard| is_next(&shard.1)))
-            || self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.is_next(is_stage))
+    /// The name of the next stage in each shard that is merged, and in the checkpoint.
+    fn stored_stages(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        if let Some(Sharing::Merge(shards)) = self.sharing.as_deref() {
+            names.extend(lock(shards).iter().filter_map(|shard| Some(shard.1.front()?.stage.clone())));
+        }
+        names.extend(self.checkpoint.as_ref().and_then(|checkpoint| checkpoint.next_stage()));
+        names
     }
 
     fn with_sharing(&self, sharing: Arc<Sharing>, machines: u64) -> Job {
