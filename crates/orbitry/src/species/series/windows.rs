@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::{MAX_GATES, Solver, estimate_span};
+use super::estimate::estimate_span;
+use super::{MAX_GATES, Solver};
 use crate::arith::weight::{Monomial, Weight};
 use crate::error::Result;
 use crate::job::Job;
