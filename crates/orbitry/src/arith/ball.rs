@@ -9,6 +9,8 @@ use malachite::base::num::basic::traits::{One, Zero};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural, Rational};
 
+use super::number::binary_power;
+
 /// A ball whose exponent reaches this stands for the whole line. Below its negative, balls grow to include 0.
 const FAR: i64 = 1 << 52;
 /// A radius keeps this many bits. The midpoint's bits below those mean nothing.
@@ -136,13 +138,7 @@ impl Ball {
     }
 
     pub fn pow(&self, power: u64) -> Ball {
-        if power == 0 {
-            return Ball::integer(1, self.bits);
-        }
-        (0..power.ilog2()).rev().fold(self.clone(), |so_far, bit| {
-            let square = &so_far * &so_far;
-            if power >> bit & 1 == 1 { &square * self } else { square }
-        })
+        if power == 0 { Ball::integer(1, self.bits) } else { binary_power(self, power, |a, b| a * b) }
     }
 
     /// The quotient by a positive number.

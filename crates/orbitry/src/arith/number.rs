@@ -80,6 +80,14 @@ pub fn totient(n: u64) -> u64 {
     factor(n).into_iter().fold(n, |phi, (p, _)| phi / p * (p - 1))
 }
 
+/// The k-th power under any associative product, for k ≥ 1, by repeated squaring.
+pub fn binary_power<T: Clone>(base: &T, k: u64, mut times: impl FnMut(&T, &T) -> T) -> T {
+    (0..k.ilog2()).rev().fold(base.clone(), |power, bit| {
+        let square = times(&power, &power);
+        if k >> bit & 1 == 1 { times(&square, base) } else { square }
+    })
+}
+
 /// An estimate of log₂ n!, by Stirling's formula.
 pub fn log2_factorial(n: f64) -> f64 {
     if n < 2.0 {

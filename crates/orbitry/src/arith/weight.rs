@@ -10,6 +10,7 @@ use malachite::{Integer, Natural, Rational};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::number::binary_power;
 use crate::error::{Error, Result};
 
 /// Refuses an exponent that has saturated. Whatever users see of an exponent passes through here.
@@ -157,10 +158,7 @@ impl<C: Coefficient> Polynomial<C> {
         match (self.terms(), k) {
             (_, 0) => Self::one(),
             ([(monomial, c)], _) => Self::term(monomial.pow(k), c.clone().pow(k)),
-            _ => (0..k.ilog2()).rev().fold(self.clone(), |power, bit| {
-                let square = &power * &power;
-                if k >> bit & 1 == 1 { &square * self } else { square }
-            }),
+            _ => binary_power(self, k, |a, b| a * b),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! From the nodes that were written to terms.
 
 use super::{Algebra, Id, Term};
+use crate::arith::number::binary_power;
 use crate::arith::weight::{Monomial, Weight};
 use crate::error::Span;
 use crate::group::GroupKind;
@@ -68,10 +69,7 @@ impl Translator<'_> {
             // F^0 is 1, but F must still have a meaning, as every node is checked.
             Node::Power(_, 0) => Term::constant(Weight::one()),
             Node::Power(base, exponent) => {
-                Term::alias((0..exponent.ilog2()).rev().fold(base, |power, bit| {
-                    let square = self.add(Term::Product(power, power));
-                    if exponent >> bit & 1 == 1 { self.add(Term::Product(square, base)) } else { square }
-                }))
+                Term::alias(binary_power(&base, exponent, |&a, &b| self.add(Term::Product(a, b))))
             }
             Node::Compose(outer, inner) => Term::Compose(outer, inner),
             Node::Cartesian(a, b) => Term::Cartesian(a, b),

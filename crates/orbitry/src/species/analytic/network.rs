@@ -4,7 +4,7 @@ use malachite::Rational;
 use malachite::base::num::basic::traits::One;
 use rustc_hash::FxHashMap;
 
-use crate::arith::number::totient;
+use crate::arith::number::{binary_power, totient};
 use crate::error::{Error, Result};
 
 pub type GateId = usize;
@@ -248,13 +248,7 @@ impl Network {
     }
 
     pub fn power(&mut self, base: GateId, exponent: u64) -> GateId {
-        if exponent == 0 {
-            return ONE;
-        }
-        (0..exponent.ilog2()).rev().fold(base, |power, bit| {
-            let square = self.product(power, power);
-            if exponent >> bit & 1 == 1 { self.product(square, base) } else { square }
-        })
+        if exponent == 0 { ONE } else { binary_power(&base, exponent, |&a, &b| self.product(a, b)) }
     }
 
     pub fn geometric(&mut self, g: GateId) -> GateId {

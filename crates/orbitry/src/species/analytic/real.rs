@@ -9,6 +9,7 @@ use malachite::base::num::arithmetic::traits::{CheckedSqrt, Reciprocal, Sign};
 use malachite::base::num::logic::traits::SignificantBits;
 
 use crate::arith::ball::Ball;
+use crate::arith::number::binary_power;
 
 /// A longer fraction becomes a ball of this precision.
 const MAX_EXACT_BITS: u32 = 1 << 17;
@@ -116,13 +117,7 @@ impl Real {
     }
 
     pub fn pow(&self, power: u64) -> Real {
-        if power == 0 {
-            return Real::whole(1);
-        }
-        (0..power.ilog2()).rev().fold(self.clone(), |so_far, bit| {
-            let square = &so_far * &so_far;
-            if power >> bit & 1 == 1 { &square * self } else { square }
-        })
+        if power == 0 { Real::whole(1) } else { binary_power(self, power, |a, b| a * b) }
     }
 
     /// None if it may lie outside the function's domain.
