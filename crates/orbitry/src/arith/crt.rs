@@ -6,6 +6,7 @@ use malachite::base::num::arithmetic::traits::{DivExact, ModInverse, ModMul};
 use malachite::base::num::logic::traits::SignificantBits;
 use malachite::{Integer, Natural};
 
+use super::number::natural_modulo;
 use super::primes::PRIME_BITS;
 
 /// A value counts as found when it is this many bits shorter than the product of the primes. One that is
@@ -108,11 +109,9 @@ impl Tree {
             }
             return;
         }
-        let word = |value: Natural| u64::try_from(&value).unwrap_or_default();
         for &p in primes {
-            let modulus = Natural::from(p);
-            let cofactor =
-                word((&self.product).div_exact(&modulus) % &modulus).mod_mul(word(outside % &modulus), p);
+            let inside = natural_modulo(&(&self.product).div_exact(Natural::from(p)), p);
+            let cofactor = inside.mod_mul(natural_modulo(outside, p), p);
             let inverse = cofactor.mod_inverse(p).expect("the primes are distinct");
             inverses.push((inverse, ((u128::from(inverse) << 64) / u128::from(p)) as u64));
         }

@@ -1,7 +1,8 @@
 //! Elementary number theory on machine words.
 
-use malachite::base::num::arithmetic::traits::Gcd;
+use malachite::base::num::arithmetic::traits::{Gcd, ModInverse, ModMul, ModNeg};
 use malachite::base::num::factorization::traits::Factor;
+use malachite::{Natural, Rational};
 
 /// Numbers below this, such as most lengths of cycles, have their arithmetic in tables.
 const SHORT: usize = 128;
@@ -78,6 +79,20 @@ pub fn divisors(n: u64) -> Vec<u64> {
 /// Euler's φ(n), for n ≥ 1.
 pub fn totient(n: u64) -> u64 {
     factor(n).into_iter().fold(n, |phi, (p, _)| phi / p * (p - 1))
+}
+
+pub fn natural_modulo(value: &Natural, modulus: u64) -> u64 {
+    u64::try_from(&(value % Natural::from(modulus))).unwrap_or_default()
+}
+
+/// A fraction modulo a number that is coprime to its denominator.
+pub fn fraction_modulo(value: &Rational, modulus: u64) -> u64 {
+    let numerator = natural_modulo(value.numerator_ref(), modulus);
+    let size = match natural_modulo(value.denominator_ref(), modulus) {
+        0 | 1 => numerator,
+        denominator => numerator.mod_mul(denominator.mod_inverse(modulus).unwrap_or(0), modulus),
+    };
+    if *value < 0 { size.mod_neg(modulus) } else { size }
 }
 
 /// The k-th power under any associative product, for k ≥ 1, by repeated squaring.

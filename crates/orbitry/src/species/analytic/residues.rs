@@ -1,10 +1,10 @@
 //! The first coefficients of gates modulo a prime. One that is not 0 there is not 0.
 
+use malachite::Rational;
 use malachite::base::num::arithmetic::traits::{ModInverse, ModMul};
-use malachite::{Natural, Rational};
 
 use super::network::{Gate, GateId, Network};
-use crate::arith::number::divisors;
+use crate::arith::number::{divisors, fraction_modulo};
 
 /// It exceeds every size, so it divides no denominator.
 const PRIME: u64 = (1 << 61) - 1;
@@ -26,9 +26,7 @@ fn total(terms: &mut dyn Iterator<Item = u64>) -> u64 {
 }
 
 pub fn residue(value: &Rational) -> u64 {
-    let reduced = |number: &Natural| u64::try_from(&(number % Natural::from(PRIME))).unwrap_or(0);
-    let inverse = reduced(value.denominator_ref()).mod_inverse(PRIME).unwrap_or(0);
-    times(times(reduced(value.numerator_ref()), inverse), if *value < 0u32 { PRIME - 1 } else { 1 })
+    fraction_modulo(value, PRIME)
 }
 
 impl<'a> Residues<'a> {

@@ -6,9 +6,9 @@ use malachite::Rational;
 
 use super::layout::Layout;
 use super::run::{Machine, Ring};
-use super::word::fraction_modulo;
 use crate::arith::lanes::{Kernel, LANES, Lanes, Task};
 use crate::arith::ntt::{Transform, bit_reversed};
+use crate::arith::number::fraction_modulo;
 use crate::arith::relaxed::{Relaxed, longest_transform};
 use crate::arith::weight::Monomial;
 use crate::error::Result;

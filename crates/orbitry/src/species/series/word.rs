@@ -2,17 +2,15 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use malachite::base::num::arithmetic::traits::{
-    Mod, ModAdd, ModInverse, ModMul, ModMulPrecomputed, ModPow, ModSub,
-};
-use malachite::{Integer, Natural, Rational};
+use malachite::base::num::arithmetic::traits::{ModAdd, ModInverse, ModMulPrecomputed, ModNeg, ModPow};
+use malachite::{Natural, Rational};
 
 use super::WAY_ON;
 use super::layout::Layout;
 use super::run::{Machine, Ring};
 use crate::arith::lanes::{self, Kernel, LANES, Lanes, Task};
 use crate::arith::ntt::Transform;
-use crate::arith::number::{factor, gcd};
+use crate::arith::number::{factor, fraction_modulo, gcd, natural_modulo};
 use crate::arith::primes::primes;
 use crate::arith::relaxed::{MAX_LENGTH, Relaxed, Transformable, longest_transform};
 use crate::arith::simd::Simd;
@@ -23,20 +21,6 @@ use crate::species::circuit::{Circuit, Gate, Plan};
 
 /// A sum of up to 2^32 products of words is below 2^160, far below the product of this many primes.
 const PRIMES: usize = 4;
-
-fn residue(value: &Natural, modulus: u64) -> u64 {
-    u64::try_from(&(value % Natural::from(modulus))).unwrap_or_default()
-}
-
-/// A fraction modulo a number that is coprime to its denominator.
-pub fn fraction_modulo(value: &Rational, modulus: u64) -> u64 {
-    let size = match residue(value.denominator_ref(), modulus) {
-        0 | 1 => residue(value.numerator_ref(), modulus),
-        denominator => residue(value.numerator_ref(), modulus)
-            .mod_mul(denominator.mod_inverse(modulus).unwrap_or(0), modulus),
-    };
-    if *value < 0 { 0.mod_sub(size, modulus) } else { size }
-}
 
 /// Whether every number that the circuit divides by has an inverse, and so have those below `span`.
 pub fn applies(circuit: &Circuit, plan: &Plan, span: usize, modulus: u64) -> bool {
@@ -50,7 +34,7 @@ pub fn applies(circuit: &Circuit, plan: &Plan, span: usize, modulus: u64) -> boo
     modulus > 1
         && plan.order < MAX_LENGTH
         && (largest_divisor < 2 || factor(modulus)[0].0 > largest_divisor)
-        && denominators.all(|denominator| gcd(residue(denominator, modulus), modulus) == 1)
+        && denominators.all(|denominator| gcd(natural_modulo(denominator, modulus), modulus) == 1)
 }
 
 /// For each output of a circuit without markers, its counts of the given sizes modulo `modulus`.
@@ -149,16 +133,19 @@ impl<K: Kernel> Word<K> {
         let primes = transform.primes;
         let product: Natural = primes[..PRIMES].iter().map(|&p| Natural::from(p)).product();
         let cofactor = |i: usize| &product / Natural::from(primes[i]);
-        let negated = (-Integer::from(&product)).mod_op(Integer::from(modulus));
         Word {
             modulus,
             reducer: u64::precompute_mod_mul_data(&modulus),
             half_word: transform.kernel.encode([1 << 32; LANES]),
             inverses: transform.invert(std::array::from_fn(|i| {
-                if i < PRIMES { residue(&cofactor(i), primes[i]) } else { 1 }
+                if i < PRIMES { natural_modulo(&cofactor(i), primes[i]) } else { 1 }
             })),
             cofactors: std::array::from_fn(|i| {
-                residue(&if i < PRIMES { cofactor(i) } else { negated.unsigned_abs_ref().clone() }, modulus)
+                if i < PRIMES {
+                    natural_modulo(&cofactor(i), modulus)
+                } else {
+                    natural_modulo(&product, modulus).mod_neg(modulus)
+                }
             }),
             transform,
         }
