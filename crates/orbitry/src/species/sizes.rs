@@ -31,6 +31,15 @@ impl Sizes {
         Sizes::range(min, UNBOUNDED)
     }
 
+    pub const fn below(limit: u64) -> Sizes {
+        if limit == 0 { Sizes::NONE } else { Sizes::range(0, limit - 1) }
+    }
+
+    /// The step from one size to the next.
+    pub fn stride(self) -> u64 {
+        1 + u64::from(self.alternate)
+    }
+
     pub fn contains(self, size: u64) -> bool {
         (self.min..=self.max).contains(&size) && (!self.alternate || (size - self.min).is_multiple_of(2))
     }
@@ -58,8 +67,20 @@ impl Sizes {
         }
     }
 
+    /// The sizes k for which k·`factor` is one of these.
+    pub fn divided(self, factor: u64) -> Sizes {
+        let max = if self.is_bounded() { self.max / factor } else { UNBOUNDED };
+        let range = Sizes::range(self.min.div_ceil(factor), max);
+        match (self.alternate, factor % 2, self.min % 2) {
+            (false, ..) | (true, 0, 0) => range,
+            (true, 0, _) => Sizes::NONE,
+            (true, _, 0) => range.and(Sizes::EVEN),
+            (true, ..) => range.and(Sizes::ODD),
+        }
+    }
+
     /// The sizes up to `limit`, in increasing order.
     pub fn up_to(self, limit: u64) -> impl Iterator<Item = u64> {
-        (self.min..=self.max.min(limit)).step_by(1 + usize::from(self.alternate))
+        (self.min..=self.max.min(limit)).step_by(self.stride() as usize)
     }
 }

@@ -22,14 +22,22 @@ pub enum Primitive {
     /// `Set` with signs, so that its components are pairwise non-isomorphic.
     PowerSet,
     Seq,
-    /// Has no structure of size 0.
     Cyc,
-    /// Has no structure of size 0.
     Bracelet,
     Chain,
 }
 
 impl Primitive {
+    /// Whether its components are in no order.
+    pub fn is_set(self) -> bool {
+        matches!(self, Primitive::Set | Primitive::PowerSet)
+    }
+
+    /// The sizes at which it has structures.
+    pub fn sizes(self) -> Sizes {
+        Sizes::at_least(matches!(self, Primitive::Cyc | Primitive::Bracelet).into())
+    }
+
     /// What the other components form once the first is taken out.
     pub fn without_first(self) -> Primitive {
         match self {

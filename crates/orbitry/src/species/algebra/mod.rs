@@ -51,8 +51,7 @@ impl Term {
     }
 
     fn primitive(primitive: Primitive, sizes: Sizes) -> Term {
-        let least = u64::from(matches!(primitive, Primitive::Cyc | Primitive::Bracelet));
-        Term::Primitive(primitive, sizes.and(Sizes::at_least(least)))
+        Term::Primitive(primitive, sizes.and(primitive.sizes()))
     }
 
     pub fn operands(&self) -> Vec<Id> {

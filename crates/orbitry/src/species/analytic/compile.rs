@@ -167,8 +167,7 @@ impl Compiler<'_> {
             ));
         }
         let whole = self.gate(inner, filling.gate)?;
-        let too_small = sizes.min.checked_sub(1).map_or(Sizes::NONE, |last| Sizes::range(0, last));
-        let too_small = self.counted(inner, too_small, filling)?;
+        let too_small = self.counted(inner, Sizes::below(sizes.min), filling)?;
         let value = self.network.difference(whole, too_small);
         Ok(self.network.count(value, whole, true))
     }

@@ -33,7 +33,7 @@ impl Network {
     /// A primitive with these numbers of components, which may be empty only if the numbers are bounded.
     pub fn collection(&mut self, primitive: Primitive, lengths: Sizes, filling: Filling) -> Result<GateId> {
         let (g, several) = (filling.gate, lengths.and(Sizes::at_least(2)));
-        let has_empty = lengths.contains(0) && !matches!(primitive, Primitive::Cyc | Primitive::Bracelet);
+        let has_empty = lengths.contains(0) && primitive.sizes().contains(0);
         let mut parts = vec![if has_empty { ONE } else { ZERO }, if lengths.contains(1) { g } else { ZERO }];
         let is_one_structure = filling.repeated == g
             && self
@@ -57,7 +57,7 @@ impl Network {
         if lengths.is_empty() {
             return ZERO;
         }
-        let stride = 1 + u64::from(lengths.alternate);
+        let stride = lengths.stride();
         let (first, step) = (self.power(g, lengths.min), self.power(g, stride));
         let rest = match lengths.is_bounded() {
             true => self.first_powers(step, (lengths.max - lengths.min) / stride + 1),
@@ -95,7 +95,7 @@ impl Network {
         if lengths.is_empty() {
             return Ok(ZERO);
         }
-        if !matches!(primitive, Primitive::Set | Primitive::PowerSet) {
+        if !primitive.is_set() {
             self.make_room((lengths.max - lengths.min).saturating_mul(20))?;
             for (shape, share) in
                 lengths.up_to(lengths.max).filter_map(|k| primitive_index(primitive, k)).flatten()
@@ -131,7 +131,7 @@ impl Network {
                 _ => (self.difference(whole, even), Sizes::ODD),
             };
         }
-        let too_few = self.bounded(primitive, class.and(Sizes::range(0, lengths.min - 1)), filling)?;
+        let too_few = self.bounded(primitive, class.and(Sizes::below(lengths.min)), filling)?;
         Ok(self.difference(whole, too_few))
     }
 

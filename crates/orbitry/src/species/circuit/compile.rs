@@ -204,8 +204,7 @@ impl Compiler<'_> {
         if sizes.alternate || sizes.max < self.most_atoms(setting).min(self.algebra.facts[inner].largest) {
             return self.by_cycle_types(inner, sizes, setting);
         }
-        let too_few = sizes.min.checked_sub(1).map_or(Sizes::NONE, |last| Sizes::range(0, last));
-        Ok(self.form(inner, setting)?.minus(&self.by_cycle_types(inner, too_few, setting)?))
+        Ok(self.form(inner, setting)?.minus(&self.by_cycle_types(inner, Sizes::below(sizes.min), setting)?))
     }
 
     /// The terms of the cycle index of the given sizes, or only those of identities.

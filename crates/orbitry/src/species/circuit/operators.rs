@@ -106,7 +106,7 @@ impl Filling {
             return Ok(Form::default());
         }
         builder.spend((sizes.max - sizes.min).saturating_mul(10))?;
-        if let Primitive::Set | Primitive::PowerSet = primitive {
+        if primitive.is_set() {
             self.set(builder, primitive, sizes.max)?;
             return Ok(Form::sum(
                 sizes
@@ -121,7 +121,7 @@ impl Filling {
 
     /// A primitive with finitely many sizes, where g may have a constant term c.
     pub fn bounded(&mut self, builder: &mut Builder<'_>, primitive: Primitive, sizes: Sizes) -> Result<Form> {
-        if !matches!(primitive, Primitive::Set | Primitive::PowerSet) || sizes.is_empty() {
+        if !primitive.is_set() || sizes.is_empty() {
             return self.finite(builder, primitive, sizes);
         }
         // A set is a set of empty structures beside a set of the others.
@@ -162,8 +162,7 @@ impl Filling {
             whole = if even { whole.plus(&alternating) } else { whole.minus(&alternating) }.over(2);
             class = if even { Sizes::EVEN } else { Sizes::ODD };
         }
-        let too_few =
-            sizes.min.checked_sub(1).map_or(Sizes::NONE, |last| class.and(Sizes::range(0, last.min(most))));
+        let too_few = class.and(Sizes::below(sizes.min.min(most + 1)));
         Ok(whole.minus(&self.finite(builder, primitive, too_few)?))
     }
 

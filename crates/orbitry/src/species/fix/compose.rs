@@ -142,7 +142,7 @@ impl FixCounter<'_> {
         let mut sizes = Sizes::range(facts.least().max(placed.size()), facts.largest);
         if let Term::Primitive(primitive, own) = self.algebra.terms[outer] {
             sizes = sizes.and(own);
-            if let Primitive::Set | Primitive::PowerSet = primitive {
+            if primitive.is_set() {
                 let slots = sizes.lowered(placed.size());
                 let counts = set_counts(primitive, &fillers, slots.max, self.job)?;
                 return Ok(slots

@@ -65,7 +65,7 @@ impl FixCounter<'_> {
     }
 
     pub(super) fn primitive(&self, primitive: Primitive, shape: &CycleType) -> Result<Weight> {
-        if let Primitive::Set | Primitive::PowerSet = primitive {
+        if primitive.is_set() {
             return Ok(Weight::constant(if primitive == Primitive::Set || shape.is_even() { 1 } else { -1 }));
         }
         if shape.parts().len() > 2 {

@@ -92,7 +92,7 @@ impl Walk {
                 &weight * &Ball::fraction(&weights.at(copies), precision)
             }
             (&State::Many(primitive, lengths, _), Some((item, power))) => {
-                let stride = 1 + u64::from(lengths.alternate);
+                let stride = lengths.stride();
                 let length = lengths.min + index * stride;
                 if length + stride > lengths.max {
                     return Ok((all.clone(), all));

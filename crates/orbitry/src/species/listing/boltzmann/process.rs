@@ -211,7 +211,7 @@ impl Process {
 
     /// The only unbounded sequence that is a state of its own is that of all lengths, a *star*.
     pub fn many(&mut self, primitive: Primitive, lengths: Sizes, item: StateId) -> Result<StateId> {
-        let lengths = lengths.and(Sizes::at_least((primitive == Primitive::Cyc).into()));
+        let lengths = lengths.and(primitive.sizes());
         if lengths.is_empty() || item == NEVER || lengths.max == 0 {
             return Ok(if lengths.contains(0) { EMPTY } else { NEVER });
         } else if (lengths.min, lengths.max) == (1, 1) {
@@ -222,7 +222,7 @@ impl Process {
         let state = if primitive == Primitive::Seq
             && (lengths.alternate || (lengths.min > 0 && lengths.max > lengths.min))
         {
-            let stride = 1 + u64::from(lengths.alternate);
+            let stride = lengths.stride();
             let steps = if lengths.is_bounded() {
                 Sizes::range(0, (lengths.max - lengths.min) / stride)
             } else {
@@ -267,7 +267,7 @@ impl Process {
                 };
                 let mut terms = vec![(self.components(oriented, lengths, item, labeled)?, ratio(1, 2))];
                 for &(fixed, share) in axes {
-                    let pairs = divided(lengths.lowered(fixed), 2).and(if labeled {
+                    let pairs = lengths.lowered(fixed).divided(2).and(if labeled {
                         Sizes::exactly(0)
                     } else {
                         Sizes::ALL
@@ -289,11 +289,11 @@ impl Process {
         self.network.make_room(last.saturating_mul(10))?;
         let mut terms = Vec::new();
         for k in 1..=last {
-            let word = self.many(Primitive::Cyc, divided(lengths, k), item)?;
+            let word = self.many(Primitive::Cyc, lengths.divided(k), item)?;
             terms.push((self.repeat(k, word), Weights::CYCLES.at(k)));
         }
         for odd in (0..2).filter(|_| !lengths.is_bounded()) {
-            let word = self.many(Primitive::Cyc, divided(lengths, 2 * last + odd), item)?;
+            let word = self.many(Primitive::Cyc, lengths.divided(2 * last + odd), item)?;
             let weights = Weights { odd: odd as i8, even: 1 - odd as i8, from: last + 1, ..Weights::CYCLES };
             terms.push((self.repeats(weights, word), ratio(1, 1)));
         }
@@ -379,20 +379,5 @@ impl Process {
         let gate =
             self.network.collection(Primitive::PowerSet, lengths, Filling::new(self.gates[item], false))?;
         Ok(self.add(State::Filtered(Filter::Distinct { lengths, item }, body), gate))
-    }
-}
-
-/// The m for which k·m is one of the lengths.
-fn divided(lengths: Sizes, k: u64) -> Sizes {
-    let all = Sizes::range(
-        lengths.min.div_ceil(k),
-        if lengths.is_bounded() { lengths.max / k } else { lengths.max },
-    );
-    match (lengths.alternate, k % 2, lengths.min % 2) {
-        _ if lengths.is_empty() => Sizes::NONE,
-        (false, ..) | (_, 0, 0) => all,
-        (_, 0, _) => Sizes::NONE,
-        (_, _, 0) => all.and(Sizes::EVEN),
-        _ => all.and(Sizes::ODD),
     }
 }

@@ -118,9 +118,7 @@ impl Runner {
                 State::Leaf(_) => Action::Leaf(0),
                 State::Sum(ref terms) if terms.len() > 1 => Action::One,
                 State::Repeats(..) => Action::One,
-                State::Many(_, lengths, _) => {
-                    Action::Many { min: lengths.min, stride: 1 + u64::from(lengths.alternate) }
-                }
+                State::Many(_, lengths, _) => Action::Many { min: lengths.min, stride: lengths.stride() },
                 State::Filtered(Filter::Distinct { lengths: Sizes::ALL, .. }, _) if mode == Mode::Unsized => {
                     Action::All
                 }

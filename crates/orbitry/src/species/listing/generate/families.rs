@@ -281,7 +281,7 @@ impl Plan {
     fn components(&mut self, c: Collection, degree: Degree) -> Result<PartId> {
         let whole = (Family::Components(c), degree);
         let ranked = Ranked { node: self.grammar().node(c), degree, start: 0, spliced: true };
-        let is_set = matches!(c.primitive, Primitive::Set | Primitive::PowerSet);
+        let is_set = c.primitive.is_set();
         let is_any_cycle = c.lengths.min <= 2 && c.lengths == Sizes::at_least(c.lengths.min);
         match c.primitive {
             _ if c.may_be_empty(degree) => Ok(EMPTY_LIST),

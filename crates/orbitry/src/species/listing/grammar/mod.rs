@@ -121,8 +121,7 @@ impl Grammar {
     }
 
     pub fn collection(&mut self, primitive: Primitive, lengths: Sizes, inner: NodeId) -> NodeId {
-        let nonempty = matches!(primitive, Primitive::Cyc | Primitive::Bracelet);
-        let lengths = lengths.and(Sizes::at_least(nonempty.into()));
+        let lengths = lengths.and(primitive.sizes());
         let inner = if lengths.max == 0 { self.atom } else { inner };
         let collection = Collection { primitive, lengths, inner };
         self.intern(Key::Collection(collection), |grammar| {

@@ -16,8 +16,7 @@ use crate::species::system::Primitive;
 impl Ranker {
     /// Whether a collection has one structure on this ground: its atoms, in order.
     fn is_plain(&self, c: Collection, ground: &Ground) -> bool {
-        let is_set = matches!(c.primitive, Primitive::Set | Primitive::PowerSet);
-        c.inner == self.counts.grammar.atom && (is_set || !ground.is_labeled())
+        c.inner == self.counts.grammar.atom && (c.primitive.is_set() || !ground.is_labeled())
     }
 
     pub fn unrank_collection(

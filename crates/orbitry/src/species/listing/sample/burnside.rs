@@ -75,10 +75,7 @@ impl Sampler {
                 None => deeper(|| self.sparse_types(right, size))?,
                 few => few,
             },
-            (_, Rule::Collection(c))
-                if c.inner == self.grammar().atom
-                    && !matches!(c.primitive, Primitive::Set | Primitive::PowerSet) =>
-            {
+            (_, Rule::Collection(c)) if c.inner == self.grammar().atom && !c.primitive.is_set() => {
                 Some(Box::new(polygon_types(size)))
             }
             _ => None,

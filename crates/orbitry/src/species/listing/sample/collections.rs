@@ -11,30 +11,18 @@ use crate::error::Result;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Collection, sequences};
 use crate::species::listing::term::Term;
-use crate::species::sizes::{Sizes, UNBOUNDED};
+use crate::species::sizes::Sizes;
 use crate::species::system::Primitive;
 
 /// Parts of a structure that are each a sequence, repeated so often.
 pub type Repeats = Vec<(Collection, u32)>;
-
-/// The k for which k · `factor` is one of the lengths.
-fn divided(lengths: Sizes, factor: u64) -> Sizes {
-    let max = if lengths.is_bounded() { lengths.max / factor } else { UNBOUNDED };
-    let range = Sizes::range(lengths.min.div_ceil(factor), max);
-    match (lengths.alternate, factor % 2, lengths.min % 2) {
-        (false, ..) | (true, 0, 0) => range,
-        (true, 0, _) => Sizes::NONE,
-        (true, _, 0) => range.and(Sizes::EVEN),
-        (true, ..) => range.and(Sizes::ODD),
-    }
-}
 
 impl Sampler {
     pub fn sample_sequence(&mut self, mut c: Collection, mut degree: Degree) -> Result<Vec<Term>> {
         let mut components = Vec::new();
         loop {
             let mut rank = self.random.natural_below(&self.ranker.counts.count_collection(c, false, degree)?);
-            if degree == Degree::ZERO && c.lengths.contains(0) && falls_in(&mut rank, &Natural::ONE) {
+            if c.may_be_empty(degree) && falls_in(&mut rank, &Natural::ONE) {
                 return Ok(components);
             }
             let (first, _) = self.counts().split_first(c, Ground::unlabeled(degree))?.locate(rank)?;
@@ -114,8 +102,8 @@ impl Sampler {
         let table = self.counts().table(c.inner, false, size)?;
         for turns in divisors(size.into()) {
             let Some(period) = degree.over(turns as u32) else { continue };
-            let others = sequences(divided(c.lengths, turns).lowered(1), c.inner);
-            let others_id = self.grammar().collection(Primitive::Seq, others.lengths, c.inner);
+            let others = sequences(c.lengths.divided(turns).lowered(1), c.inner);
+            let others_id = self.grammar().node(others);
             let (rests, rotations) =
                 (self.counts().table(others_id, false, period.size())?, Natural::from(totient(turns)));
             for (part, count) in table.up_to(period.size()).iter().rev() {
@@ -149,7 +137,7 @@ impl Sampler {
         }
         let axes: &[(u64, u32)] = if is_chain { &[(0, 2), (1, 2)] } else { &[(0, 1), (1, 2), (2, 1)] };
         for &(on_axis, weight) in axes {
-            let half = sequences(divided(c.lengths.lowered(on_axis), 2), c.inner);
+            let half = sequences(c.lengths.lowered(on_axis).divided(2), c.inner);
             let repeats = vec![(sequences(Sizes::exactly(on_axis), c.inner), 1), (half, 2)];
             if falls_in(&mut point, &(self.count_repeats(&repeats, degree)? * Natural::from(weight))) {
                 let parts = self.sample_repeats(&repeats, degree)?;

@@ -148,7 +148,7 @@ impl Sampler {
     /// The task of a rule whose components a permutation may move, and their species.
     pub fn composition(&mut self, rule: Rule) -> Result<(Task, NodeId)> {
         let assembly = match rule {
-            Rule::Collection(c) if matches!(c.primitive, Primitive::Set | Primitive::PowerSet) => {
+            Rule::Collection(c) if c.primitive.is_set() => {
                 return Ok((Task::Set(c), c.inner));
             }
             Rule::Collection(c) => self.grammar().as_assembly(c),
