@@ -40,6 +40,10 @@ impl CycleType {
         self.0.iter().map(|(_, count)| count).sum()
     }
 
+    pub fn is_identity(&self) -> bool {
+        self.0.iter().all(|part| part.0 == 1)
+    }
+
     /// The number of cycles of this length.
     pub fn multiplicity(&self, length: u64) -> u64 {
         self.0.iter().find(|part| part.0 == length).map_or(0, |part| part.1)
@@ -57,6 +61,13 @@ impl CycleType {
             Ok(i) => self.0[i].1 += count,
             Err(i) => self.0.insert(i, (length, count)),
         }
+    }
+
+    /// The type with `count` more cycles of this length.
+    pub fn with(&self, length: u64, count: u64) -> CycleType {
+        let mut more = self.clone();
+        more.add(length, count);
+        more
     }
 
     /// Keeps the cycles of the shortest `lengths` lengths.

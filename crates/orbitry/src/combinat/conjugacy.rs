@@ -47,13 +47,8 @@ pub fn symmetric_classes(n: u64, allowed: &dyn Fn(u64) -> bool, visit: &mut Visi
 pub fn short_cycles(n: u64, longest: u64) -> Vec<CycleType> {
     let mut choices = vec![CycleType::default()];
     for length in 1..=longest {
-        let extend = |short: CycleType| {
-            (0..=(n - short.size()) / length).map(move |count| {
-                let mut longer = short.clone();
-                longer.add(length, count);
-                longer
-            })
-        };
+        let extend =
+            |short: CycleType| (0..=(n - short.size()) / length).map(move |count| short.with(length, count));
         choices = choices.into_iter().flat_map(extend).collect();
     }
     choices.retain(|short| short.size() == n || n - short.size() > longest);

@@ -24,7 +24,7 @@ pub enum Symmetry {
     Rigid,
     /// Only those whose cycles have one length.
     Rotation,
-    /// Those of a short list of types, which `FixCounter::sparse_index` makes.
+    /// Those of a short list of types, which `FixCounter::index` makes.
     Sparse,
     Any,
 }

@@ -40,6 +40,7 @@ const BYTES_PER_VALUE: f64 = 450.0;
 const SMALL_VALUE: f64 = 1e6;
 /// Up to this many cycles, a product goes over their subsets even if it has a closed form.
 const FEW_CYCLES: u64 = 3;
+const SECONDS_PER_SPLIT: f64 = 2e-7;
 const WAY_ON: &str = "ask for a smaller size";
 
 /// Counts fixed structures, and keeps what it has counted. A failure leaves no wrong value behind.
@@ -297,17 +298,5 @@ impl<'a> FixCounter<'a> {
             _ => Err(virtual_species()),
         };
         lengths.iter().zip(points).map(cycles).collect()
-    }
-}
-
-impl CycleType {
-    fn is_identity(&self) -> bool {
-        self.parts().iter().all(|part| part.0 == 1)
-    }
-
-    fn with(&self, length: u64, count: u64) -> CycleType {
-        let mut more = self.clone();
-        more.add(length, count);
-        more
     }
 }

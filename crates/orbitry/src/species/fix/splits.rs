@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use malachite::Integer;
 use malachite::base::num::arithmetic::traits::DivExact;
 
-use super::{FixCounter, WAY_ON};
+use super::{FixCounter, SECONDS_PER_SPLIT, WAY_ON};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::log2_factorial;
 use crate::combinat::binomials::binomial;
@@ -17,7 +17,6 @@ use crate::stack::deeper;
 const FEW_SPLITS: f64 = 1e4;
 const FEW_STEPS: f64 = 1e6;
 const WHAT: &str = "a sum over the cycles of one permutation";
-const SECONDS_PER_SPLIT: f64 = 2e-7;
 
 pub struct Splits<'s> {
     shape: &'s CycleType,

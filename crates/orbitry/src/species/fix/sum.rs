@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::{Integer, Natural};
 
-use super::{BYTES_PER_VALUE, FixCounter, IndexTerms, Share, WAY_ON};
+use super::{BYTES_PER_VALUE, FixCounter, IndexTerms, SECONDS_PER_SPLIT, Share, WAY_ON};
 use crate::arith::cycle_type::CycleType;
 use crate::arith::number::log2_factorial;
 use crate::arith::weight::Weight;
@@ -21,7 +21,6 @@ const MARKED_STAGE: &str = "summing over cycle types, by markers";
 /// Each of its units keeps a polynomial for each size until the end, so they are few.
 const MARKED_UNITS: usize = 128;
 const SECONDS_PER_TYPE: f64 = 5e-6;
-const SECONDS_PER_SPLIT: f64 = 2e-7;
 /// A counter that has no use for its old values forgets them when they take this many bytes.
 const FORGET_AT: f64 = 3e8;
 

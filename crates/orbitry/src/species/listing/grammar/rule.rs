@@ -31,7 +31,6 @@ pub enum Rule {
     /// Each factor but the last, with the product of the factors after it.
     Product(Arc<[(NodeId, NodeId)]>),
     Collection(Collection),
-
     Tree(Tree),
     Assembly(Assembly),
 }

@@ -68,7 +68,7 @@ impl Sampler {
 
     pub fn sample_fixed(&mut self, id: NodeId, cycles: Cycles, marks: Degree) -> Result<Term> {
         let shape = shape_of(&cycles);
-        if shape.size() == 0 || (shape.cycles() == shape.size() && !self.has_tables) {
+        if shape.size() == 0 || (shape.is_identity() && !self.has_tables) {
             let mut labels = cycles.concat();
             labels.sort_unstable();
             let rank = self.random_rank(id, true, degree_of(&shape, marks))?;

@@ -46,9 +46,7 @@ impl Task {
     pub fn after(&self, copies: u64) -> Task {
         match self {
             Task::Set(sets) => Task::Set(sets.lowered(copies)),
-            Task::Assembly(assembly, slots) => {
-                Task::Assembly(*assembly, slots.parts().iter().copied().chain([(copies, 1)]).collect())
-            }
+            Task::Assembly(assembly, slots) => Task::Assembly(*assembly, slots.with(copies, 1)),
             Task::Rule(_) => self.clone(),
         }
     }
@@ -70,7 +68,7 @@ fn selections(whole: &CycleType, taken: &CycleType) -> Natural {
 impl Sampler {
     pub fn count_fixed(&mut self, id: NodeId, shape: &CycleType, marks: Degree) -> Result<Natural> {
         let labeled = self.counts().count(id, true, degree_of(shape, marks))?;
-        if labeled == 0u32 || shape.cycles() == shape.size() {
+        if labeled == 0u32 || shape.is_identity() {
             return Ok(labeled);
         }
         self.count_task(&Task::Rule(id), shape, marks)
@@ -125,8 +123,7 @@ impl Sampler {
                 }
             }
             Rule::Assembly(assembly) if assembly.inner == self.grammar().atom => {
-                let slots = shape.parts().iter().copied().chain([(1, assembly.holes.into())]).collect();
-                self.count_fixed_skeletons(assembly.outer, &slots, marks)
+                self.count_fixed_skeletons(assembly.outer, &shape.with(1, assembly.holes.into()), marks)
             }
             composed => {
                 let task = self.composition(composed)?.0;
@@ -259,11 +256,8 @@ impl Sampler {
             Skeleton::Both(left, right) => Ok(total(self.fixed_sides([left, right], shape, marks)?)),
             Skeleton::Functor(outer, inner) => {
                 let mut labels = 0..;
-                let lengths = shape
-                    .parts()
-                    .iter()
-                    .flat_map(|&(length, count)| std::iter::repeat_n(length, count as usize));
-                let cycles = lengths.map(|length| labels.by_ref().take(length as usize).collect()).collect();
+                let cycles =
+                    shape.lengths().map(|length| labels.by_ref().take(length as usize).collect()).collect();
                 let moved = self.move_points(inner, &cycles)?.1.cycle_type();
                 deeper(|| self.count_fixed_skeletons(outer, &moved, marks))
             }

@@ -279,6 +279,7 @@ pub fn colors<T: Ord + Clone>(terms: &[T]) -> (Vec<u32>, Vec<T>) {
     }
     (colors, palette)
 }
+
 /// An assembly's skeleton and fillers.
 pub fn take_apart(term: &Term) -> (Term, &[Term]) {
     let children = term.children();
