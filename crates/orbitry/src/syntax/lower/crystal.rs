@@ -69,7 +69,7 @@ impl Lowering<'_> {
             },
             cells,
             cells_span,
-            primitive: call.keyword("primitive").map_or(Ok(false), |value| self.boolean(value))?,
+            primitive: self.boolean_option(call, "primitive", false)?,
             sites,
             charges,
             tolerance: call.keyword("tolerance").map_or(Ok(0.01), |value| self.real(value, TOLERANCES))?,

@@ -38,10 +38,8 @@ impl Lowering<'_> {
 
     fn graph_from_file(&mut self, call: &Call, file: &Expr) -> Result<Graph> {
         call.allow_keywords(&["file", "vertices", "base", "format"])?;
-        let format =
-            call.keyword("format").map(|name| self.text(name)?.parse().map_err(|e: Error| e.at(name.span)));
         let options = GraphOptions {
-            format: format.transpose()?,
+            format: self.format_option(call)?,
             base: self.integer_option(call, "base")?,
             vertices: self.integer_option(call, "vertices")?,
         };

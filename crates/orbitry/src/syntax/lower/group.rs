@@ -112,13 +112,13 @@ impl Lowering<'_> {
             return Err(Error::refused(format!("too many sides: the limit is {MAX_DIMENSIONS}")));
         }
         let sides = call.positional.iter().map(|side| self.integer(side)).collect::<Result<_>>()?;
-        Group::named(Grid { sides, reflections: self.reflections(call, true)? })
+        Group::named(Grid { sides, reflections: self.boolean_option(call, "reflections", true)? })
     }
 
     pub(super) fn torus(&mut self, call: &Call) -> Result<Arc<Group>> {
         let [rows, columns] = call.exactly()?;
         let (rows, columns) = (self.integer(rows)?, self.integer(columns)?);
-        if self.reflections(call, false)? {
+        if self.boolean_option(call, "reflections", false)? {
             return Group::named(MirroredTorus { rows, columns });
         }
         Group::new(GroupKind::Torus { rows, columns })
@@ -163,14 +163,6 @@ impl Lowering<'_> {
         Group::new(GroupKind::OnTuples(self.group(group)?, self.integer(k)?))
     }
 
-    pub(super) fn integer_option(&mut self, call: &Call, keyword: &str) -> Result<Option<u64>> {
-        call.keyword(keyword).map(|value| self.integer(value)).transpose()
-    }
-
-    fn reflections(&mut self, call: &Call, default: bool) -> Result<bool> {
-        call.keyword("reflections").map_or(Ok(default), |value| self.boolean(value))
-    }
-
     pub(super) fn solid(&mut self, call: &Call, part: Part) -> Result<Arc<Group>> {
         let [solid] = call.exactly()?;
         let resolved = self.resolve(solid)?;
@@ -183,7 +175,7 @@ impl Lowering<'_> {
             };
             return Err(Error::input("expected a Platonic solid").at(solid.span).help(help));
         };
-        Group::named(Platonic { solid, part, reflections: self.reflections(call, false)? })
+        Group::named(Platonic { solid, part, reflections: self.boolean_option(call, "reflections", false)? })
     }
 
     /// Two or more groups.
@@ -200,10 +192,8 @@ impl Lowering<'_> {
         let (Some(file), None) = (call.keyword("file"), call.positional.first()) else {
             return Err(Error::input("a group takes generators or `file=`, not both"));
         };
-        let format =
-            call.keyword("format").map(|name| self.text(name)?.parse().map_err(|e: Error| e.at(name.span)));
         let options = ReadOptions {
-            format: format.transpose()?,
+            format: self.format_option(call)?,
             base: self.integer_option(call, "base")?,
             degree: self.integer_option(call, "degree")?,
         };

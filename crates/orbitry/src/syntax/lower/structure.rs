@@ -12,7 +12,7 @@ const A_PART: &str = "a part of a structure, such as `Op(2)` or `Rel(2, symmetri
 impl Lowering<'_> {
     pub(super) fn structure(&mut self, call: &Call) -> Result<Signature> {
         call.allow_keywords(&["opposite", "laws", "file"])?;
-        let mut opposite = call.keyword("opposite").map_or(Ok(false), |value| self.boolean(value))?;
+        let mut opposite = self.boolean_option(call, "opposite", false)?;
         let (mut parts, mut symbols) = (Vec::new(), Vec::new());
         for argument in &call.positional {
             if argument.word() == Some("opposite") {

@@ -1,10 +1,13 @@
 //! Arguments that are plain values: numbers, truth values, texts, lists and markers.
 
+use std::str::FromStr;
+
 use malachite::Integer;
 use malachite::base::num::arithmetic::traits::Pow;
 use malachite::base::num::logic::traits::SignificantBits;
 
 use super::Lowering;
+use super::arguments::Call;
 use crate::error::{Error, Result};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -75,6 +78,20 @@ impl Lowering<'_> {
             ExprKind::Text(text) => Ok(text.clone()),
             _ => Err(Error::input("expected text in double quotes").at(expr.span)),
         }
+    }
+
+    pub(super) fn integer_option(&mut self, call: &Call, keyword: &str) -> Result<Option<u64>> {
+        call.keyword(keyword).map(|value| self.integer(value)).transpose()
+    }
+
+    pub(super) fn boolean_option(&mut self, call: &Call, keyword: &str, default: bool) -> Result<bool> {
+        call.keyword(keyword).map_or(Ok(default), |value| self.boolean(value))
+    }
+
+    /// The format of a file, if `format=` names one.
+    pub(super) fn format_option<F: FromStr<Err = Error>>(&mut self, call: &Call) -> Result<Option<F>> {
+        let Some(name) = call.keyword("format") else { return Ok(None) };
+        self.text(name)?.parse::<F>().map(Some).map_err(|error| error.at(name.span))
     }
 
     /// The items of `expr`, if it is a list.
