@@ -31,10 +31,11 @@ impl Species {
         sizes: &RangeInclusive<u64>,
         job: &Job,
     ) -> Result<Option<Vec<Weight>>> {
-        while let Node::Named(_, body) = self.system.nodes[node] {
+        // A term that the algebra has added, such as a part of a derivative, has no node.
+        while let Some(&Node::Named(_, body)) = self.system.nodes.get(node) {
             node = body;
         }
-        let (Node::Compose(outer, inner), n) = (&self.system.nodes[node], *sizes.end()) else {
+        let (Some(Node::Compose(outer, inner)), n) = (self.system.nodes.get(node), *sizes.end()) else {
             return Ok(None);
         };
         let is_set = matches!(self.system.nodes[*outer], Node::Primitive(Primitive::Set, Sizes::ALL));

@@ -74,6 +74,7 @@ fn closed_forms_come_out() {
             "growth 1.00000000000, exponent -1/2, constant 0.266504288673, period 1",
         ),
         ("Set[..3](Set[1..])", false, "growth 1.00000000000, exponent 2, constant 0.0833333333333, period 1"),
+        ("Seq[2..]'", false, "growth 1.00000000000, exponent 1, constant 1.00000000000, period 1"),
         (
             "Seq(2*X)[odd]",
             false,
