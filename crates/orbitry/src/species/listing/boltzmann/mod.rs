@@ -3,7 +3,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `process`, `translate`, `pointing` | a grammar as a branching process, with the gates of its weights |
-//! | `tune` | the choice of x |
+//! | `tune`, `rejection` | the choice of x, and whether the filters pass enough there |
 //! | `laws`, `run`, `build` | exact choices, the sizes that they come to, and the terms |
 //! | `attempt` | rejection, and the cycle lemma for an exact size |
 
@@ -12,6 +12,7 @@ mod build;
 mod laws;
 mod pointing;
 mod process;
+mod rejection;
 mod run;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ use std::sync::{Arc, Mutex};
 
 use self::pointing::{Mark, unfolded};
 use self::process::{Filter, NEVER, State, StateId};
+use self::rejection::Rejections;
 use self::run::Runner;
 use self::translate::Translator;
 use super::counts::Counts;
@@ -40,6 +42,8 @@ use crate::species::system::{NodeId, Primitive};
 const MAX_CUTS: usize = 8;
 /// The choices are first made with this much more precision than the tuning had.
 const CHOICE_BITS: u32 = 24;
+/// A filter may make this many tests for one run, or else one for each atom that is wanted.
+const FEW_TESTS: u64 = 64;
 const BYTES_PER_ATOM: f64 = 600.0;
 
 fn unsupported() -> Error {
@@ -178,14 +182,15 @@ impl Plan {
                 }
             }
         }
-        let Translator { counts, process, .. } = translator;
-        let (layout, gates) = (Arc::new(Layout::plain(process.network)?), process.gates);
+        let Translator { counts, mut process, .. } = translator;
+        let rejections = Rejections::new(&mut process)?;
+        let (layout, gates) = (Arc::new(Layout::plain(process.network.clone())?), &process.gates);
         let tuned = tune::tune(&layout, gates[top], nearest, !labeled, job)?;
         let x = tuned.x.with_bits(tuned.x.bits() + CHOICE_BITS);
         let mut evaluator = Evaluator::at_point(&layout, &tuned.x, job);
-        let mut log2 = |state: StateId| {
-            evaluator.number(gates[state], 1).map(|value| value.log2()).map_err(Failure::into_error)
-        };
+        let mut log2_of_gate =
+            |gate: GateId| evaluator.number(gate, 1).map(|value| value.log2()).map_err(Failure::into_error);
+        let mut log2 = |state: StateId| log2_of_gate(gates[state]);
         // The best cut is at the state that runs most often. Without a pointing, the outer part is much cheaper.
         let (mut cut, mut most) = (None, f64::NEG_INFINITY);
         for candidate in cuts {
@@ -200,11 +205,18 @@ impl Plan {
         }
         let top = if tuned.is_singular { pointed } else { top };
         log2(top)?;
+        // A pointing turns some filters into rejections of the whole try, so the plain process is weighed too.
+        for root in [plain, cut.as_ref().map_or(top, |cut: &Cut| cut.top)] {
+            let tests = rejections.most_tests(&process, root, &mut log2_of_gate)?;
+            if tests > libm::log2(nearest.max(FEW_TESTS) as f64) {
+                return Err(unsupported());
+            }
+        }
         Ok(Plan {
             grammar: counts.grammar,
             labeled,
             states: process.states,
-            gates,
+            gates: process.gates,
             layout,
             x,
             sizes,

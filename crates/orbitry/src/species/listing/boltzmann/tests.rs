@@ -175,3 +175,20 @@ fn a_window_may_hold_only_the_empty_structure() {
     let window = Family::parse("Seq(X^7)").unwrap().structures(&selection, &job).unwrap();
     assert_eq!(window.sample(1, 1, &job).next().unwrap().unwrap().to_string(), "[]");
 }
+
+#[test]
+fn a_filter_that_passes_hardly_anything_is_left_to_the_recursive_method() {
+    let job = Job::new();
+    let cases = [
+        ("PowerSet[30](Set[1..])", 470, false),
+        ("Seq(2*X)[300..]*Seq(10*X)", 400, false),
+        // Here it is hardly ever met.
+        ("RootedTree + Seq(2*X)[30..]", 400, true),
+    ];
+    for (program, size, is_drawn) in cases {
+        let (species, root) = read(program).unwrap();
+        let grammar = Grammar::new(&species, &FixedMarkers::default());
+        let sampler = Boltzmann::new(&grammar, root, false, size, 0, &job).unwrap();
+        assert_eq!(sampler.is_some(), is_drawn, "{program}");
+    }
+}
