@@ -46,6 +46,7 @@ mod laws;
 mod listing;
 mod lookup;
 mod regular;
+mod sort;
 mod species;
 mod stack;
 mod structure;

@@ -9,6 +9,7 @@ use super::Integer;
 use crate::error::Result;
 use crate::job::Job;
 use crate::lookup::{Hit, Query, database, online};
+use crate::sort::SharedSort;
 
 /// The On-Line Encyclopedia of Integer Sequences, as its files or as its search.
 #[derive(Debug, Clone)]
@@ -69,7 +70,7 @@ impl Oeis {
                 Source::Files(paths) => database::search(paths, &query, job)?,
                 Source::Url(url) => online::search(url, self.timeout, &query, job)?,
             };
-            hits.sort_by_key(|hit| hit.alignment.penalty);
+            hits.shared_sort_by_key(|hit| hit.alignment.penalty);
             Ok(hits.into_iter().map(OeisMatch).collect())
         })
     }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Family, Origin, Source};
 use crate::error::{Error, Result, Span};
+use crate::sort::SharedSort;
 use crate::syntax::ast::{Definition, Expr, ExprKind, Program};
 use crate::syntax::lower::Builtin;
 use crate::syntax::parser;
@@ -117,7 +118,7 @@ impl Session {
                 used.push(position);
             }
         }
-        used.sort_unstable();
+        used.shared_sort();
         used.into_iter().map(|position| &self.kept[position]).collect()
     }
 

@@ -10,6 +10,7 @@ pub use self::listing::ListingShard;
 use crate::error::{Error, Result};
 use crate::job::record::{self, Format, Reader, Writer, damaged, unreadable, unwritable};
 use crate::job::{Job, Tally, excerpt};
+use crate::sort::SharedSort;
 
 /// The most shards of one job.
 const MAX_SHARDS: u64 = 1_000_000;
@@ -56,7 +57,7 @@ impl ShardId {
     fn require_all<'a>(shards: impl Iterator<Item = (&'a ShardId, &'a str)> + Clone) -> Result<()> {
         // The job that most shards belong to, so that the error names the odd one.
         let mut jobs: Vec<_> = shards.clone().collect();
-        jobs.sort_by_key(|&(id, _)| (&id.name, id.count));
+        jobs.shared_sort_by_key(|&(id, _)| (&id.name, id.count));
         let groups = jobs.chunk_by(|a, b| (&a.0.name, a.0.count) == (&b.0.name, b.0.count));
         let Some(&[(job, usual), ..]) = groups.min_by_key(|group| std::cmp::Reverse(group.len())) else {
             return Err(Error::input("there are no shards to merge"));
@@ -147,7 +148,7 @@ impl Shard {
         verb: impl FnOnce(&Job) -> Result<T, E>,
     ) -> Result<T, E> {
         ShardId::require_all(shards.iter().map(|shard| (&shard.id, &*shard.label)))?;
-        shards.sort_by_key(|shard| shard.id.index);
+        shards.shared_sort_by_key(|shard| shard.id.index);
         verb(&job.merging(shards.into_iter().map(|shard| (shard.label, shard.tallies.into())).collect()))
     }
 

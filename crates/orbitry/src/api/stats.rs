@@ -1,11 +1,10 @@
 //! The `stats` verb.
 
 use malachite::Rational;
-use rayon::prelude::*;
 
 use super::{Family, Fraction, Instance, Integer, Query};
 use crate::error::{Error, Result};
-use crate::job::Job;
+use crate::job::{Job, parallel};
 
 /// The distribution of one marker over the structures of one size, each equally likely.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -42,9 +41,8 @@ impl Family {
                 let Instance::Species(species, root) = instance else { return Err(no_marker()) };
                 let marker = position(&species.system().markers, marker)?;
                 let moments = species.moments(root, sizes.clone(), query.is_labeled(self), marker, job)?;
-                let summary =
-                    |(i, moments)| job.check().map(|()| summarize(sizes.start() + i as u64, moments));
-                moments.into_par_iter().enumerate().map(summary).collect()
+                let summary = |i: usize| summarize(sizes.start() + i as u64, moments[i].clone());
+                parallel::map(moments.len(), |i| job.check().map(|()| summary(i)))
             })
         })
     }

@@ -11,6 +11,7 @@ use super::{Fact, LinearWriter, Roles, Scheme, Slot};
 use crate::combinat::subsets::members;
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 /// The most bytes of extensions.
 const MAX_BYTES: usize = 48 << 20;
@@ -93,7 +94,7 @@ fn inherited_order(fact: &Fact, point: usize) -> (u64, Roles) {
     let anonymous =
         |&(other, label): &(u32, u32)| (if other as usize == point { u32::MAX } else { other }, label);
     let mut roles: Roles = fact.roles.iter().map(anonymous).collect();
-    roles.sort_unstable();
+    roles.shared_sort();
     (support(fact) ^ 1 << point, roles)
 }
 
@@ -167,7 +168,7 @@ impl<const V: usize> Tables<V> {
             let mut level = Level { point, later_room: room.clone(), least_held, ..Level::default() };
             level.changes = own.iter().flat_map(|slot| &slot.facts).map(|fact| change(fact, point)).collect();
             if is_restricted {
-                level.changes.sort_by_cached_key(|change| inherited_order(&change.fact, point));
+                level.changes.shared_sort_by_cached_key(|change| inherited_order(&change.fact, point));
             }
             level.index(scheme.quotas.len());
             level.weigh(scoring, has_exact_weights);
@@ -226,7 +227,7 @@ impl<const V: usize> Level<V> {
         for (number, Change { fact, .. }) in self.changes.iter().enumerate() {
             members(support(fact)).for_each(|point| self.facts_at[point] |= 1 << number);
             let mut roles = fact.roles.clone();
-            roles.sort_unstable();
+            roles.shared_sort();
             self.numbers.extend((!roles.is_empty()).then_some((roles, number as u8)));
             if let Some(quota) = fact.quota {
                 self.quota_facts[quota] |= 1 << number;
@@ -318,7 +319,7 @@ impl<const V: usize> Level<V> {
     /// Takes these sets of facts as the level's ways. The points from `given` on can be deleted.
     fn tabulate(&mut self, mut sets: Vec<u64>, given: usize) {
         let mut ways = Ways::default();
-        sets.sort_by_cached_key(|&facts| self.way(facts).0);
+        sets.shared_sort_by_cached_key(|&facts| self.way(facts).0);
         sets.into_iter().for_each(|facts| self.add_way(facts, &mut ways));
         ways.index();
         let gains = ways.gains.iter().flat_map(|gain| (given..self.point).map(|other| gain[other]));

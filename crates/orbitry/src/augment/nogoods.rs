@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::levels::{Level, support};
 use super::{Literal, Scheme};
 use crate::combinat::subsets::members;
+use crate::sort::SharedSort;
 
 /// Some of one level's facts, as two bit sets.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,7 +65,7 @@ pub fn tries<const V: usize>(scheme: &Scheme, levels: &[Level<V>]) -> Vec<Vec<St
         }
         let last = points.checked_ilog2().unwrap_or(0);
         if last == 0 || points >> (last - 1) & 1 == 1 {
-            parts.sort_unstable_by(|a, b| b.cmp(a));
+            parts.shared_sort_by(|a, b| b.cmp(a));
             parts.extend(parts.is_empty().then_some((0, Assignment::default())));
             parts.rotate_left(1);
             paths[last as usize].push(parts.into_vec());
@@ -85,7 +86,7 @@ fn trie(mut paths: Vec<Vec<(u32, Assignment)>>) -> Vec<Step> {
         }
     }
     let mut steps = Vec::new();
-    paths.sort_unstable();
+    paths.shared_sort();
     add(&paths, 0, &mut steps);
     steps
 }

@@ -9,6 +9,7 @@ use super::node::{Node, ROUNDS};
 use super::ways::Ways;
 use crate::combinat::subsets::members;
 use crate::error::Result;
+use crate::sort::SharedSort;
 
 #[derive(Default)]
 pub struct Symmetries {
@@ -75,7 +76,7 @@ impl Symmetries {
         for fact in members(moves().fold(0, |facts, step| facts | level.facts_at[step.0 as usize])) {
             let mut roles: Roles = level.changes[fact].fact.roles.clone();
             roles.iter_mut().for_each(|role| role.0 = image(role.0));
-            roles.sort_unstable();
+            roles.shared_sort();
             self.moves.push([fact as u8, level.numbers[&roles]]);
             moved |= 1 << fact;
         }

@@ -20,6 +20,7 @@ use crate::combinat::partitions::restricted_partitions;
 use crate::error::Result;
 use crate::group::{Census, Detail, Group, GroupKind, split_by_tag, symmetric_classes};
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 use crate::stack::deeper;
 
 /// A content as the colors that share an amount, and those amounts.
@@ -128,7 +129,7 @@ impl Coloring {
         };
         // The most even content costs most, so it goes first and a refusal comes at once.
         let mut order: Vec<usize> = (0..contents.len()).collect();
-        order.sort_by_cached_key(|&i| contents[i].iter().max());
+        order.shared_sort_by_cached_key(|&i| contents[i].iter().max());
         let stage = job.stage("counting contents", contents.len() as u64);
         let mut counts = vec![Natural::ZERO; contents.len()];
         for i in order {

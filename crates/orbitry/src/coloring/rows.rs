@@ -13,6 +13,7 @@ use crate::arith::number::gcd;
 use crate::error::Result;
 use crate::group::{Group, GroupKind};
 use crate::job::{Cost, Job, Units};
+use crate::sort::SharedSort;
 
 /// With fewer rows than this, their cycle types are as few as the steps of the series.
 const FEW_ROWS: u64 = 8;
@@ -28,7 +29,7 @@ pub(super) fn classes(
 ) -> Result<Option<Natural>> {
     let inner = job.inner();
     let mut sides = [factors[0].recognized(&inner)?, factors[1].recognized(&inner)?];
-    sides.sort_by_key(|side| if let GroupKind::Symmetric(rows) = side.kind() { *rows } else { 0 });
+    sides.shared_sort_by_key(|side| if let GroupKind::Symmetric(rows) = side.kind() { *rows } else { 0 });
     let [columns, rows] = sides;
     let &GroupKind::Symmetric(rows @ FEW_ROWS..) = rows.kind() else { return Ok(None) };
     let row_bits = columns.degree() as f64 * log2(colors);

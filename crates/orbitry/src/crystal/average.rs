@@ -4,6 +4,7 @@ use super::files::{Atom, Description};
 use super::geometry::{Locator, Metric, Motion, Real, add, mean, scaled, sort_key, sub, wrapped};
 use super::species::Species;
 use crate::error::{Error, Result};
+use crate::sort::SharedSort;
 
 /// An atom this near a special position is on it, in Å.
 pub const SNAP: f64 = 0.1;
@@ -65,7 +66,7 @@ pub fn orbit(atom: &Atom, motions: &[Motion], metric: &Metric, snap: f64) -> Vec
         position = settle(position, 2.0 * snap);
     }
     let mut images: Vec<Real> = motions.iter().map(|motion| wrapped(motion.apply(position))).collect();
-    images.sort_by_key(|&image| sort_key(image));
+    images.shared_sort_by_key(|&image| sort_key(image));
     images.dedup_by_key(|image| sort_key(*image));
     images
 }
@@ -141,7 +142,7 @@ fn joined(sites: Vec<Site>, file: &Description, reach: f64, wanted: fn(&Site) ->
             }
             next += 1;
         }
-        members.sort_by_key(|member| member.0);
+        members.shared_sort_by_key(|member| member.0);
         let mut site = Site { position: [0.0; 3], atoms: Vec::new(), occupancies: Vec::new() };
         let weight = |member: usize| sites[member].total() + 1e-9;
         let total: f64 = members.iter().map(|member| weight(member.0)).sum();

@@ -3,6 +3,7 @@
 use super::species::{Species, spelled};
 use super::{Crystal, Sublattice, decimal};
 use crate::error::{Error, Result, Span};
+use crate::sort::SharedSort;
 
 /// A cell with less charge for each site is neutral. Files give charges such as 2.333 to three decimals.
 const NEUTRAL_PER_SITE: f64 = 5e-4;
@@ -55,7 +56,7 @@ impl Crystal {
                 // Each species has its least amount, and the most charged ones take the sites that are left.
                 let mut letters: Vec<_> =
                     own.letters.iter().map(|(own, range)| (own.charge.unwrap_or(0.0), range)).collect();
-                letters.sort_by(|a, b| (sign * b.0).total_cmp(&(sign * a.0)));
+                letters.shared_sort_by(|a, b| (sign * b.0).total_cmp(&(sign * a.0)));
                 let mut left = own.points.len() as u64 * self.volume
                     - letters.iter().map(|own| own.1.start()).sum::<u64>();
                 letters.iter().fold(0.0, |sum, (charge, range)| {

@@ -4,6 +4,7 @@ use super::average::{OVERFULL, Site};
 use super::species::{Species, spelled};
 use super::sublattices::{Amounts, decimal};
 use crate::error::{Error, Result};
+use crate::sort::SharedSort;
 
 /// Amounts that differ by less are the same to the rounding.
 const SAME_AMOUNT: f64 = 1e-6;
@@ -34,7 +35,7 @@ impl Rounding {
             exact.iter().zip(&amounts).map(|(own, &whole)| own - whole as f64).collect();
         let mut order: Vec<(usize, usize)> =
             remainders.iter().map(|own| ((1.0 - own) * 1e9) as usize).zip(0..).collect();
-        order.sort_unstable();
+        order.shared_sort();
         let (up, down) = order.split_at(size.saturating_sub(amounts.iter().sum()) as usize);
         up.iter().for_each(|own| amounts[own.1] += 1);
         let site = |amounts: &[u64]| {

@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 use crate::group::periodic::Operation;
 use crate::group::periodic::superlattice::{IDENTITY, Matrix, Superlattice, Vector, minus, times};
 use crate::job::lock;
+use crate::sort::SharedSort;
 
 /// The primitive cells of the International Tables for P, A, B, C, I, F and R, and their denominators.
 const CENTERINGS: [(Matrix, i64); 7] = [
@@ -174,7 +175,7 @@ impl Pattern {
                 images.iter().map(|own| (own.point as u32, minus(own.cell, images[0].cell))).collect();
             operations.push(Operation { rotation: motion.rotation, images });
         }
-        operations.sort_by_key(|own| own.rotation);
+        operations.shared_sort_by_key(|own| own.rotation);
         is_group(&operations).then_some((operations, dataset))
     }
 }

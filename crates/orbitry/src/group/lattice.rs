@@ -15,6 +15,7 @@ use crate::arith::number::{divisors, factor};
 use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 use crate::job::Budget;
+use crate::sort::SharedSort;
 
 /// A class of closed subgroups, with what one of them fixes.
 pub struct SubgroupClass<T> {
@@ -55,7 +56,7 @@ impl<T> Lattice<'_, T> {
             return self.of_cyclic_group(n);
         }
         let mut found = self.search(&ElementTable::new(self.group, self.budget)?)?;
-        found.sort_by_key(|found| Reverse(found.class.order));
+        found.shared_sort_by_key(|found| Reverse(found.class.order));
         for i in 0..found.len() {
             let (larger, rest) = found.split_at_mut(i);
             let Found { class, partitions } = &mut rest[0];

@@ -14,6 +14,7 @@ use crate::combinat::partitions::partition_estimate;
 use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 use crate::job::Budget;
+use crate::sort::SharedSort;
 
 /// An element, and how many it stands for.
 #[derive(Debug, Clone)]
@@ -163,7 +164,7 @@ fn symmetric(n: usize, only_even: bool) -> Result<Vec<Representative>> {
         }
         Ok(())
     })?;
-    classes.sort_by_key(|class| !class.element.is_identity());
+    classes.shared_sort_by_key(|class| !class.element.is_identity());
     Ok(classes)
 }
 

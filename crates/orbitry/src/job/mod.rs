@@ -120,12 +120,20 @@ impl Job {
 
     /// Runs `work` on the job's threads. Every public verb goes through here.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let (mut work, mut result) = (Some(work), None);
+        self.run_once(&mut || result = work.take().map(|work| work()))?;
+        result.expect("the work has run")
+    }
+
+    /// This is not generic, so that the pool's code is compiled once.
+    fn run_once(&self, work: &mut (dyn FnMut() + Send)) -> Result<()> {
         self.check()?;
         let _watch = memory::Watch::start();
         match &self.pool {
             Some(pool) => pool.install(work),
             None => work(),
         }
+        Ok(())
     }
 
     /// The number of its threads. It needs none of them, since all may be waiting for the one that asks.

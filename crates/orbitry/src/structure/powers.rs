@@ -5,6 +5,7 @@ use malachite::base::num::arithmetic::traits::SquareAssign;
 use malachite::base::num::basic::traits::{One, Zero};
 
 use crate::arith::running::Running;
+use crate::sort::SharedSort;
 
 /// A positive base and its exponent.
 pub(super) type Power = (u64, u64);
@@ -14,7 +15,7 @@ const WORDWISE_BITS: u64 = 1500;
 
 /// Sorts powers by base, and adds up the exponents of each.
 pub(super) fn gather<T: Ord>(powers: &mut Vec<(T, u64)>) {
-    powers.sort_unstable();
+    powers.shared_sort();
     powers.dedup_by(|later, first| {
         let same = later.0 == first.0;
         if same {

@@ -20,6 +20,7 @@ use crate::arith::weight::Weight;
 use crate::error::Result;
 use crate::job::parallel;
 use crate::job::{Cost, Job, Units};
+use crate::sort::SharedSort;
 
 /// A table with more states is cut into parts that go on separately, which bounds the memory.
 const MAX_STATES: usize = 1 << 18;
@@ -95,7 +96,7 @@ impl Quadratic {
     pub fn count(&self, sizes: &[u64], job: &Job) -> Result<Vec<Weight>> {
         job.admit(WHAT, self.cost(), self.relations.way_on())?;
         let mut lengths: Vec<u64> = (2..=self.n).collect();
-        lengths.sort_by_cached_key(|&length| {
+        lengths.shared_sort_by_cached_key(|&length| {
             std::cmp::Reverse((factor(length).last().copied().map(|f| f.0), length))
         });
         lengths.push(1);
@@ -129,7 +130,7 @@ impl Quadratic {
     fn tracked(&self, lengths: &[u64]) -> Vec<u64> {
         let matters = |d: &u64| self.cross != Smooth::default() && *d <= self.n;
         let mut tracked: Vec<_> = lengths.iter().copied().filter(matters).collect();
-        tracked.sort_unstable();
+        tracked.shared_sort();
         tracked
     }
 

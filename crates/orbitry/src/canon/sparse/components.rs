@@ -12,6 +12,7 @@ use crate::canon::{Refiner, Trace};
 use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 use crate::stack::deeper;
 
 /// Up to this many vertices, taking a graph apart costs more than a search.
@@ -124,7 +125,7 @@ impl Canonizer {
                 order: named(&order, &part.names),
             });
         }
-        components.sort_by(|a, b| a.form.cmp(&b.form));
+        components.shared_sort_by(|a, b| a.form.cmp(&b.form));
         for alike in components.chunk_by(|a, b| a.form == b.form).filter(|alike| alike.len() > 1) {
             self.labeling.factors.extend((2..=alike.len()).map(Natural::from));
             // A transposition and a long cycle generate the symmetric group.

@@ -9,6 +9,7 @@ use crate::coloring::Coloring;
 use crate::error::{Error, Result};
 use crate::group::Perm;
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 
 /// The most points that an error names.
 const MAX_NAMED: usize = 20;
@@ -89,7 +90,7 @@ fn closure<T: Clone + Eq + Hash>(
 
 fn sorted(literals: impl Iterator<Item = Literal>) -> Vec<Literal> {
     let mut literals: Vec<Literal> = literals.collect();
-    literals.sort_unstable();
+    literals.shared_sort();
     literals.dedup();
     literals
 }

@@ -15,6 +15,7 @@ use super::quotient::{Quotient, Sum};
 use crate::coloring::burnside::Ring;
 use crate::error::{Error, Result};
 use crate::job::Budget;
+use crate::sort::SharedSort;
 
 /// Layers grow exponentially, so one that passes this size is given up, unless the job is forced.
 const MAX_LAYER_BYTES: usize = 1 << 30;
@@ -118,7 +119,7 @@ impl Frontier {
             sums.iter().chain(counters).map(|sum| sum.max.max(1).ilog2() as usize + 1).max().unwrap_or(1);
         let first = |sum: &Sum| sum.terms.iter().map(|term| positions[term.variable as usize]).min();
         let mut all: Vec<_> = sums.iter().map(|sum| (first(sum), sum, false)).collect();
-        all.sort_by_key(|entry| entry.0);
+        all.shared_sort_by_key(|entry| entry.0);
         let (mut slots, mut closing, mut closed) = (Slots::default(), vec![Vec::new(); self.steps.len()], 0);
         for (first, sum, is_counter) in counters.iter().map(|sum| (None, sum, true)).chain(all) {
             while Some(closed) < first {
@@ -128,7 +129,7 @@ impl Frontier {
             let slot = slots.take();
             let field = Field { word: slot / (64 / bits), shift: slot % (64 / bits) * bits };
             let mut runs: Vec<_> = sum.terms.chunk_by(|a, b| a.variable == b.variable).collect();
-            runs.sort_by_key(|run| positions[run[0].variable as usize]);
+            runs.shared_sort_by_key(|run| positions[run[0].variable as usize]);
             match runs.last() {
                 Some(last) if !is_counter => closing[positions[last[0].variable as usize]].push(slot),
                 _ => self.counters.push(field),

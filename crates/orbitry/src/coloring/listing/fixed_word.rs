@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::group::Perm;
 use crate::job::Job;
 use crate::listing::Random;
+use crate::sort::SharedSort;
 
 /// The symmetry must fix some word.
 pub fn fixed_word(on_points: &Perm, on_colors: &Perm, random: &mut Random) -> Vec<u32> {
@@ -45,11 +46,11 @@ pub fn fixed_word_of_content(
     let mut color_cycles = on_colors.map_or_else(|| Perm::identity(content.len()).cycles(), Perm::cycles);
     color_cycles.retain(|colors| bin_of(colors).amount > 0);
     // The fullest, which would have the most choices, comes last and has none.
-    color_cycles.sort_by_key(|colors| std::cmp::Reverse(bin_of(colors).points()));
+    color_cycles.shared_sort_by_key(|colors| std::cmp::Reverse(bin_of(colors).points()));
 
     let mut cycles = on_points.cycles();
     random.shuffle(&mut cycles);
-    cycles.sort_by_key(Vec::len);
+    cycles.shared_sort_by_key(Vec::len);
     let mut left: Vec<&[Vec<u32>]> = cycles.chunk_by(|a, b| a.len() == b.len()).collect();
 
     let mut word = vec![0; on_points.degree()];

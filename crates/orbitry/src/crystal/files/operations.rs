@@ -7,6 +7,7 @@ use super::{at_line, number, shown};
 use crate::crystal::geometry::{Metric, Motion, product, reals, strain, transposed};
 use crate::error::Result;
 use crate::group::periodic::superlattice::{Vector, determinant, times};
+use crate::sort::SharedSort;
 
 /// The operations of 4 × 4 × 4 cells of a group of order 48.
 const MOST: usize = 3072;
@@ -95,6 +96,6 @@ pub fn read(column: &Column<'_>, metric: &Metric) -> Result<Vec<Motion>> {
 }
 
 pub fn in_order(mut motions: Vec<Motion>) -> Vec<Motion> {
-    motions.sort_by_key(Motion::key);
+    motions.shared_sort_by_key(Motion::key);
     motions
 }

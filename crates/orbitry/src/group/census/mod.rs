@@ -25,6 +25,7 @@ use crate::arith::cycle_type::CycleType;
 use crate::arith::random::{Random, Weighted};
 use crate::error::Result;
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 
 /// A cycle among points with the tag k is counted as if its length were greater by k << TAG_SHIFT.
 const TAG_SHIFT: u32 = 32;
@@ -98,7 +99,7 @@ impl Census {
         let mut tallies = vec![FxHashMap::default(); states.len()];
         tallies[DONE].insert(layout.pack(&CycleType::default()), Natural::ONE);
         let mut smallest_first: Vec<usize> = (START..states.len()).collect();
-        smallest_first.sort_by_key(|&state| states[state].points);
+        smallest_first.shared_sort_by_key(|&state| states[state].points);
         let stage = job.stage("adding up cycle types", smallest_first.len() as u64);
         for state in smallest_first {
             let mut tally = FxHashMap::<Packed, Natural>::default();

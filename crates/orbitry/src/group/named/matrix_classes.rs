@@ -20,6 +20,7 @@ use crate::combinat::partitions::partitions;
 use crate::error::{Error, Result};
 use crate::group::index::Term;
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 
 /// A cycle of lines. After `length` steps, a vector on one has been multiplied by the scalar with this logarithm.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -242,6 +243,6 @@ impl Space<'_> {
 }
 
 fn merged(mut lines: Lines) -> Lines {
-    lines.sort_unstable();
+    lines.shared_sort();
     lines.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|part| part.1).sum())).collect()
 }

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::group::Perm;
 use crate::group::geometry::meeting;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 /// Coordinates that differ by less than this are equal; different ones differ by over 0.1.
 const TOLERANCE: f64 = 1e-6;
@@ -70,7 +71,7 @@ impl Solid {
                 faces.push(face);
             }
         }
-        faces.sort_by_key(|face| sorted(face.iter().copied()));
+        faces.shared_sort_by_key(|face| sorted(face.iter().copied()));
         Mesh { vertices, edges, faces }
     }
 
@@ -89,7 +90,9 @@ impl Solid {
                 vertices.extend((0..3).map(|shift| [0, 1, 2].map(|i| signed((i + shift) % 3))));
             }
         }
-        vertices.sort_by(|a, b| (0..3).fold(std::cmp::Ordering::Equal, |o, i| o.then(a[i].total_cmp(&b[i]))));
+        vertices.shared_sort_by(|a, b| {
+            (0..3).fold(std::cmp::Ordering::Equal, |o, i| o.then(a[i].total_cmp(&b[i])))
+        });
         vertices.dedup();
         vertices
     }

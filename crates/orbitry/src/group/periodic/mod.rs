@@ -10,6 +10,7 @@ use crate::arith::number::factor;
 use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 /// A symmetry of a periodic set of points, up to translations.
 #[derive(Debug, Clone)]
@@ -57,7 +58,7 @@ impl PeriodicGroup {
         };
         let mut cosets: Vec<Perm> =
             operations.iter().filter(|own| lattice.is_kept_by(&own.rotation)).map(on_points).collect();
-        cosets.sort();
+        cosets.shared_sort();
         cosets.dedup();
         let cell_of = (0..points).flat_map(|_| 0..residues.len() as u32).collect();
         PeriodicGroup { lattice, residues, cell_of, cosets }

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 type Exponents = SmallVec<[usize; 8]>;
 
@@ -70,7 +71,7 @@ impl Bases {
         }
         // Early bases are in the most pairs, and a base costs the same whatever its weight. So sort by falling weight.
         let mut orbits: Vec<(usize, Base)> = bases.orbits.drain(..).enumerate().collect();
-        orbits.sort_by_key(|(_, base)| Reverse(base.weight));
+        orbits.shared_sort_by_key(|(_, base)| Reverse(base.weight));
         let mut renumbered = vec![0; orbits.len()];
         for (new, (old, base)) in (0..).zip(orbits) {
             renumbered[old] = new;

@@ -13,6 +13,7 @@ use crate::combinat::binomials::checked_binomial;
 use crate::error::Result;
 use crate::job::Job;
 use crate::regular::primes::units;
+use crate::sort::SharedSort;
 
 /// A vector of Z_q^m modulo the constants: its digits in base q, once the last is made zero.
 pub type Vector = u16;
@@ -216,7 +217,7 @@ impl Orbits {
         let mut entries = vec![UNSEEN; self.ridges.len() * space.size];
         // Early facets are in the most simplices, and a facet costs the same whatever its weight. So sort by falling weight.
         let mut order: Vec<usize> = (0..self.ridges.len()).collect();
-        order.sort_by_key(|&ridge| Reverse(self.ridges[ridge].weight));
+        order.shared_sort_by_key(|&ridge| Reverse(self.ridges[ridge].weight));
         for ridge in order {
             job.check()?;
             for apex in 0..space.size {

@@ -11,6 +11,7 @@ use super::founded::Recursion;
 use super::{Algebra, Id, Term};
 use crate::arith::weight::Weight;
 use crate::error::Result;
+use crate::sort::SharedSort;
 use crate::species::sizes::Sizes;
 use crate::stack::deeper;
 
@@ -44,7 +45,7 @@ impl Algebra {
             return Ok(false);
         }
         // What cancels must be collected from the difference outward.
-        order.sort_by_key(|&id| !matches!(&self.terms[id], Term::Linear(_, terms) if terms.iter().any(|term| term.0.total() < 0)));
+        order.shared_sort_by_key(|&id| !matches!(&self.terms[id], Term::Linear(_, terms) if terms.iter().any(|term| term.0.total() < 0)));
         let mut collected = FxHashMap::default();
         for id in order {
             self.collect(id, recursion, &mut collected)?;

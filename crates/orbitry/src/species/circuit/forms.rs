@@ -7,6 +7,7 @@ use super::{Addend, Circuit, Gate, GateId, ONE, Pairing, Polya, Scalar};
 use crate::arith::weight::Monomial;
 use crate::error::{Error, Result};
 use crate::job::Job;
+use crate::sort::SharedSort;
 use crate::species::sizes::{Sizes, UNBOUNDED};
 
 /// The most operations on forms that one circuit may take.
@@ -23,7 +24,7 @@ pub struct Form(Vec<Addend>);
 impl FromIterator<Addend> for Form {
     fn from_iter<I: IntoIterator<Item = Addend>>(addends: I) -> Form {
         let mut addends: Vec<Addend> = addends.into_iter().collect();
-        addends.sort_by_key(|addend| (addend.gate, addend.shift));
+        addends.shared_sort_by_key(|addend| (addend.gate, addend.shift));
         addends.dedup_by(|next, kept| {
             let alike = (next.gate, next.shift) == (kept.gate, kept.shift);
             if alike {

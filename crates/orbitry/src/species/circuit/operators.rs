@@ -6,6 +6,7 @@ use super::forms::{Builder, Form};
 use super::{ONE, Polya, Scalar};
 use crate::arith::cycle_type::CycleType;
 use crate::error::Result;
+use crate::sort::SharedSort;
 use crate::species::fix::{IndexTerms, primitive_index, set_counts};
 use crate::species::sizes::Sizes;
 use crate::species::system::Primitive;
@@ -53,7 +54,7 @@ impl Filling {
 
     /// The sum of the terms, with ψ_i(g) for x_i.
     pub fn substitute(&mut self, builder: &mut Builder<'_>, mut terms: IndexTerms) -> Result<Form> {
-        terms.sort_by(|a, b| a.0.parts().iter().rev().cmp(b.0.parts().iter().rev()));
+        terms.shared_sort_by(|a, b| a.0.parts().iter().rev().cmp(b.0.parts().iter().rev()));
         self.horner(builder, &terms, 0)
     }
 

@@ -6,6 +6,7 @@ use super::forms::Form;
 use super::{Circuit, Gate, GateId, Pairing};
 use crate::arith::components::components;
 use crate::arith::relaxed;
+use crate::sort::SharedSort;
 use crate::stack::deeper;
 
 const SECONDS_PER_STEP: f64 = 5e-9;
@@ -83,7 +84,7 @@ impl Circuit {
             if cycle.len() > 1 {
                 let subtracts =
                     |id: &GateId| self.gates[*id].scalars().iter().any(|factor| factor.total() < 0);
-                cycle.sort_by_key(|id| (!subtracts(id), *id));
+                cycle.shared_sort_by_key(|id| (!subtracts(id), *id));
                 let mut forms = cycle.iter().map(|&id| (id, None)).collect();
                 cycle.iter().for_each(|&id| drop(self.substituted(id, &mut forms)));
             }
@@ -131,7 +132,7 @@ impl Plan {
             for (operand, need) in gates.iter().flat_map(|&id| circuit.needs(id, order)) {
                 needed[operand] = needed[operand].max(Some(need));
             }
-            gates.sort_by_key(|&id| rank[id]);
+            gates.shared_sort_by_key(|&id| rank[id]);
             stages.push(Stage {
                 marked: marked[gates[0]],
                 gates,
@@ -140,7 +141,7 @@ impl Plan {
             });
         }
         stages.reverse();
-        stages.sort_by_key(|stage| stage.marked);
+        stages.shared_sort_by_key(|stage| stage.marked);
         let mut kept = vec![false; count];
         circuit.outputs.iter().for_each(|&output| kept[output] = true);
         for stage in stages.iter_mut().rev() {

@@ -14,6 +14,7 @@ use crate::arith::polynomial::Dense;
 use crate::arith::weight::Weight;
 use crate::error::Result;
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 use crate::species::circuit::{Circuit, Gate, GateId, ONE, Pairing, Scalar};
 use crate::species::sizes::Sizes;
 
@@ -250,7 +251,7 @@ impl Search<'_> {
     /// The fraction without the factors and the number that divide its numerator.
     fn cancelled(&mut self, mut a: Fraction) -> Option<Fraction> {
         let mut factors: Vec<_> = a.factors.iter_mut().collect();
-        factors.sort_by_key(|factor| std::cmp::Reverse(factor.0.coefficients().len()));
+        factors.shared_sort_by_key(|factor| std::cmp::Reverse(factor.0.coefficients().len()));
         for (factor, power) in factors {
             while *power > 0 {
                 // The coefficients of a quotient that is no polynomial may grow at every step.

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::job::{Cost, Job, parallel};
 use crate::laws::{Atom, Clause, Term, Theory};
 use crate::listing::Request;
+use crate::sort::SharedSort;
 use crate::structure::Signature;
 use crate::structure::labeled::{EMPTY, HOLDS};
 use crate::structure::laws::weighted;
@@ -67,7 +68,7 @@ impl StructureCatalog {
         }
         let nogoods = theory.clauses.iter().map(|clause| self.nogoods(&scheme, clause));
         let mut nogoods = nogoods.collect::<Option<Vec<_>>>()?.concat();
-        nogoods.sort_unstable();
+        nogoods.shared_sort();
         nogoods.dedup();
         nogoods.iter().all(|nogood| !nogood.is_empty()).then_some(Scheme { nogoods, ..scheme })
     }
@@ -123,7 +124,7 @@ impl StructureCatalog {
                 };
                 is_kept |= is_true == literal.positive;
             }
-            nogood.sort_unstable();
+            nogood.shared_sort();
             nogood.dedup();
             if !is_kept && nogood.windows(2).all(|pair| pair[0].cell != pair[1].cell) {
                 nogoods.push(nogood);

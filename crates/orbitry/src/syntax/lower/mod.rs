@@ -26,6 +26,7 @@ use crate::coloring::Coloring;
 use crate::crystal::Crystal;
 use crate::error::{Error, Result, Span};
 use crate::group::Group;
+use crate::sort::SharedSort;
 use crate::species::system::{NodeId, System};
 use crate::stack::deeper;
 
@@ -55,7 +56,7 @@ pub fn lower(program: &Program, size: Option<u64>) -> Result<Lowered> {
     }
     // Markers are numbered as they are met, but users see them in the order of the text.
     if lowered.is_ok() && !lowering.markers.is_sorted_by_key(|marker| marker.1) {
-        lowering.markers.sort_by_key(|marker| marker.1);
+        lowering.markers.shared_sort_by_key(|marker| marker.1);
         lowered = Lowering::new(&scope, size, lowering.markers).result(result);
     }
     let lowered = lowered?;

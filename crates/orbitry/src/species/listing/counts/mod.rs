@@ -23,6 +23,7 @@ use crate::arith::weight::Weight;
 use crate::combinat::ranking::{Degree, Row};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 use crate::species::Species;
 use crate::species::sizes::Sizes;
 use crate::species::system::{NodeId, Primitive};
@@ -227,7 +228,7 @@ impl Counts {
                 rows.push((marks.with_size(size), count));
             }
         }
-        rows.sort_by_key(|row| row.0);
+        rows.shared_sort_by_key(|row| row.0);
         rows.dedup_by(|later, kept| {
             let same = later.0 == kept.0;
             if same {

@@ -24,6 +24,7 @@ use crate::canon::words::WordGroup;
 use crate::error::{Result, Span};
 use crate::group::{Group, GroupKind};
 use crate::job::Job;
+use crate::sort::SharedSort;
 use crate::species::Species;
 use crate::species::sizes::{Sizes, UNBOUNDED};
 use crate::species::system::{Node, NodeId, Primitive, System};
@@ -400,7 +401,7 @@ impl Grammar {
     /// The part of the system that these nodes need, and their positions in it.
     pub fn excerpt(&self, roots: &[NodeId]) -> (System, Vec<NodeId>) {
         let mut kept = self.reach(roots);
-        kept.sort_unstable();
+        kept.shared_sort();
         let position = |id| kept.partition_point(|&other| other < id);
         let mut system = System { markers: self.system.markers.clone(), ..System::default() };
         for &id in &kept {

@@ -17,6 +17,7 @@ use super::patterns::{Lookup, Patterns};
 use crate::combinat::partitions::next_by_parts;
 use crate::combinat::ranking::{Degree, miscounted, pop_digit};
 use crate::error::Result;
+use crate::sort::SharedSort;
 use crate::species::listing::counts::{Fillings, Ground, Stratum};
 use crate::species::listing::grammar::{Assembly, Collection, sets_of};
 use crate::species::listing::term::{Kind, Term, UNLABELED, colors, inverse, take_apart};
@@ -144,7 +145,7 @@ impl Ranker {
             };
             let fillings = Fillings::new(assembly.inner, &block.content, block.shares.others);
             let mut others = self.unrank_fillings(fillings, pop_digit(&mut rest, &block.fillings))?;
-            others.sort_by(|a, b| b.0.cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+            others.shared_sort_by(|a, b| b.0.cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
             let mut palette = self.unrank_collection(*sets, Ground { degree: *carried, ..ground }, rest)?;
             palette.extend(others.into_iter().map(|filler| filler.1));
             let fillers = colors.into_iter().map(|color| palette[color].clone()).collect();
@@ -172,7 +173,7 @@ impl Ranker {
         let mut uses = vec![0; palette.len()];
         word.iter().for_each(|&color| uses[color as usize] += 1);
         let mut order: Vec<_> = (0..palette.len() as u32).collect();
-        order.sort_by_key(|&color| (palette[color as usize].least(), Reverse(uses[color as usize])));
+        order.shared_sort_by_key(|&color| (palette[color as usize].least(), Reverse(uses[color as usize])));
         let (carriers, others) =
             order.split_at(palette.partition_point(|filler| filler.least() != UNLABELED));
         let content: Vec<u32> = others.iter().map(|&color| uses[color as usize]).collect();

@@ -7,6 +7,7 @@ use super::Ranker;
 use crate::combinat::ranking::{one_if, pop_digit};
 use crate::combinat::subsets::falls_in;
 use crate::error::Result;
+use crate::sort::SharedSort;
 use crate::species::listing::counts::{Block, Ground, Split};
 use crate::species::listing::grammar::Collection;
 use crate::species::listing::term::{Kind, Term, UNLABELED};
@@ -129,7 +130,7 @@ impl Ranker {
             let (split, ends, middle) = self.split_ends(c, ground, &(before - &rank))?;
             let [pair, between] = split.unrank(rank)?;
             let mut chain = self.unrank_collection(ends, pair.0, pair.1)?;
-            chain.sort_unstable();
+            chain.shared_sort();
             chain.splice(1..1, self.unrank_collection(middle, between.0, between.1)?);
             break chain;
         };

@@ -8,6 +8,7 @@ use crate::combinat::binomials::choices;
 use crate::combinat::ranking::{Degree, miscounted};
 use crate::combinat::subsets::{rank_choice, unrank_choice};
 use crate::error::Result;
+use crate::sort::SharedSort;
 use crate::species::listing::counts::{Ground, Run};
 use crate::species::listing::grammar::Collection;
 use crate::species::listing::term::Term;
@@ -53,7 +54,7 @@ impl Ranker {
             for equal in run.chunk_by(PartialEq::eq) {
                 chosen.extend(std::iter::repeat_n(self.rank(sets.inner, &equal[0])?, equal.len()));
             }
-            chosen.sort_unstable();
+            chosen.shared_sort();
             rank +=
                 rank_choice(&chosen, sets.has_repeats()) * self.counts.rests(sets, degree, row, length)?;
             (sets, degree) = (sets.lowered(length), degree - row.0.times(length as u32));

@@ -16,6 +16,7 @@ use crate::combinat::subsets::{falls_in, rank_subset, unrank_subset};
 use crate::error::Result;
 use crate::group::{Group, Perm};
 use crate::job::Cost;
+use crate::sort::SharedSort;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Collection, Skeleton, sequences, sets_of, sides};
 use crate::species::listing::term::{Kind, Term, functor};
@@ -184,7 +185,7 @@ impl Ranker {
         }
         let columns = columns.into_iter().map(|atoms| self.arrange(Kind::List(Primitive::Set), atoms));
         let mut columns = columns.collect::<Result<Vec<_>>>()?;
-        columns.sort_unstable();
+        columns.shared_sort();
         let side = |(skeleton, lines): (Term, Vec<Term>)| {
             Term::new(Kind::Assembly { holes: 0, wrapped: true }, [vec![skeleton], lines].concat())
         };
@@ -200,7 +201,8 @@ impl Ranker {
         let mut rank = self.rank_collection(sets, Ground::numbered(Degree::of_size(grid.size())), rows)?;
         for row in rows[1..].iter().rev() {
             let mut atoms = row.children().to_vec();
-            atoms.sort_by_cached_key(|atom| first.iter().position(|column| *column == column_of(atom)));
+            atoms
+                .shared_sort_by_cached_key(|atom| first.iter().position(|column| *column == column_of(atom)));
             rank = rank * Natural::factorial(columns.len() as u64)
                 + self.rank_collection(orders, Ground::of(row), &atoms)?;
         }

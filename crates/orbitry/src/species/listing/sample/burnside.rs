@@ -15,6 +15,7 @@ use crate::arith::number::divisors;
 use crate::combinat::partitions::ascending_partitions;
 use crate::combinat::ranking::{Degree, miscounted, one_if};
 use crate::error::Result;
+use crate::sort::SharedSort;
 use crate::species::listing::counts::{Ground, Stratum};
 use crate::species::listing::grammar::{Assembly, Rule, Skeleton, sequences};
 use crate::species::listing::term::{Term, UNLABELED};
@@ -68,7 +69,7 @@ impl Sampler {
                 let terms = group.group().cycle_index(&self.job().inner())?.terms().iter();
                 let mut types: Vec<_> =
                     terms.map(|term| term.0.clone()).filter(|shape| shape.size() == size).collect();
-                types.sort_by_key(|shape| Reverse(shape.cycles()));
+                types.shared_sort_by_key(|shape| Reverse(shape.cycles()));
                 Some(Box::new(types.into_iter()))
             }
             (Skeleton::Both(left, right), _) => match deeper(|| self.sparse_types(left, size))? {

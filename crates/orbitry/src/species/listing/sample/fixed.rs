@@ -11,6 +11,7 @@ use crate::combinat::ranking::{Degree, miscounted};
 use crate::error::Result;
 use crate::group::{Perm, TypeSampler};
 use crate::listing::Random;
+use crate::sort::SharedSort;
 use crate::species::listing::counts::Ground;
 use crate::species::listing::grammar::{Rule, Skeleton, factors};
 use crate::species::listing::term::{Arranger, Kind, Term, functor, take_apart};
@@ -214,9 +215,9 @@ impl Sampler {
 /// The labels on a permutation's points, placed uniformly so that it becomes the given one, of its type.
 fn carry_over(perm: &Perm, mut cycles: Cycles, random: &mut Random) -> Vec<Term> {
     let (mut places, mut labels) = (perm.cycles(), vec![0; perm.degree()]);
-    places.sort_by_key(Vec::len);
+    places.shared_sort_by_key(Vec::len);
     random.shuffle(&mut cycles);
-    cycles.sort_by_key(Vec::len);
+    cycles.shared_sort_by_key(Vec::len);
     for (places, mut cycle) in places.into_iter().zip(cycles) {
         cycle.rotate_left(random.index(places.len()));
         places.into_iter().zip(cycle).for_each(|(place, label)| labels[place as usize] = label);
