@@ -7,6 +7,7 @@ use malachite::base::num::conversion::traits::{PowerOf2Digits, RoundingFrom};
 use malachite::base::rounding_modes::RoundingMode;
 use malachite::{Natural, Rational};
 
+use crate::arith::decimal::decimal;
 use crate::error::Error;
 
 /// An integer of any size. It prints and parses in decimal.
@@ -25,7 +26,10 @@ impl Integer {
 
     /// The base-2 logarithm of the absolute value, approximately; minus infinity for zero.
     pub fn log2(&self) -> f64 {
-        if self.0 == 0 { f64::NEG_INFINITY } else { self.0.unsigned_abs_ref().approx_ln() / 2f64.ln() }
+        let limbs = self.0.unsigned_abs_ref().as_limbs_asc();
+        let (lower, top) = limbs.split_at(limbs.len().saturating_sub(2));
+        top.iter().rfold(0.0, |value, &limb| value * 2f64.powi(64) + limb as f64).log2()
+            + 64.0 * lower.len() as f64
     }
 
     /// Whether the value is below zero.
@@ -62,7 +66,11 @@ impl FromStr for Integer {
 
 impl fmt::Display for Integer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&self.0, f)
+        // A width or a sign is left to malachite, which has always decided how they apply.
+        match (f.width().is_none() && !f.sign_plus()).then(|| decimal(self.0.unsigned_abs_ref())).flatten() {
+            Some(digits) => f.pad_integral(!self.is_negative(), "", &digits),
+            None => fmt::Display::fmt(&self.0, f),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ pub mod ball;
 pub mod components;
 pub mod crt;
 pub mod cycle_type;
+pub mod decimal;
 pub mod lanes;
 pub mod ntt;
 pub mod number;
