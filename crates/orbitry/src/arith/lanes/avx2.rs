@@ -5,6 +5,11 @@
 //! within 1/2 + 3/8 of ab/p. Then h − qp is whole and below 2^53, hence exact, and adding l gives ab − qp,
 //! which lies strictly between −p and p.
 //!
+//! A dot product reduces once for eight products. Their sum starts from B = 2^103 and stays below 2^104, where
+//! doubles are multiples of 2^51. So each fused step h' = ab + h drops at most 2^50, which ab + (h − h') gives
+//! exactly, and the eight of these add up exactly, to at most 2^53. The sum less B is below 8p² + 2^53, so its rounded
+//! quotient is off by under 1/2 + 3, and its remainder, below 2^52, is exact. So is that plus two residues.
+//!
 //! Safety: an `Avx2` exists only where the processor has the instructions, and every method takes one.
 //! `Lanes` and `[__m256d; 2]` are both 64 plain bytes.
 #![allow(unsafe_code)]
@@ -15,8 +20,8 @@ use std::mem::transmute;
 use super::{Kernel, LANES, Lanes};
 use crate::arith::simd;
 
-/// So many values below 2^50, and one more, add up exactly in a double.
-const LAZY_TERMS: usize = 7;
+const LAZY_TERMS: usize = 8;
+const BIAS: f64 = (1u128 << 103) as f64;
 const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
 
 #[derive(Clone, Copy)]
@@ -42,15 +47,10 @@ impl Avx2 {
         Avx2 { proof, primes: doubles(|p| p), inverses: doubles(f64::recip) }
     }
 
-    /// From a value between −p and p.
+    /// From a value between −p and p. Its sign bit decides, since no step here gives −0.
     #[inline(always)]
     fn raised(&self, half: usize, a: __m256d) -> __m256d {
-        unsafe {
-            _mm256_add_pd(
-                a,
-                _mm256_and_pd(self.primes[half], _mm256_cmp_pd::<_CMP_LT_OQ>(a, _mm256_setzero_pd())),
-            )
-        }
+        unsafe { _mm256_blendv_pd(a, _mm256_add_pd(a, self.primes[half]), a) }
     }
 
     /// `a` minus about the nearest multiple of p.
@@ -72,6 +72,29 @@ impl Avx2 {
             let (a, b) = (halves(a)[half], halves(b)[half]);
             let rounded = _mm256_mul_pd(a, b);
             _mm256_add_pd(self.centered(half, rounded), _mm256_fmsub_pd(a, b, rounded))
+        }
+    }
+
+    /// `sum` plus the dot product of up to `LAZY_TERMS` terms. Both it and the result are between −p and p.
+    #[inline(always)]
+    fn add_products(&self, mut sum: [__m256d; 2], a: &[Lanes], b: &[Lanes]) -> [__m256d; 2] {
+        unsafe {
+            let bias = _mm256_set1_pd(BIAS);
+            let (mut high, mut low) = ([bias; 2], [_mm256_setzero_pd(); 2]);
+            for (&a, &b) in a.iter().zip(b.iter().rev()) {
+                for i in 0..2 {
+                    let (a, b) = (halves(a)[i], halves(b)[i]);
+                    let next = _mm256_fmadd_pd(a, b, high[i]);
+                    low[i] = _mm256_add_pd(low[i], _mm256_fmadd_pd(a, b, _mm256_sub_pd(high[i], next)));
+                    high[i] = next;
+                }
+            }
+            for i in 0..2 {
+                let whole =
+                    _mm256_add_pd(self.centered(i, _mm256_sub_pd(high[i], bias)), self.centered(i, low[i]));
+                sum[i] = self.centered(i, _mm256_add_pd(whole, sum[i]));
+            }
+            sum
         }
     }
 }
@@ -96,7 +119,11 @@ impl Kernel for Avx2 {
     fn add(&self, a: Lanes, b: Lanes) -> Lanes {
         let (mut a, b) = (halves(a), halves(b));
         for i in 0..2 {
-            a[i] = self.raised(i, unsafe { _mm256_sub_pd(_mm256_add_pd(a[i], b[i]), self.primes[i]) });
+            a[i] = unsafe {
+                let sum = _mm256_add_pd(a[i], b[i]);
+                let lowered = _mm256_sub_pd(sum, self.primes[i]);
+                _mm256_blendv_pd(lowered, sum, lowered)
+            };
         }
         lanes(a)
     }
@@ -117,17 +144,14 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn dot(&self, a: &[Lanes], b: &[Lanes]) -> Lanes {
+        let ((a_chunks, a_rest), (b_rest, b_chunks)) =
+            (a.as_chunks::<LAZY_TERMS>(), b.as_rchunks::<LAZY_TERMS>());
         let mut sum = halves(Lanes::default());
-        for (a, b) in a.chunks(LAZY_TERMS).zip(b.rchunks(LAZY_TERMS)) {
-            for (&a, &b) in a.iter().zip(b.iter().rev()) {
-                sum = unsafe {
-                    [
-                        _mm256_add_pd(sum[0], self.product(0, a, b)),
-                        _mm256_add_pd(sum[1], self.product(1, a, b)),
-                    ]
-                };
-            }
-            sum = [self.centered(0, sum[0]), self.centered(1, sum[1])];
+        for (a, b) in a_chunks.iter().zip(b_chunks.iter().rev()) {
+            sum = self.add_products(sum, a, b);
+        }
+        if !a_rest.is_empty() {
+            sum = self.add_products(sum, a_rest, b_rest);
         }
         lanes([self.raised(0, sum[0]), self.raised(1, sum[1])])
     }
