@@ -38,14 +38,20 @@ pub fn gcd(a: u64, b: u64) -> u64 {
     if (a | b) < SHORT as u64 { GCDS[a as usize][b as usize].into() } else { a.gcd(b) }
 }
 
-/// Whether d ≥ 1 divides m. For small numbers, that is when m/d in fixed point has almost no fraction.
-#[inline]
-pub fn divides(d: u64, m: u64) -> bool {
-    if d < SHORT as u64 && m >> 32 == 0 {
-        let reciprocal = RECIPROCALS[d as usize];
-        m.wrapping_mul(reciprocal.wrapping_add(1)) <= reciprocal
-    } else {
-        m.is_multiple_of(d)
+/// A small number that tells its multiples by one multiplication.
+#[derive(Clone, Copy, Default)]
+pub struct ShortDivisor(u64);
+
+impl ShortDivisor {
+    #[inline]
+    pub fn new(d: u64) -> Option<ShortDivisor> {
+        (1..SHORT as u64).contains(&d).then(|| ShortDivisor(RECIPROCALS[d as usize].wrapping_add(1)))
+    }
+
+    /// It divides m when m/d in fixed point has almost no fraction.
+    #[inline]
+    pub fn divides(self, m: u32) -> bool {
+        u64::from(m).wrapping_mul(self.0) <= self.0.wrapping_sub(1)
     }
 }
 
@@ -115,6 +121,16 @@ pub fn log2_factorial(n: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn short_divisors_know_their_multiples() {
+        for d in 1..SHORT as u32 {
+            let divisor = ShortDivisor::new(d.into()).unwrap();
+            assert!(
+                (0..500).chain(u32::MAX - 500..=u32::MAX).all(|m| divisor.divides(m) == m.is_multiple_of(d))
+            );
+        }
+    }
 
     #[test]
     fn divisor_sums() {

@@ -5,7 +5,7 @@ use malachite::{Integer, Natural};
 
 use super::dense::{self, Binomial, Layout};
 use super::laws::weighted;
-use super::orbits::{Census, fixed_points};
+use super::orbits::{Census, fixed_points, fixed_points_of_powers};
 use super::powers::{gather, product};
 use super::signature::{Arrows, Kind, Loops};
 use super::{Part, Signature};
@@ -50,9 +50,10 @@ impl Part {
                     others[0].1 -= 1;
                 }
                 let cycles_of_others = if unital { &others[..] } else { cycles };
+                let fixed_by_power = fixed_points_of_powers(cycles);
                 self.cells().for_each_orbit(cycles_of_others, reversed, !idempotent, |length, orbits| {
                     // The values along an orbit close up if the first has a period that divides its length.
-                    push(length, orbits, fixed_points(cycles, length) + u64::from(partial), None);
+                    push(length, orbits, fixed_by_power(length) + u64::from(partial), None);
                 });
             }
             Kind::Relation { arrows: Arrows::Any, mark, .. } => {

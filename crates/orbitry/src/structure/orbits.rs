@@ -5,7 +5,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::arith::number::{divides, gcd};
+use crate::arith::number::{ShortDivisor, gcd};
 use crate::combinat::binomials::binomial_estimate;
 use crate::combinat::pair_orbits::for_each_pair_orbit;
 
@@ -22,7 +22,27 @@ pub(super) struct Cells {
 
 /// The number of points that the d-th power of a permutation fixes.
 pub(super) fn fixed_points(cycles: &[(u64, u64)], d: u64) -> u64 {
-    cycles.iter().map(|&(length, count)| u64::from(divides(length, d)) * length * count).sum()
+    let divides = |length| match (ShortDivisor::new(length), u32::try_from(d)) {
+        (Some(length), Ok(d)) => length.divides(d),
+        _ => d.is_multiple_of(length),
+    };
+    cycles.iter().map(|&(length, count)| u64::from(divides(length)) * length * count).sum()
+}
+
+/// [`fixed_points`] for many powers of one permutation.
+#[inline]
+pub(super) fn fixed_points_of_powers(cycles: &[(u64, u64)]) -> impl Fn(u64) -> u64 {
+    let short = |&(length, count): &(u64, u64)| Some((ShortDivisor::new(length)?, length * count));
+    let (mut terms, mut len) = ([(ShortDivisor::default(), 0); 16], 0);
+    for (term, own) in terms.iter_mut().zip(cycles.iter().map_while(short)) {
+        (*term, len) = (own, len + 1);
+    }
+    move |d| match u32::try_from(d) {
+        Ok(d) if len == cycles.len() => {
+            terms[..len].iter().map(|&(length, points)| u64::from(length.divides(d)) * points).sum()
+        }
+        _ => fixed_points(cycles, d),
+    }
 }
 
 impl Cells {
