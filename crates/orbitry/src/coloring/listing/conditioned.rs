@@ -120,8 +120,11 @@ impl Conditioned {
     /// Refuses to go through the whole listing if that takes too long.
     pub(super) fn admit_whole(&self, what: &str, job: &Job) -> Result<()> {
         let cost = Cost { seconds: self.walk_steps(job)? * Budget::STEP_SECONDS, bytes: 0.0 };
-        let admitted =
-            job.admit(what, cost, "these conditions are met by listing, so use fewer points or colors");
+        let admitted = job.admit(
+            what,
+            cost,
+            "only listing is left for these conditions, so use fewer points or colors, or a narrower board",
+        );
         if admitted.is_err() && matches!(self.source(job)?, Source::Gathered(_)) { Ok(()) } else { admitted }
     }
 

@@ -77,7 +77,7 @@ impl<'a> Search<'a> {
         match (watched.is_empty(), has_levels[1]) {
             (true, true) => Err(NATURAL_BOUNDARY),
             (true, false) => Err(Failure::Unsupported(
-                "its generating function has no singularity, so it falls faster than any exponential, or is finite",
+                "its generating function has no singularity, so its coefficients end, or fall faster than any exponential",
             )),
             _ => Ok(Search { layout, watched, has_levels, job }),
         }
