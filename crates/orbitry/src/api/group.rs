@@ -65,7 +65,7 @@ impl Family {
         Ok(Counts { markers: Vec::new(), rows: rows? })
     }
 
-    fn for_each_group<T: Send>(
+    pub(super) fn for_each_group<T: Send>(
         &self,
         query: &Query,
         job: &Job,

@@ -28,6 +28,8 @@ macro_rules! with_catalog {
     };
 }
 
+#[doc(hidden)]
+pub mod binding;
 mod folder;
 mod item;
 mod selection;
@@ -42,8 +44,8 @@ use self::item::Itemizer;
 pub use self::item::{Item, Items};
 pub use self::selection::{Printing, Selection};
 use super::{Family, Instance, Integer};
-use crate::coloring;
 use crate::coloring::listing::Word;
+use crate::coloring::{self, Coloring};
 use crate::crystal::Configurations;
 use crate::error::{Error, Result};
 use crate::group::cached;
@@ -101,8 +103,8 @@ impl Family {
                     labeled,
                     fixed,
                     notation,
-quick: quick || selection.within.is_some(),
-spread: selection.spread(size)?,
+                    quick: quick || selection.within.is_some(),
+                    spread: selection.spread(size)?,
                     energy: energy || lowest.is_some(),
                     lowest,
                 })
@@ -115,6 +117,7 @@ spread: selection.spread(size)?,
                     SpeciesCatalog::Terms(terms) => (Engine::Terms(terms), request),
                 })
             };
+            let coloring = if let Instance::Coloring(own) = &instance { Some(own.clone()) } else { None };
             let (engine, request) = match instance {
                 Instance::Coloring(coloring) => {
                     let request = request(&[])?;
@@ -127,7 +130,7 @@ spread: selection.spread(size)?,
                 Instance::Species(species, root) => of_species((species, root))?,
                 Instance::Group(group) => of_species(Instance::species_of(&group)?)?,
             };
-            let selected = Selected { family: self.clone(), request, engine, orbit_sizes: OnceLock::new() };
+            let selected = Selected { family: self.clone(), request, engine, coloring, orbit_sizes: OnceLock::new() };
             let structures = Structures(Arc::new(selected));
             with_catalog!(structures, catalog => selection.notation.admit(catalog.graph_kind(), catalog.has_tables()))?;
             Ok(structures)
@@ -143,6 +146,8 @@ struct Selected {
     family: Family,
     request: Request,
     engine: Engine,
+    /// What the words are colorings of.
+    coloring: Option<Arc<Coloring>>,
     orbit_sizes: OnceLock<OrbitSizes>,
 }
 

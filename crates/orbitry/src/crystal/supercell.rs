@@ -137,7 +137,7 @@ impl Crystal {
 
     /// A configuration's atoms. The species are in the order of their sublattices, and then as they were named,
     /// which is the same for all configurations.
-    pub(super) fn ordered(&self, lattice: &Superlattice, word: &[u32], facts: String) -> Ordered<'_> {
+    pub fn ordered(&self, lattice: &Superlattice, word: &[u32], facts: String) -> Ordered<'_> {
         let ((basis, sites), mut atoms) = (self.sites(lattice), Vec::<(&Species, Vec<Real>)>::new());
         for (species, _) in self.sublattices.iter().flat_map(|own| &own.named) {
             if !species.is_vacancy() && atoms.iter().all(|own| own.0 != species) {

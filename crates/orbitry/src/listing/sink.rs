@@ -31,6 +31,11 @@ pub trait Sink<O> {
         None
     }
 
+    /// The same where bare words are wanted, with a byte for each letter and nothing between them.
+    fn letters(&mut self) -> Option<&mut Vec<u8>> {
+        None
+    }
+
     fn wrote(&mut self) -> Result<()> {
         Ok(())
     }

@@ -30,6 +30,11 @@ pub trait Encoder<O, C>: Sync {
         false
     }
 
+    /// Whether each structure is a word, and becomes a byte for each letter.
+    fn is_letters(&self) -> bool {
+        false
+    }
+
     /// As [`Sink::take_line`].
     fn encode_line(&self, _line: &[u8], _stabilizer: &Natural, _chunk: &mut C) -> bool {
         false
@@ -59,6 +64,10 @@ impl<O, C: Chunk, E: Encoder<O, C>> Sink<O> for Encoding<'_, '_, E, C> {
 
     fn lines(&mut self) -> Option<&mut Vec<u8>> {
         self.buffer.chunk.text().filter(|_| self.encoder.is_plain())
+    }
+
+    fn letters(&mut self) -> Option<&mut Vec<u8>> {
+        self.buffer.chunk.text().filter(|_| self.encoder.is_letters())
     }
 
     fn take_line(&mut self, line: &[u8], stabilizer: &Natural) -> Result<bool> {

@@ -20,6 +20,6 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub use labeled::{Bracket, Frame, PartTable, Table, Token};
+pub use labeled::{Bracket, Entries, Frame, PartTable, Table, Token};
 pub use listing::{GraphCatalog, StructureCatalog};
 pub use signature::{Flag, Part, Signature};

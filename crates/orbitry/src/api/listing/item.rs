@@ -65,8 +65,8 @@ pub struct Item {
     line: String,
     /// Of the type that the catalog of `among` has.
     object: Arc<dyn Any + Send + Sync>,
-    stabilizer: Option<Natural>,
-    among: Structures,
+    pub(super) stabilizer: Option<Natural>,
+    pub(super) among: Structures,
 }
 
 impl Item {

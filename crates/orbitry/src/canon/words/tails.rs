@@ -257,20 +257,39 @@ impl Sieve<'_> {
 
     /// Appends a line for each word that is left, with a digit for each letter. There must be one.
     pub fn write_digits(&self, lines: &mut Vec<u8>) {
-        let (start, width) = (lines.len(), self.prefix.len() + self.tails.len + 1);
+        let start = lines.len();
         lines.extend(self.prefix.iter().map(|&letter| b'0' + letter as u8));
-        // Copy the prefix to every line by doubling, and then write each line's ending over it.
-        lines.resize(start + width, 0);
-        let shared = lines.last_chunk().map_or(0, |bytes| u128::from_le_bytes(*bytes));
-        let total = width * self.alive.0.iter().map(|word| word.count_ones() as usize).sum::<usize>();
-        while lines.len() - start < total {
-            let written = lines.len() - start;
-            lines.extend_from_within(start..start + written.min(total - written));
+        self.complete(start, self.tails.len + 1, |ending| ending, lines);
+    }
+
+    /// Appends each word that is left, with a byte for each letter. There must be one.
+    pub fn write_letters(&self, out: &mut Vec<u8>) {
+        let (start, zeros) = (out.len(), self.tails.endings[0]);
+        if self.prefix.len() + self.tails.len >= ENDING {
+            out.extend(self.prefix.iter().map(|&letter| letter as u8));
+            // The first tail is all zeros, so its ending is what digits add to letters. The line end is shifted out.
+            return self.complete(start, self.tails.len, |ending| (ending - zeros) << 8, out);
         }
-        let (lines, mut end) = (&mut lines[start..], 0);
+        self.for_each_tail(|tail| out.extend(self.prefix.iter().chain(tail).map(|&letter| letter as u8)));
+    }
+
+    /// Makes all the words of a prefix that `out` has from `start` on. Each takes `added` more bytes.
+    #[inline]
+    fn complete(&self, start: usize, added: usize, ending: impl Fn(u128) -> u128, out: &mut Vec<u8>) {
+        // Copy the prefix to every word by doubling, and then write each word's ending over it.
+        let width = self.prefix.len() + added;
+        out.resize(start + width, 0);
+        let shared = out.last_chunk().map_or(0, |bytes| u128::from_le_bytes(*bytes));
+        let total = width * self.alive.0.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        while out.len() - start < total {
+            let written = out.len() - start;
+            out.extend_from_within(start..start + written.min(total - written));
+        }
+        let (words, mut end) = (&mut out[start..], 0);
         self.alive.for_each(|lane| {
             end += width;
-            lines[end - ENDING..end].copy_from_slice(&(shared | self.tails.endings[lane]).to_le_bytes());
+            let bytes = (shared | ending(self.tails.endings[lane])).to_le_bytes();
+            words[end - ENDING..end].copy_from_slice(&bytes);
         });
     }
 }

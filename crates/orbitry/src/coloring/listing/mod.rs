@@ -136,6 +136,9 @@ impl Words {
             return out.wrote();
         } else if sieve.is_empty() {
             return Ok(());
+        } else if let Some(letters) = out.letters() {
+            sieve.write_letters(letters);
+            return out.wrote();
         }
         let (mut word, mut line, one) = (sieve.prefix.to_vec(), Vec::new(), Natural::from(1u32));
         self.alphabet.write_prefix(sieve.prefix, &mut line);

@@ -1,5 +1,6 @@
 //! Structures on the points 0, 1, …, n − 1, held as explicit tables.
 
+mod entries;
 mod export;
 mod fixed;
 mod frame;
@@ -9,6 +10,7 @@ mod models;
 mod text;
 mod view;
 
+pub use entries::Entries;
 pub use frame::Frame;
 pub(super) use generate::{Generation, Visitor};
 pub(super) use models::ModelReader;
