@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use orbitry::{AsymptoticQuery, Folder, Integer, Notation, Oeis, Query, Selection, Sheet};
+use orbitry::binding::Generators;
+use orbitry::{AsymptoticQuery, Integer, Oeis, Query, Sheet};
 use pyo3::prelude::*;
 
 use crate::convert::{InputError, Int, exception, ratio};
 use crate::job::Job;
-use crate::structures::Structures;
+use crate::structures::{Choice, Structures};
 
 /// The first size and the last.
 pub type Sizes = Option<(u64, u64)>;
@@ -22,15 +23,11 @@ type Match = (String, Option<String>, (u64, u64, u64), usize, Option<i64>);
 /// The path and the text of each file that a program names.
 pub type Files = Vec<(String, String)>;
 
-/// The path, the limit, the draws and their seed, whether energies are wanted, how many of the lowest, and whether
-/// files may be replaced.
-type FolderOptions = (PathBuf, Option<u64>, Option<(u64, u64)>, bool, Option<u64>, bool);
-
-fn configurations(size: Option<u64>, notation: &str) -> PyResult<Selection> {
-    let known = Notation::ALL.iter().find(|own| own.name() == notation);
-    let known = known.ok_or_else(|| InputError::new_err(format!("unknown format '{notation}'")))?;
-    Ok(size.map_or_else(Selection::new, |size| Selection::new().size(size)).notation(*known))
-}
+/// The labels, the number of sites, whether they vary, the least and most of each species, and the positions.
+type Sublattice = (Vec<String>, u64, bool, Vec<(String, u64, u64)>, Vec<[f64; 3]>);
+/// The size, the space group and its number, the volume, the supercells, the degree, the order, the least and the
+/// greatest charge, and the sublattices.
+type Crystal = (u64, String, u32, u64, u64, u64, Option<u64>, Option<(f64, f64)>, Vec<Sublattice>);
 
 pub fn paths(files: Files) -> impl Iterator<Item = (PathBuf, String)> {
     files.into_iter().map(|(path, text)| (path.into(), text))
@@ -103,6 +100,16 @@ impl Family {
         self.0.notes()
     }
 
+    /// The notes that need a value for `n`.
+    fn notes_at(&self, py: Python<'_>, sizes: Sizes) -> PyResult<Vec<String>> {
+        let family = self.0.clone();
+        Job::default().run(py, move |_| Ok(family.notes_at(&query(sizes))))
+    }
+
+    fn is_crystal(&self) -> bool {
+        self.0.is_crystal()
+    }
+
     #[staticmethod]
     fn decode(bytes: &[u8]) -> PyResult<String> {
         orbitry::Family::decode(bytes).map_err(exception)
@@ -153,63 +160,41 @@ impl Family {
         Ok(orders.rows.into_iter().map(|row| (row.size, Int(row.value))).collect())
     }
 
-    fn structures(
-        &self,
-        job: &Bound<'_, Job>,
-        size: Option<u64>,
-        labeled: Option<bool>,
-        conditions: Conditions,
-        notation: &str,
-        method: (bool, Option<f64>),
-    ) -> PyResult<Structures> {
-        let (quick, within) = method;
-        let notation = Notation::ALL.iter().find(|own| own.name() == notation);
-        let mut selection = Selection::new().notation(notation.copied().unwrap_or_default()).quick(quick);
-        if let Some(share) = within {
-            selection = selection.within(share);
-        }
-        if let Some(size) = size {
-            selection = selection.size(size);
-        }
-        if let Some(labeled) = labeled {
-            selection = selection.labeled(labeled);
-        }
-        selection = conditions.into_iter().fold(selection, |selection, (name, k)| selection.marker(name, k));
+    fn generators(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Generators>> {
         let family = self.0.clone();
-        job.get().run(job.py(), move |job| family.structures(&selection, job)).map(Structures)
+        job.run(py, move |job| orbitry::binding::generators(&family, &query(sizes), job))
     }
 
-    /// The line, the energy and the degeneracy of a crystal's lowest configurations.
-    fn lowest(
-        &self,
-        job: &Bound<'_, Job>,
-        size: Option<u64>,
-        count: u64,
-        notation: &str,
-    ) -> PyResult<Vec<(String, f64, Int)>> {
-        let (family, selection) = (self.0.clone(), configurations(size, notation)?.lowest(count));
-        job.get().run(job.py(), move |job| {
-            let row = |item: orbitry::Result<orbitry::Item>| {
-                let item = item?;
-                Ok((item.line().into(), item.energy().unwrap_or(f64::NAN), Int(item.orbit_size(job)?)))
-            };
-            family.structures(&selection, job)?.list(job).map(row).collect()
-        })
+    fn crystal(&self, py: Python<'_>, job: &Job, sizes: Sizes) -> PyResult<Vec<Crystal>> {
+        let sublattice = |own: orbitry::SublatticeSummary| {
+            let amounts = own.amounts.into_iter().map(|(name, range)| (name, *range.start(), *range.end()));
+            (own.labels, own.sites, own.is_variable, amounts.collect(), own.positions)
+        };
+        let convert = |own: orbitry::CrystalSummary| {
+            let orbitry::CrystalSummary {
+                size, space_group_number, volume, supercells, degree, order, ..
+            } = own;
+            let charge = own.charge.map(|range| range.into_inner());
+            let sublattices = own.sublattices.into_iter().map(sublattice).collect();
+            (
+                size,
+                own.space_group,
+                space_group_number,
+                volume,
+                supercells,
+                degree,
+                order,
+                charge,
+                sublattices,
+            )
+        };
+        let family = self.0.clone();
+        Ok(job.run(py, move |job| family.crystal(&query(sizes), job))?.into_iter().map(convert).collect())
     }
 
-    fn write_files(
-        &self,
-        job: &Bound<'_, Job>,
-        size: Option<u64>,
-        notation: &str,
-        options: FolderOptions,
-    ) -> PyResult<u64> {
-        let (path, limit, sample, energy, lowest, overwrite) = options;
-        let (family, selection) = (self.0.clone(), configurations(size, notation)?.energy(energy));
-        let selection = lowest.map_or(selection.clone(), |count| selection.lowest(count));
-        let folder = Folder::new(path).limit(limit.unwrap_or(u64::MAX)).overwrite(overwrite);
-        let folder = sample.map_or(folder.clone(), |(count, seed)| folder.sample(count, seed));
-        job.get().run(job.py(), move |job| folder.write(&[family.structures(&selection, job)?], job))
+    fn structures(&self, py: Python<'_>, job: &Job, choice: Choice) -> PyResult<Structures> {
+        let (family, selection) = (self.0.clone(), choice.selection()?);
+        job.run(py, move |job| family.structures(&selection, job).map(Structures::new))
     }
 
     fn draw(&self, py: Python<'_>, job: &Job, options: SheetOptions) -> PyResult<(String, bool)> {

@@ -1,12 +1,14 @@
 //! The compiled part of the Python package: the library's verbs on plain tuples. The interface that users see
 //! is in python/orbitry, and `_native.pyi` there gives the types of this module.
 
+mod arrays;
 mod convert;
 mod family;
 mod job;
 mod memory;
 mod question;
 mod regular;
+mod stream;
 mod structures;
 
 use std::ffi::OsString;
@@ -30,14 +32,11 @@ fn write_text(py: Python<'_>, path: std::path::PathBuf, text: &str) -> PyResult<
     py.detach(|| orbitry::Family::write_text(path, text)).map_err(convert::exception)
 }
 
-/// The name, the usage and the meaning of each group of the language.
+/// The first name and the topics of each entry in the table of built-in names, and whether it is a group.
 #[pyfunction]
-fn named_groups() -> Vec<(&'static str, &'static str, &'static str)> {
+fn builtins() -> Vec<(&'static str, Vec<&'static str>, bool)> {
     let builtins = orbitry::Builtin::sections().iter().flat_map(|section| section.1);
-    builtins
-        .filter(|entry| entry.is_group())
-        .map(|entry| (entry.names[0], entry.usage, entry.meaning))
-        .collect()
+    builtins.map(|entry| (entry.names[0], entry.topics.to_vec(), entry.is_group())).collect()
 }
 
 #[pymodule]
@@ -49,10 +48,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<job::Shard>()?;
     module.add_class::<question::Question>()?;
     module.add_class::<regular::Regular>()?;
-    module.add_class::<structures::Stream>()?;
+    module.add_class::<stream::Stream>()?;
+    module.add_class::<structures::Detail>()?;
+    module.add_class::<arrays::Buffer>()?;
+    module.add_class::<arrays::Records>()?;
     module.add_class::<structures::Structures>()?;
     module.add_function(wrap_pyfunction!(family::lookup, module)?)?;
-    module.add_function(wrap_pyfunction!(named_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(builtins, module)?)?;
+    module.add_function(wrap_pyfunction!(structures::write_folder, module)?)?;
     module.add_function(wrap_pyfunction!(write_text, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

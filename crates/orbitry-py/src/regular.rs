@@ -6,7 +6,8 @@ use pyo3::prelude::*;
 use crate::convert::{Int, exception};
 use crate::family::{Family, SheetOptions};
 use crate::job::Job;
-use crate::structures::Stream;
+use crate::stream::Stream;
+use crate::structures::Entry;
 
 /// The r of a family, or the reason why it is none.
 type Verdict = (Option<u64>, String);
@@ -52,9 +53,9 @@ impl Regular {
         let images =
             |images: Vec<u32>| Value::List(images.into_iter().map(|i| Value::Integer(i.into())).collect());
         let entry = move |family: Vec<Vec<u32>>| {
-            (String::new(), Some(Value::List(family.into_iter().map(images).collect())), None)
+            Entry::of_tree(Value::List(family.into_iter().map(images).collect()))
         };
-        Stream::start(lasting, families.map(move |family| family.map(entry)))
+        Stream::of_entries(lasting, families.map(move |family| family.map(entry)))
     }
 
     fn find(&self, py: Python<'_>, job: &Job, r: Option<u64>) -> PyResult<Option<Vec<Vec<u32>>>> {

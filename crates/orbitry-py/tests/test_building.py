@@ -124,13 +124,6 @@ def test_text_families_pickle() -> None:
     assert pickle.loads(pickle.dumps(o.count))("Tree", 7) == 11
 
 
-def test_every_group_of_the_language_has_a_builder() -> None:
-    assert all(name in o.__all__ for name, _, _ in o._native.named_groups())
-    grid, product = (o._groups.builder(name, "", "") for name in ["Grid", "Product"])
-    built = product(grid(2, o.n, reflections=False), o.Cyclic(3))
-    assert (built.text, built.order(2)) == ("Product(Grid(2, n, reflections=false), Cyclic(3))", 12)
-
-
 def test_conditions_and_the_groups_of_graphs(tmp_path) -> None:
     rooks = Colorings(o.Grid(n, n), ["empty", "rook"], o.Uses(o.Rows, "rook", 1))
     assert rooks.count(range(1, 6)) == [1, 1, 2, 7, 23]

@@ -18,9 +18,11 @@ from orbitry import Family, InputError, Node, RefusedError, regular
 ROOT = pathlib.Path(__file__).parents[3]
 
 
-@pytest.mark.parametrize("name", ["", "._family", "._groups", "._species", ".regular"])
+@pytest.mark.parametrize(
+    "name", ["", "._counting", "._crystals", "._enumerating", "._family", "._groups", "._species", ".regular"]
+)
 def test_docstrings(name: str) -> None:
-    failed, attempted = doctest.testmod(sys.modules["orbitry" + name])
+    failed, attempted = doctest.testmod(sys.modules["orbitry" + name], extraglobs={"Family": Family})
     assert attempted > 0 and failed == 0
 
 

@@ -20,35 +20,45 @@ from ._conditions import (
     Rows,
     Uses,
 )
+from ._crystals import Charges, Crystal, Site
 from ._errors import Error, InputError, NotRegularError, RefusedError, SystemFailureError
 from ._family import Family
 from ._groups import (
+    AGL,
+    GL,
+    PGL,
     Achiral,
     Alternating,
     Chiral,
     Colorings,
+    Cube,
     Cyclic,
     Dihedral,
+    Dodecahedron,
     Edges,
     Faces,
     Grid,
     Group,
     Hypercube,
+    Icosahedron,
     Joint,
+    Octahedron,
+    OnOrbit,
     OnSubsets,
     OnTuples,
     Product,
     Sum,
     Symmetric,
+    Tetrahedron,
     Torus,
     Trivial,
     Vertices,
     Wreath,
 )
-from ._groups import builder as _builder
 from ._jobs import LongOptions, Options
 from ._results import (
     Asymptotics,
+    CrystalSummary,
     CycleIndex,
     Estimate,
     Fit,
@@ -57,19 +67,25 @@ from ._results import (
     OeisMatch,
     Picture,
     Stats,
+    Sublattice,
     Term,
 )
 from ._species import (
+    ArithmeticProduct,
     Bracelet,
     Chain,
+    Connected,
     ConnectedMapping,
     Cyc,
+    Derivative,
     Digraph,
     EnrichedTree,
+    Epsilon,
     FiniteGroup,
     Forest,
     Graph,
     Hypergraph,
+    Inverse,
     Lattice,
     Loop,
     Magma,
@@ -80,6 +96,7 @@ from ._species import (
     Op,
     Partition,
     Permutation,
+    Pointed,
     Poset,
     PowerSet,
     Preorder,
@@ -114,12 +131,14 @@ asymptotics = _on_programs(Family.asymptotics)
 canon = _on_programs(Family.canon)
 count = _on_programs(Family.count)
 count_by_symmetry = _on_programs(Family.count_by_symmetry)
+crystal = _on_programs(Family.crystal)
 draw = _on_programs(Family.draw)
 group = _on_programs(Family.group)
 index = _on_programs(Family.index)
 inventory = _on_programs(Family.inventory)
 list = _on_programs(Family.list)
 lookup = _on_programs(Family.lookup)
+lowest = _on_programs(Family.lowest)
 order = _on_programs(Family.order)
 plot = _on_programs(Family.plot)
 plot_stats = _on_programs(Family.plot_stats)
@@ -127,28 +146,40 @@ rank = _on_programs(Family.rank)
 sample = _on_programs(Family.sample)
 stats = _on_programs(Family.stats)
 unrank = _on_programs(Family.unrank)
+write_files = _on_programs(Family.write_files)
 
 # `list` is left out, so that `from orbitry import *` does not hide the built-in one.
 __all__ = [
+    "AGL",
     "Achiral",
     "Alternating",
+    "ArithmeticProduct",
     "Asymmetric",
+    "Asymptotics",
     "Avoid",
     "Bracelet",
     "Chain",
+    "Charges",
     "Chiral",
     "Colorings",
     "Columns",
+    "Connected",
     "ConnectedMapping",
+    "Crystal",
+    "CrystalSummary",
+    "Cube",
     "Cyc",
     "CycleIndex",
     "Cyclic",
+    "Derivative",
     "Diagonals",
     "Differ",
     "Digraph",
     "Dihedral",
+    "Dodecahedron",
     "Edges",
     "EnrichedTree",
+    "Epsilon",
     "Error",
     "Estimate",
     "Faces",
@@ -156,13 +187,16 @@ __all__ = [
     "FiniteGroup",
     "Fit",
     "Forest",
+    "GL",
     "Graph",
     "Grid",
     "Group",
     "GroupSummary",
     "Hypercube",
     "Hypergraph",
+    "Icosahedron",
     "InputError",
+    "Inverse",
     "Joint",
     "Lattice",
     "LongOptions",
@@ -175,16 +209,20 @@ __all__ = [
     "Neighbors",
     "Node",
     "NotRegularError",
+    "Octahedron",
     "OeisMatch",
+    "OnOrbit",
     "OnSubsets",
     "OnTuples",
     "Only",
     "Onto",
     "Op",
     "Options",
+    "PGL",
     "Partition",
     "Permutation",
     "Picture",
+    "Pointed",
     "Points",
     "Poset",
     "PowerSet",
@@ -204,15 +242,17 @@ __all__ = [
     "Semiring",
     "Seq",
     "Set",
+    "Site",
     "Species",
     "Stats",
-    "Asymptotics",
     "Structure",
+    "Sublattice",
     "Subset",
     "Sum",
     "Symmetric",
     "SystemFailureError",
     "Term",
+    "Tetrahedron",
     "Torus",
     "Tournament",
     "Tree",
@@ -221,15 +261,18 @@ __all__ = [
     "Vertices",
     "Wreath",
     "X",
+    "asymptotics",
     "canon",
     "count",
     "count_by_symmetry",
+    "crystal",
     "declare",
     "draw",
     "group",
     "index",
     "inventory",
     "lookup",
+    "lowest",
     "merge",
     "n",
     "order",
@@ -240,12 +283,6 @@ __all__ = [
     "regular",
     "sample",
     "stats",
-    "asymptotics",
     "unrank",
+    "write_files",
 ]
-
-# Every group of the language is a function here.
-for _entry in _native.named_groups():
-    if _entry[0] not in __all__:
-        globals()[_entry[0]] = _builder(*_entry)
-        __all__.append(_entry[0])

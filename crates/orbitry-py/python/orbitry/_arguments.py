@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 from ._errors import InputError, RefusedError
+from ._optional import plain
 
 Path: TypeAlias = str | os.PathLike[str]
 Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex] | None
@@ -53,6 +54,28 @@ def whole(value: SupportsIndex, what: str) -> int:
 
 def optional(value: SupportsIndex | None, what: str) -> int | None:
     return None if value is None else whole(value, what)
+
+
+def integer(value: Any, what: str) -> int:
+    """An entry of an array, in which a truth value or a float may stand for an integer."""
+    value = plain(value)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if not isinstance(value, SupportsIndex):
+        raise InputError(f"{what} must be a whole number, not {value!r:.60}")
+    return int(operator.index(value))
+
+
+def first_point(base: SupportsIndex | None) -> int | None:
+    if base not in (None, 0, 1):
+        raise InputError("base= is 0 or 1")
+    return optional(base, "the base")
+
+
+def one_of(format: str, formats: Sequence[str]) -> None:
+    if format not in formats:
+        *most, last = map(repr, formats)
+        raise InputError(f"unknown format {format!r}: the formats are {', '.join(most)} and {last}")
 
 
 def truth(value: object) -> bool | None:

@@ -24,8 +24,8 @@ class NamedTuples(Expression):
         return self._program()
 
 
-#: One tuple of points, several, or a name such as ``Neighbors``.
-Tuples: TypeAlias = NamedTuples | Iterable[Number] | Iterable[Iterable[Number]]
+#: One tuple of points, several, or a name such as ``Neighbors``. ``slice(1, n + 1)`` in a tuple is 1 to n.
+Tuples: TypeAlias = NamedTuples | Iterable[Number | slice] | Iterable[Iterable[Number | slice]]
 #: A name, or a number from 1.
 Color: TypeAlias = str | Number
 
@@ -43,13 +43,13 @@ def condition(name: str, *arguments: list[Piece]) -> Condition:
     return built
 
 
-def _tuples(value: Any) -> list[Piece]:
+def points(value: Any) -> list[Piece]:
     if isinstance(value, NamedTuples):
         return [(value, SUM)]
     if isinstance(value, str) or not isinstance(value, Iterable):
         raise TypeError(f"expected points in a list, or a name such as Neighbors, not {type(value).__name__}")
     items = ordered(value, "a tuple of points")
-    return listed([_tuples(own) if isinstance(own, Iterable) else [number(own)] for own in items], "[", "]")
+    return listed([points(own) if isinstance(own, Iterable) else amount(own) for own in items], "[", "]")
 
 
 def _color(color: Color) -> list[Piece]:
@@ -64,19 +64,19 @@ def _colors(colors: Iterable[Color]) -> list[Piece]:
 
 def Differ(tuples: Tuples) -> Condition:
     """Within each tuple, all colors differ."""
-    return condition("Differ", _tuples(tuples))
+    return condition("Differ", points(tuples))
 
 
 def Avoid(tuples: Tuples, pattern: Iterable[Color]) -> Condition:
     """No tuple has these colors in this order."""
-    return condition("Avoid", _tuples(tuples), _colors(ordered(pattern, "the pattern")))
+    return condition("Avoid", points(tuples), _colors(ordered(pattern, "the pattern")))
 
 
 def Uses(tuples: Tuples, color: Color, times: Number | range | slice) -> Condition:
     """Each tuple has the color so many times: ``2``, ``range(3)`` for at most 2, or ``slice(1, None)``."""
-    return condition("Uses", _tuples(tuples), _color(color), amount(times))
+    return condition("Uses", points(tuples), _color(color), amount(times))
 
 
 def Only(tuples: Tuples, colors: Iterable[Color]) -> Condition:
     """These points take only these colors."""
-    return condition("Only", _tuples(tuples), _colors(colors))
+    return condition("Only", points(tuples), _colors(colors))

@@ -1,4 +1,7 @@
-"""The exceptions."""
+"""The exceptions, and warnings."""
+
+import sys
+import warnings
 
 
 class Error(Exception):
@@ -29,3 +32,11 @@ class NotRegularError(Error, ValueError):
     """The permutations that ``regular.check`` was given are not a regular family."""
 
     __module__ = "orbitry"
+
+
+def warn(note: str) -> None:
+    """Warns at the line that called into this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(note, stacklevel=level)

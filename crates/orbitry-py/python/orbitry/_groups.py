@@ -5,134 +5,28 @@ from __future__ import annotations
 import operator
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, Final, Literal, TypeAlias
 
-from ._arguments import Path, by_point, is_integer, ordered, whole
-from ._conditions import Condition, condition
+from . import _graphs
+from ._arguments import Path, first_point, ordered
+from ._conditions import Condition, condition, points
 from ._errors import InputError
-from ._species import Built, Number, Species, call, number
+from ._generators import in_cycles, is_foreign_group, is_images, is_sage_element, sage_domain, sage_images
+from ._species import Built, Number, Size, Species, call, memory_file, number
 from ._text import POSTFIX, SUM, Expression, Piece, listed, quoted, word
 
 Solid: TypeAlias = Literal["Tetrahedron", "Cube", "Octahedron", "Dodecahedron", "Icosahedron"]
 #: A ``Group``, or a permutation group of sympy or Sage.
 GroupLike: TypeAlias = Any
+#: A graph of networkx, a list of edges, or an adjacency matrix.
+GraphLike: TypeAlias = Iterable[Any]
 
-
-def is_foreign_group(value: object) -> bool:
-    of_sympy, of_sage = ("generators", "degree", "is_group"), ("gens", "domain")
-    return any(all(hasattr(value, name) for name in names) for names in (of_sympy, of_sage))
-
-
-def _is_sage_element(value: Any) -> bool:
-    return hasattr(value, "parent") and is_foreign_group(value.parent())
-
-
-def _sage_images(element: Any, domain: Iterable[Any]) -> list[int]:
-    """Sage's points may be anything, and are numbered in the order of the domain."""
-    positions, own = {point: position for position, point in enumerate(domain)}, {*element.parent().domain()}
-    return [positions[element(point) if point in own else point] for point in positions]
-
-
-def _sage_domain(generators: Iterable[Any]) -> list[Any]:
-    """One numbering for the points of all of Sage's elements among the generators."""
-    domains = [[*each.parent().domain()] for each in generators if _is_sage_element(each)]
-    longest = max(domains, key=len, default=[])
-    if all(domain == longest[: len(domain)] for domain in domains):
-        return longest
-    union = [*dict.fromkeys(point for domain in domains for point in domain)]
-    return sorted(union) if all(map(is_integer, union)) else union
-
-
-def _known_images(generator: Any, domain: list[Any]) -> list[int] | None:
-    """The images from 0 of a permutation that tells its own numbering: sympy's, Sage's, or a mapping."""
-    if hasattr(generator, "array_form"):
-        return list(generator.array_form)
-    if _is_sage_element(generator):
-        return _sage_images(generator, domain)
-    if isinstance(generator, Mapping):
-        images, base = by_point(generator, "a permutation")
-        return [operator.index(image) - base for image in images]
-    return None
-
-
-def image_lists(permutations: Sequence[Any], base: int | None) -> list[list[int]]:
-    """The images of 1, 2, … under each. Plain lists count from 1, unless one of them holds a 0."""
-    domain = _sage_domain(permutations)
-    known = [_known_images(each, domain) for each in permutations]
-    plain = [
-        [whole(image, "an image") for image in ordered(each, "the images")] if images is None else []
-        for each, images in zip(permutations, known, strict=True)
-    ]
-    shift = any(0 in row for row in plain) if base is None else base == 0
-    return [
-        [image + shift for image in row] if images is None else [max(image + 1, 0) for image in images]
-        for row, images in zip(plain, known, strict=True)
-    ]
-
-
-def _cycles(images: Sequence[int], base: int) -> str:
-    if sorted(images) != list(range(base, base + len(images))):
-        shown = ", ".join(map(str, images[:12])) + ", …" * (len(images) > 12)
-        raise InputError(f"[{shown}] is not a permutation of {base} to {base + len(images) - 1}")
-    seen, text = [False] * len(images), []
-    for point in range(len(images)):
-        cycle = []
-        while not seen[point]:
-            seen[point] = True
-            cycle.append(str(point + 1))
-            point = images[point] - base
-        if len(cycle) > 1:
-            text.append(f"({','.join(cycle)})")
-    return "".join(text) or "()"
-
-
-def _is_images(value: object) -> bool:
-    return isinstance(value, Iterable) and all(map(is_integer, value))
-
-
-def _written(
-    generators: Sequence[Any], base: int | None, domain: list[Any] | None = None
-) -> tuple[list[str], int | None]:
-    """Each generator in cycles on points from 1, and the degree if some generator tells it."""
-    if base not in (None, 0, 1):
-        raise InputError("base= is 0 or 1")
-    domain = _sage_domain(generators) if domain is None else domain
-    if domain != [*range(1, len(domain) + 1)] and not all(map(_is_sage_element, generators)):
-        raise InputError("Sage's points are not 1, 2, … here, so its elements go with no other generators")
-    if len({0 in each for each in generators if isinstance(each, Mapping) and each}) > 1:
-        raise InputError("some of these mappings number the points from 0, and some from 1")
-    texts: list[str] = []
-    lists: list[tuple[list[int], int | None]] = []
-    for generator in generators:
-        if isinstance(generator, str):
-            if not re.fullmatch(r"[\s,]*(\([0-9\s,]*\)[\s,]*)+", generator):
-                raise InputError(
-                    f"{generator[:60]!r} is not a permutation: write cycles, such as '(1,2,3)(4,5)'"
-                )
-            texts.append(
-                re.sub(r"\d+", lambda point: str(int(point[0]) + (base == 0)), generator.strip(", \n"))
-            )
-        elif (known := _known_images(generator, domain)) is not None:
-            lists.append((known, 0))
-        elif isinstance(generator, tuple) and base is None:
-            raise InputError(
-                "a tuple could be a cycle or a list of images: write a cycle as '(1,2,3)' in quotes, "
-                "and images as [2, 3, 1] or with base="
-            )
-        elif not isinstance(generator, Iterable):
-            raise TypeError(
-                f"a generator is a string of cycles or a list of images, not {type(generator).__name__}"
-            )
-        else:
-            lists.append(([operator.index(image) for image in ordered(generator, "the images")], None))
-    # The numbering is decided once for all the lists.
-    common = int(not any(0 in images for images, own in lists if own is None)) if base is None else base
-    texts += [_cycles(images, common if own is None else own) for images, own in lists]
-    if not lists:
-        return texts, None
-    points = (int(point) for text in texts for point in re.findall(r"\d+", text))
-    return texts, max([*points, *(len(images) for images, _ in lists)])
+Tetrahedron: Final = "Tetrahedron"
+Cube: Final = "Cube"
+Octahedron: Final = "Octahedron"
+Dodecahedron: Final = "Dodecahedron"
+Icosahedron: Final = "Icosahedron"
 
 
 class Group(Species):
@@ -171,7 +65,7 @@ class Group(Species):
                 raise InputError(
                     "degree= goes with generators: for more fixed points, write Sum(G, Trivial(k))"
                 )
-            self._pieces = ((only, POSTFIX),)
+            self._pieces, self._origin = ((only, POSTFIX),), only._origin
             return
         own_degree = None
         if is_foreign_group(only):
@@ -179,7 +73,7 @@ class Group(Species):
             if hasattr(foreign, "domain"):
                 domain = list(foreign.domain())
                 generators, base, own_degree = (
-                    tuple(_sage_images(g, domain) for g in foreign.gens()),
+                    tuple(sage_images(g, domain) for g in foreign.gens()),
                     0,
                     len(domain),
                 )
@@ -188,18 +82,21 @@ class Group(Species):
         elif (
             isinstance(only, Iterable)
             and not isinstance(only, str | Mapping)
-            and not (hasattr(only, "array_form") or _is_sage_element(only))
+            and not (hasattr(only, "array_form") or is_sage_element(only))
         ):
             items = only if isinstance(only, tuple) else list(only)
-            is_images = bool(items) and _is_images(items)
-            generators = (
-                (only if isinstance(only, set | frozenset) else items,) if is_images else tuple(items)
-            )
-        texts, listed_degree = _written(generators, base)
+            is_one = bool(items) and is_images(items)
+            generators = (only if isinstance(only, set | frozenset) else items,) if is_one else tuple(items)
+        texts, listed_degree = in_cycles(generators, base)
         own_degree = listed_degree if own_degree is None else own_degree
         if size is None and own_degree is not None:
             size = number(own_degree)
         self._pieces = (*call("Group", ", ".join(texts) or "()", degree=size),)
+
+    @property
+    def points(self) -> list[Any] | None:
+        """For ``Vertices`` and ``Edges`` of networkx's graph, the nodes or edges that are 1, 2, …."""
+        return None if self._origin is None else self._origin.points()
 
 
 def _operand(group: GroupLike) -> Piece:
@@ -262,43 +159,121 @@ def Faces(solid: Solid, *, reflections: bool = False) -> Group:
     return _group("Faces", word(solid, "a solid"), reflections=reflections or None)
 
 
+def _of_edges(name: str, edges: Iterable[Iterable[Number]], vertices: Number | None) -> Group:
+    written = listed([listed([[number(end)] for end in edge], "[", "]") for edge in edges], "[", "]")
+    size = None if vertices is None else number(vertices)
+    group: Group = Group._of(POSTFIX, *call(name, (Expression._of(POSTFIX, *written), SUM), vertices=size))
+    return group
+
+
+def _of_pairs(name: str, vertices: int, pairs: _graphs.Pairs, is_directed: bool) -> Group:
+    """Their ends are numbered from 0."""
+    if not is_directed:
+        return _of_edges(name, [(x + 1, y + 1) for x, y in pairs], vertices)
+    # The language takes arrows only from a file.
+    arrows = "".join(f"a {x + 1} {y + 1}\n" for x, y in pairs)
+    file = memory_file("digraph", f"p edge {vertices} {len(pairs)}\n{arrows}")
+    group: Group = Group._of(POSTFIX, *call(name, file=quoted(file[0])))
+    group._files = (file,)
+    return group
+
+
+def _of_graph(name: str, graph: GraphLike, vertices: Number | None, base: int | None) -> Group:
+    rows = None if _graphs.is_graph(graph) else _graphs.rows_of(graph)
+    if rows is not None and not _graphs.is_matrix(rows):
+        return _of_edges(name, _graphs.edges_from_one(rows, base, Size), vertices)
+    if vertices is not None or base is not None:
+        raise InputError("vertices= and base= go with a list of edges or a file")
+    if rows is not None:
+        return _of_pairs(name, *_graphs.of_matrix(rows))
+    origin = _graphs.GraphOrigin.of(graph, on_edges=name == "Edges")
+    group = _of_pairs(name, len(origin.nodes), origin.edges, origin.is_directed)
+    group._origin = origin
+    return group
+
+
 def _solid_or_graph(
-    name: str, shape: Any, reflections: bool, file: Path | None, options: dict[str, Any]
+    name: str,
+    shape: Solid | GraphLike | os.PathLike[str] | None,
+    reflections: bool,
+    file: Path | None,
+    vertices: Number | None,
+    base: Literal[0, 1] | None,
+    format: str | None,
 ) -> Group:
+    if isinstance(shape, os.PathLike) and file is None:
+        shape, file = None, shape
     if (shape is None) == (file is None):
-        raise TypeError("give a solid, a graph's edges, or file=")
-    if isinstance(shape, str) and not options:
+        raise TypeError("give a solid, a graph, or file=")
+    first = first_point(base)
+    if isinstance(shape, str):
+        if (vertices, base, format) != (None, None, None):
+            raise InputError("vertices=, base= and format= go with a graph, not with a solid")
         return _group(name, word(shape, "a solid"), reflections=reflections or None)
     if reflections:
-        options["reflections"] = True
-    if file is not None:
-        return builder(name)(file=os.path.abspath(file), **options)
-    return builder(name)([*shape], **options)
-
-
-def Edges(
-    solid: Solid | Iterable[Iterable[Number]] | None = None,
-    *,
-    reflections: bool = False,
-    file: Path | None = None,
-    **options: Any,
-) -> Group:
-    """The rotations of a Platonic solid, or a graph's automorphisms, on its edges.
-
-    A graph is given by its edges, on vertices from 1, or by a file. The options are those of the language.
-    """
-    return _solid_or_graph("Edges", solid, reflections, file, options)
+        raise InputError("reflections= goes with a solid: a graph has all its automorphisms")
+    if isinstance(shape, Iterable):
+        if format is not None:
+            raise InputError("format= goes with file=")
+        return _of_graph(name, shape, vertices, first)
+    if file is None:
+        raise TypeError(f"expected a solid, a graph or a path, not {type(shape).__name__}")
+    options = {
+        "file": quoted(os.path.abspath(file)),
+        "vertices": None if vertices is None else number(vertices),
+        "base": None if first is None else number(first),
+        "format": format and quoted(format),
+    }
+    group: Group = Group._of(POSTFIX, *call(name, **options))
+    return group
 
 
 def Vertices(
-    solid: Solid | Iterable[Iterable[Number]] | None = None,
+    solid: Solid | GraphLike | os.PathLike[str] | None = None,
     *,
     reflections: bool = False,
     file: Path | None = None,
-    **options: Any,
+    vertices: Number | None = None,
+    base: Literal[0, 1] | None = None,
+    format: Literal["edges", "counted", "matrix"] | None = None,
 ) -> Group:
-    """As ``Edges``, on the vertices."""
-    return _solid_or_graph("Vertices", solid, reflections, file, options)
+    """The rotations of a Platonic solid, or a graph's automorphisms, on its vertices.
+
+    A graph is one of networkx, whose nodes are numbered in its own order and whose attributes play no part; a
+    list of edges on vertices from 1, or from ``base``; an adjacency matrix; or a file.
+
+    >>> Vertices([(0, 1), (1, 2)], base=0, vertices=5).order()
+    4
+    """
+    return _solid_or_graph("Vertices", solid, reflections, file, vertices, base, format)
+
+
+def Edges(
+    solid: Solid | GraphLike | os.PathLike[str] | None = None,
+    *,
+    reflections: bool = False,
+    file: Path | None = None,
+    vertices: Number | None = None,
+    base: Literal[0, 1] | None = None,
+    format: Literal["edges", "counted", "matrix"] | None = None,
+) -> Group:
+    """As ``Vertices``, on the edges. They are in lexicographic order of the numbers of their ends."""
+    return _solid_or_graph("Edges", solid, reflections, file, vertices, base, format)
+
+
+def GL(dimension: Number, q: Number) -> Group:
+    """The invertible matrices over the field of q elements, on the nonzero vectors."""
+    return _group("GL", number(dimension), number(q))
+
+
+def AGL(dimension: Number, q: Number) -> Group:
+    """The invertible matrices over the field of q elements and the translations, on all vectors."""
+    return _group("AGL", number(dimension), number(q))
+
+
+def PGL(dimension: Number, q: Number) -> Group:
+    """The invertible matrices over the field of q elements, on the lines through 0."""
+    return _group("PGL", number(dimension), number(q))
 
 
 def Sum(*groups: GroupLike) -> Group:
@@ -326,30 +301,9 @@ def OnTuples(group: GroupLike, k: Number) -> Group:
     return _group("OnTuples", _operand(group), number(k))
 
 
-def _argument(value: Any) -> list[Piece]:
-    """A truth value, a text, a number, a group, or a list of such."""
-    if isinstance(value, bool):
-        return [str(value).lower()]
-    if isinstance(value, str | os.PathLike):
-        return [quoted(os.fspath(value))]
-    if isinstance(value, Group) or is_foreign_group(value):
-        return [_operand(value)]
-    if isinstance(value, Iterable):
-        return listed([_argument(item) for item in ordered(value, "an argument")], "[", "]")
-    return [number(value)]
-
-
-def builder(name: str, usage: str = "", meaning: str = "") -> Callable[..., Group]:
-    """The function for a group of the language that has none of its own here."""
-
-    def build(*arguments: Any, **keywords: Any) -> Group:
-        named: list[list[Piece]] = [[f"{key}=", *_argument(value)] for key, value in keywords.items()]
-        group: Group = Group._of(POSTFIX, *listed([*map(_argument, arguments), *named], f"{name}(", ")"))
-        return group
-
-    build.__module__, build.__name__, build.__qualname__ = "orbitry", name, name
-    build.__doc__ = f"``{usage}``: {meaning}."
-    return build
+def OnOrbit(group: GroupLike, start: Iterable[Number | slice]) -> Group:
+    """The action on the images of one tuple of points, which are numbered from 1."""
+    return _group("OnOrbit", _operand(group), (Expression._of(POSTFIX, *points(start)), SUM))
 
 
 def Chiral(subgroup: GroupLike) -> Condition:
@@ -373,13 +327,13 @@ class Joint(Expression):
         pairs: list[Piece] = []
         listed_degree = 0
         sides = [[*ordered(pair, "a generator")] for pair in generators]
-        domains = [_sage_domain(pair[side] for pair in sides) for side in (0, 1)]
-        for points, colors in sides:
-            on_points, own_degree = _written([points], None, domains[0])
+        domains = [sage_domain(pair[side] for pair in sides) for side in (0, 1)]
+        for moved, colors in sides:
+            on_points, own_degree = in_cycles([moved], None, domains[0])
             listed_degree = max(listed_degree, own_degree or 0)
             is_named = isinstance(colors, str) and re.fullmatch(r"\s*(\([\w\s,]*\)\s*)+", colors)
             pairs.append(
-                f"[{on_points[0]}, {colors if is_named else _written([colors], None, domains[1])[0][0]}]"
+                f"[{on_points[0]}, {colors if is_named else in_cycles([colors], None, domains[1])[0][0]}]"
             )
         size = degree if degree is not None else listed_degree or None
         self._pieces = (*call("Joint", *pairs, degree=None if size is None else number(size)),)
@@ -447,3 +401,4 @@ class Colorings(Built):
         if recolor is not None:
             arguments.append(["recolor=", _operand(recolor)])
         self._pieces = (*listed(arguments, "Colorings(", ")"),)
+        self._origin = group._origin if isinstance(group, Group) else None

@@ -1,59 +1,54 @@
-"""Structures as Python values, and lazy iterators of them."""
+"""Lazy iterators of structures."""
 
 from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol
 
 from . import _native
-from ._arguments import by_point, ordered
 from ._errors import InputError
 from ._results import Node
 
 
-def value(entry: tuple[str, Any, int | None]) -> Any:
-    """What a verb gives for an entry of the compiled part."""
-    line, tree, orbit_size = entry
-    if isinstance(tree, Node):
-        tree.line = line
-    structure = line if tree is None else tree
-    return structure if orbit_size is None else (structure, orbit_size)
+class Source(Protocol):
+    """The structures of one size, as they come from other threads."""
+
+    def take(self) -> tuple[Any, int] | None:
+        """The next value and the number of structures in it, or None at the end."""
+
+    def close(self) -> None:
+        """Stop the work."""
 
 
-def line_of(structure: object) -> str:
-    """A structure as the compiled part reads it."""
-    if isinstance(structure, Node):
-        if structure.line is None:
-            raise InputError("give a whole structure as a verb returned it, or write one as text")
-        return structure.line
-    if isinstance(structure, Mapping):
-        structure = by_point(structure, "a coloring")[0]
-    if isinstance(structure, Iterable) and not isinstance(structure, str):
-        entries = [str(entry) for entry in ordered(structure, "a structure")]
-        # Tabs, or the brackets around a lone number, keep an entry from being read as several colors.
-        return f"[{entries[0]}]" if len(entries) == 1 and entries[0].isdigit() else "\t".join(entries)
-    return str(structure)
+class Entries:
+    """A source that converts one structure at a time."""
+
+    def __init__(self, stream: _native.Stream, convert: Callable[[Any], Any]) -> None:
+        self._stream, self._convert = stream, convert
+
+    def take(self) -> tuple[Any, int] | None:
+        entry = self._stream.take(Node)
+        return None if entry is None else (self._convert(entry), 1)
+
+    def close(self) -> None:
+        self._stream.close()
 
 
 class Listing(Iterator[Any]):
-    """Reads streams in turn. Unlike a generator, it can go on after Ctrl-C. Dropping it stops the work.
+    """Reads sources in turn. Unlike a generator, it can go on after Ctrl-C. Dropping it stops the work.
 
     Threads that share it take turns.
     """
 
-    def __init__(
-        self,
-        streams: Iterable[Callable[[], _native.Stream]],
-        limit: int | None,
-        convert: Callable[[tuple[str, Any, int | None]], Any] = value,
-    ) -> None:
-        self._starts, self._left, self._convert = iter(streams), limit, convert
+    def __init__(self, starts: Iterable[Callable[[int | None], Source]], limit: int | None) -> None:
+        """A source is started with the number of structures that are still wanted."""
+        self._starts, self._left = iter(starts), limit
         self._process, self._reading = os.getpid(), threading.RLock()
         self._start = next(self._starts, None)
         # The first is started now, so that a mistake is raised where it was made.
-        self._stream = self._start() if self._start else None
+        self._source = self._start(limit) if self._start else None
 
     def __next__(self) -> Any:
         if os.getpid() != self._process:
@@ -63,25 +58,25 @@ class Listing(Iterator[Any]):
 
     def _take(self) -> Any:
         while self._start and self._left != 0:
-            stream = self._stream = self._stream or self._start()
+            source = self._source = self._source or self._start(self._left)
             try:
-                entry = stream.take(Node)
+                taken = source.take()
             except Exception:
                 self.close()
                 raise
-            if entry is None:
-                self._stream, self._start = None, next(self._starts, None)
+            if taken is None:
+                self._source, self._start = None, next(self._starts, None)
                 continue
             if self._left is not None:
-                self._left -= 1
+                self._left -= taken[1]
                 if self._left == 0:
                     self.close()
-            return self._convert(entry)
+            return taken[0]
         self.close()
         raise StopIteration
 
     def close(self) -> None:
         """Stop the work now."""
-        stream, self._starts, self._stream, self._start = self._stream, iter(()), None, None
-        if stream:
-            stream.close()
+        source, self._starts, self._source, self._start = self._source, iter(()), None, None
+        if source:
+            source.close()

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from . import _native
+from . import _native, _symbolic
 from ._arguments import Path
 
 #: Longer formulas make a notebook hang, so they are shown as plain text.
@@ -186,6 +186,10 @@ class CycleIndex:
     def __repr__(self) -> str:
         return self._text
 
+    def _sympy_(self) -> Any:
+        """What ``sympy.sympify`` asks for."""
+        return _symbolic.polynomial(self.markers, self.terms)
+
     def _repr_latex_(self) -> str | None:
         return f"$\\displaystyle {self.latex}$" if len(self.latex) <= _LONGEST_LATEX else None
 
@@ -197,6 +201,55 @@ class GroupSummary(NamedTuple):
     order: int
     orbits: list[list[int]]
     transitivity: int
+
+
+@dataclass(frozen=True)
+class Sublattice:
+    """The sites of a supercell that share their amounts. ``Va`` is a vacancy."""
+
+    labels: tuple[str, ...]
+    sites: int
+    variable: bool
+    amounts: dict[str, range]
+    positions: tuple[tuple[float, ...], ...] = field(repr=False)
+    """Without ``volume=``, the sites' coordinates in the supercell, in the order of a configuration."""
+
+
+@dataclass(frozen=True)
+class CrystalSummary:
+    """A crystal as it was read: ``volume`` is in primitive cells, and ``degree`` in variable sites."""
+
+    space_group: str
+    space_group_number: int
+    volume: int
+    supercells: int
+    degree: int
+    order: int | None
+    """Without ``volume=``, the number of different permutations of the variable sites."""
+    charge: tuple[float, float] | None
+    """The least and the greatest charge of a supercell, if every species has one."""
+    sublattices: tuple[Sublattice, ...]
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """Those of the variable sites. An array holds positions among them."""
+        return (*dict.fromkeys(name for own in self.sublattices if own.variable for name in own.amounts),)
+
+
+def crystal_summary(*row: Any) -> CrystalSummary:
+    """From a row of the compiled part."""
+    sublattices = (
+        Sublattice(
+            (*labels,),
+            sites,
+            variable,
+            {name: range(least, most + 1) for name, least, most in amounts},
+            (*((*(round(x, 12) + 0.0 for x in position),) for position in positions),),
+        )
+        for labels, sites, variable, amounts, positions in row[-1]
+    )
+    fields: list[Any] = [*row[:-1], (*sublattices,)]
+    return CrystalSummary(*fields)
 
 
 class Fit(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import builtins
 import contextlib
+import hashlib
 import inspect
 import operator
 import os
@@ -72,6 +73,11 @@ def call(name: str, /, *arguments: Piece, **keywords: Piece | None) -> list[Piec
     return listed([[argument] for argument in arguments] + named, f"{name}(", ")")
 
 
+def memory_file(kind: str, text: str) -> tuple[str, str]:
+    """A name for a text that a program reads as a file, though it is on no disk; and the text."""
+    return f"<{kind} {hashlib.sha256(text.encode()).hexdigest()[:16]}>", text
+
+
 class Built(Expression, Family):
     """A family whose program is written when a verb first needs it."""
 
@@ -93,8 +99,8 @@ class Built(Expression, Family):
             # A program that is wrong, or not yet whole, may be pickled all the same.
             with contextlib.suppress(InputError):
                 self._compiled()
-        files = (*dict(self._known_files()).items(),)
-        return (*Expression.__reduce__(self), {"_files": files} if files else None)
+        state = {"_files": (*dict(self._known_files()).items(),), "_origin": self._origin}
+        return (*Expression.__reduce__(self), {name: own for name, own in state.items() if own} or None)
 
     def __repr__(self) -> str:
         try:
@@ -202,23 +208,23 @@ class Species(Built):
 
     def arithmetic_product(self, other: Species | SupportsIndex) -> Species:
         """The arithmetic product: these structures on the rows of a rectangle, and those on its columns."""
-        return _species(POSTFIX, *call("ArithmeticProduct", (self, SUM), _operand(other)))
+        return ArithmeticProduct(self, other)
 
     def derivative(self) -> Species:
         """The structures with one more atom, which is a hole."""
-        return _species(POSTFIX, *call("Derivative", (self, SUM)))
+        return Derivative(self)
 
     def pointed(self) -> Species:
         """The structures with one atom singled out."""
-        return _species(POSTFIX, *call("Pointed", (self, SUM)))
+        return Pointed(self)
 
     def connected(self) -> Species:
         """The G for which this is ``Set(G)``."""
-        return _species(POSTFIX, *call("Connected", (self, SUM)))
+        return Connected(self)
 
     def inverse(self) -> Species:
         """The inverse under composition."""
-        return _species(POSTFIX, *call("Inverse", (self, SUM)))
+        return Inverse(self)
 
     def define(self, body: Species | SupportsIndex) -> None:
         """Give a species from ``declare`` its equation, in which it may appear itself."""
@@ -251,6 +257,31 @@ def recursive(equation: Callable[[Species], Species]) -> Species:
     return species
 
 
+def Derivative(species: Species | SupportsIndex) -> Species:
+    """The structures with one more atom, which is a hole."""
+    return _species(POSTFIX, *call("Derivative", _operand(species)))
+
+
+def Pointed(species: Species | SupportsIndex) -> Species:
+    """The structures with one atom singled out."""
+    return _species(POSTFIX, *call("Pointed", _operand(species)))
+
+
+def Connected(species: Species | SupportsIndex) -> Species:
+    """The G for which this is ``Set(G)``."""
+    return _species(POSTFIX, *call("Connected", _operand(species)))
+
+
+def Inverse(species: Species | SupportsIndex) -> Species:
+    """The inverse under composition."""
+    return _species(POSTFIX, *call("Inverse", _operand(species)))
+
+
+def ArithmeticProduct(rows: Species | SupportsIndex, columns: Species | SupportsIndex) -> Species:
+    """A rectangle of atoms, with one structure on its rows and one on its columns."""
+    return _species(POSTFIX, *call("ArithmeticProduct", _operand(rows), _operand(columns)))
+
+
 def Mark(name: str) -> Species:
     """An empty structure that the marker ``name`` counts."""
     mark = _species(POSTFIX, f"Mark({word(name, 'a marker')})")
@@ -263,7 +294,7 @@ def amount(times: Number | range | slice) -> list[Piece]:
     if not isinstance(times, range | slice):
         return [number(times)]
     if times.step not in (None, 1):
-        raise InputError("the numbers of times take no step")
+        raise InputError("a range takes no step here")
     last = "" if times.stop is None else number(times.stop - 1)
     return [number(0 if times.start is None else times.start), "..", last]
 
@@ -359,6 +390,7 @@ def _on_one_line(laws: str) -> str:
 
 
 X = _species(POSTFIX, "X")
+Epsilon = _species(POSTFIX, "Epsilon")
 Set = _species(POSTFIX, "Set")
 Seq = _species(POSTFIX, "Seq")
 Cyc = _species(POSTFIX, "Cyc")

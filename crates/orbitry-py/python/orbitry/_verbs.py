@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from ._arguments import Path
-from ._family import Family, as_family, counts_by_size, stats_by_size, symmetries_by_size
-from ._groups import Group, is_foreign_group
+from ._counting import counts_by_size, stats_by_size, symmetries_by_size
+from ._family import Family, as_family
+from ._generators import is_foreign_group
+from ._groups import Group
 from ._jobs import Options, merge_files
 
 if TYPE_CHECKING:

@@ -13,12 +13,15 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 from . import _native
 from ._arguments import Path, optional, whole
+from ._drawing import sheet
 from ._errors import InputError, NotRegularError
-from ._family import Family, as_family, read_text, sheet
-from ._groups import Group, GroupLike, image_lists, is_foreign_group
+from ._family import Family, as_family
+from ._generators import image_lists, is_foreign_group
+from ._groups import Group, GroupLike
 from ._jobs import LongOptions, Options, answer, job
-from ._listing import Listing
+from ._listing import Entries, Listing
 from ._native import Question
+from ._program import read_text
 from ._results import Estimate, Picture
 
 if TYPE_CHECKING:
@@ -107,8 +110,12 @@ def list(
     **options: Unpack[Options],
 ) -> Iterator[builtins.list[builtins.list[int]]]:
     """A lazy iterator over the r-regular families."""
-    streams = [lambda: _regular(group, n).stream(job(options), whole(r, "r"))]
-    return Listing(streams, optional(limit, "the limit"), lambda entry: [[*images] for images in entry[1]])
+
+    def start(limit: int | None) -> Entries:
+        stream = _regular(group, n).stream(job(options), whole(r, "r"))
+        return Entries(stream, lambda entry: [[*images] for images in entry[1]])
+
+    return Listing([start], optional(limit, "the limit"))
 
 
 def find(
