@@ -133,6 +133,16 @@ def test_stored_pickles_open() -> None:
     )
 
 
+def test_stored_families_remember_their_objects() -> None:
+    arrows, alloy = pickle.loads((HERE / "stored" / "objects.pickle").read_bytes())
+    assert [*arrows.unrank(1, format="networkx").edges(data="color")] == [
+        ("a", "b", 0),
+        ("b", "c", 0),
+        ("c", "a", 1),
+    ]
+    assert alloy.unrank(0, format="ase", energy=True)[0].cell[2].tolist() == pytest.approx([3.61, 3.61, 0])
+
+
 def run_cell(source: str, names: dict[str, Any]) -> list[dict[str, Any]]:
     """The outputs that a notebook shows: what is printed, and the value of a last expression."""
     *statements, last = ast.parse(source).body
