@@ -1,25 +1,25 @@
 //! The `draw` verb.
 
 mod plots;
+mod tables;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use self::tables::Batch;
 use super::{Engine, Family, Instance, Item, Regular, Selection};
 use crate::coloring::Coloring;
-use crate::combinat::graph::Graph;
 use crate::draw::colorings::Words;
 pub use crate::draw::fit::{Fit, FitModel};
+use crate::draw::layout::Layouts;
 use crate::draw::sheet::{self, Card, Section};
-use crate::draw::tables::{self, Tables};
+use crate::draw::tables::array;
 use crate::draw::{Figure, caption, crystal, species};
 use crate::error::{Error, Result};
 use crate::job::Job;
-
 use crate::species::Species;
 use crate::species::listing::Term;
 use crate::species::system::NodeId;
-use crate::structure::{Frame, Table};
 
 /// The most structures on a sheet, and the most sizes.
 const MAX_CARDS: u64 = 10_000;
@@ -155,7 +155,7 @@ fn gather<T>(
 }
 
 impl Family {
-    /// A sheet of structures: necklaces as rings, grids as boards, trees as trees, operations as tables.
+    /// A sheet of structures: necklaces as rings, grids as boards, graphs as graphs, orders as Hasse diagrams.
     ///
     /// ```
     /// use orbitry::{Family, Job, Sheet};
@@ -171,6 +171,7 @@ impl Family {
         let nouns = if labeled { ["labeled structure", "labeled structures"] } else { ["class", "classes"] };
         let (sizes, mut room) = (sheet.section_sizes(self)?, sheet.wanted()?);
         let (mut sections, mut key, mut text, mut truncated) = (Vec::new(), Vec::new(), 0, false);
+        let (layouts, mut waiting) = (Layouts::new(job), Vec::new());
         for &size in &sizes {
             let selection = sheet.selection.clone().labeled(labeled);
             let structures =
@@ -199,33 +200,28 @@ impl Family {
                 let terms: Vec<&Term> = items.iter().map(Item::object).collect();
                 let plain =
                     |(term, item): (&&Term, &Item)| Ok(species::term_figure(term, &item.value()?, labeled));
-                let figures = match species::figures(species.system(), root, labeled, &terms) {
+                let figures = match species::figures(species.system(), root, labeled, &terms, &layouts)? {
                     Some(figures) => figures,
                     None => terms.iter().zip(&items).map(plain).collect::<Result<_>>()?,
                 };
                 Ok(section("", figures, None))
-            };
-            let mut of_tables = |frame: &Frame, tables: Vec<Table>| {
-                let drawn: Vec<_> = tables.iter().map(|table| Tables::new(frame, table, labeled)).collect();
-                if let Some(first) = drawn.first() {
-                    key = first.key();
-                }
-                section("", drawn.iter().map(Tables::draw).collect(), None)
             };
             match (self.unbounded_instance(size)?, structures.engine()) {
                 (Instance::Coloring(coloring), _) => {
                     let words =
                         Words { coloring: &coloring, words: items.iter().map(Item::object).collect() };
                     key = std::cmp::max_by_key(key, words.key(), Vec::len);
+                    let pictures = items.len() * sizes.len() * sheet.groupings.len().max(1);
+                    let figures = words.figures(pictures, &layouts)?;
                     for (number, larger) in sheet.groupings.iter().enumerate() {
                         let classes = larger
                             .run(job, || words.classes(&*larger.as_grouping(size, &coloring)?, labeled, job));
                         let classes = classes.map_err(|error| error.within("--group-by"))?;
                         let boxes = if classes.len() == 1 { "box" } else { "boxes" };
                         let arranged = format!(" in {} {boxes} by {}", classes.len(), caption(larger.text()));
-                        sections.push(section(&arranged, words.figures(), Some((number, classes))));
+                        sections.push(section(&arranged, figures.clone(), Some((number, classes))));
                     }
-                    sections.extend(sheet.groupings.is_empty().then(|| section("", words.figures(), None)));
+                    sections.extend(sheet.groupings.is_empty().then(|| section("", figures, None)));
                 }
                 _ if !sheet.groupings.is_empty() => {
                     return Err(Error::input("only colorings can be grouped")
@@ -238,17 +234,13 @@ impl Family {
                     sections.push(section("", figures.collect(), None));
                 }
                 (Instance::Crystal(_), _) => unreachable!("a crystal has its own catalog"),
-                (_, Engine::Tables(catalog)) => sections.push(of_tables(
-                    catalog.frame(),
-                    items
-                        .iter()
-                        .map(|item| catalog.frame().normalized(item.object::<Table>().clone()))
-                        .collect(),
-                )),
-                (_, Engine::Graphs(catalog)) => {
-                    let frame = catalog.tables(job)?.frame();
-                    let tables = items.iter().map(|item| frame.table_of_edges(&item.object::<Graph>().edges));
-                    sections.push(of_tables(frame, tables.collect::<Result<_>>()?));
+                _ if let Some(batch) = Batch::new(&structures, &items, job)? => {
+                    if batch.may_be_orders(job)? {
+                        waiting.push((sections.len(), batch));
+                        sections.push(section("", vec![Figure::default(); items.len()], None));
+                    } else {
+                        sections.push(section("", batch.figures(labeled, None, &layouts, &mut key)?, None));
+                    }
                 }
                 (Instance::Species(species, root), _) => sections.push(of_species((species, root))?),
                 (Instance::Group(group), _) => sections.push(of_species(Instance::species_of(&group)?)?),
@@ -257,10 +249,13 @@ impl Family {
                 break;
             }
         }
-        Ok(Picture {
-            svg: sheet::document(sheet.title.as_deref().unwrap_or(self.text()), &key, &sections),
-            truncated,
-        })
+        let hasse = self.hasse(&waiting.iter().map(|(_, batch)| batch).collect::<Vec<_>>(), labeled, job)?;
+        for (section, batch) in &waiting {
+            let figures = batch.figures(labeled, hasse.as_ref(), &layouts, &mut key)?;
+            sections[*section].cards.iter_mut().zip(figures).for_each(|(card, figure)| card.figure = figure);
+        }
+        let (title, note) = (sheet.title.as_deref().unwrap_or(self.text()), hasse.map(|hasse| hasse.note));
+        Ok(Picture { svg: sheet::document(title, note.as_deref(), &key, &sections), truncated })
     }
 
     /// This program as a coarser way to identify the colorings of `drawn`.
@@ -293,11 +288,10 @@ impl Regular {
         let (families, truncated) = gather(self.list(r, job)?, sheet.wanted()?, &mut 0, length)?;
         let heading =
             format!("r = {r}: {}", sheet.amount(families.len(), truncated, ["family", "families"], ""));
-        let card =
-            |family: &Vec<Vec<u32>>| Card { figure: tables::array(family), line: format!("{family:?}") };
+        let card = |family: &Vec<Vec<u32>>| Card { figure: array(family), line: format!("{family:?}") };
         let section = Section { heading, cards: families.iter().map(card).collect(), boxes: None };
         Ok(Picture {
-            svg: sheet::document(sheet.title.as_deref().unwrap_or("Regular families"), &[], &[section]),
+            svg: sheet::document(sheet.title.as_deref().unwrap_or("Regular families"), None, &[], &[section]),
             truncated,
         })
     }

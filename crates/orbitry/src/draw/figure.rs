@@ -1,66 +1,13 @@
 //! A piece of a picture with a known size, and the shapes that it is made of.
 
-use std::ops::{Add, Mul, Sub};
-
 use svg::Node;
 use svg::node::element::{Element, Text};
+
+pub use super::point::{Point, at};
 
 pub const INK: &str = "#222222";
 pub const FAINT: &str = "#666666";
 pub const PAPER: &str = "#ffffff";
-
-/// A place or a displacement. `y` grows downwards.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Point {
-    pub x: f64,
-    pub y: f64,
-}
-
-pub const fn at(x: f64, y: f64) -> Point {
-    Point { x, y }
-}
-
-impl Point {
-    /// At `radius` from the origin, `angle` clockwise from the top.
-    pub fn polar(radius: f64, angle: f64) -> Point {
-        at(radius * angle.sin(), -radius * angle.cos())
-    }
-
-    pub fn length(self) -> f64 {
-        self.x.hypot(self.y)
-    }
-
-    pub fn unit(self) -> Point {
-        self * (1.0 / self.length().max(f64::MIN_POSITIVE))
-    }
-
-    /// Turned clockwise about the origin.
-    pub fn turned(self, angle: f64) -> Point {
-        let (sine, cosine) = angle.sin_cos();
-        at(self.x * cosine - self.y * sine, self.x * sine + self.y * cosine)
-    }
-}
-
-impl Add for Point {
-    type Output = Point;
-    fn add(self, other: Point) -> Point {
-        at(self.x + other.x, self.y + other.y)
-    }
-}
-
-impl Sub for Point {
-    type Output = Point;
-    fn sub(self, other: Point) -> Point {
-        at(self.x - other.x, self.y - other.y)
-    }
-}
-
-impl Mul<f64> for Point {
-    type Output = Point;
-    fn mul(self, factor: f64) -> Point {
-        at(self.x * factor, self.y * factor)
-    }
-}
 
 /// A coordinate to a tenth of a pixel. The nudge keeps ties from depending on a machine's sines.
 fn number(value: f64) -> String {

@@ -1,16 +1,23 @@
 //! Pictures, as SVG.
 //!
-//! `colorings`, `species` and `tables` choose a layout for each structure; `beads`, `solid`, `tree` and
-//! `graph` are the layouts, and know nothing of families; `sheet` and `plot` make whole pages.
+//! `colorings`, `species` and `tables` choose a picture for each structure, and `orders` recognizes orders. `beads`,
+//! `solid`, `tree`, `partitions` and `graph` draw them, and know nothing of families. A graph's vertices get their
+//! places from `layout`, and its edges their courses from `route`. `sheet` and `plot` make whole pages.
 
 mod beads;
+mod cells;
 pub(crate) mod colorings;
 pub(crate) mod crystal;
 mod figure;
 pub(crate) mod fit;
 mod graph;
-mod palette;
+pub(crate) mod layout;
+pub(crate) mod orders;
+pub(crate) mod palette;
+mod partitions;
 pub(crate) mod plot;
+mod point;
+mod route;
 pub(crate) mod sheet;
 mod solid;
 pub(crate) mod species;

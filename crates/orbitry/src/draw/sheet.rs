@@ -77,8 +77,8 @@ impl Section {
     }
 }
 
-/// The SVG of a sheet. `key` names the colors.
-pub fn document(title: &str, key: &[(Paint, String)], sections: &[Section]) -> String {
+/// The SVG of a sheet. `note` states a convention, and `key` names the colors.
+pub fn document(title: &str, note: Option<&str>, key: &[(Paint, String)], sections: &[Section]) -> String {
     let sections: Vec<Figure> = sections.iter().map(Section::draw).collect();
     let width = sections.iter().map(Figure::width).fold(MIN_TEXT_WIDTH, f64::max);
     let entry = |(paint, name): &(Paint, String)| {
@@ -90,6 +90,7 @@ pub fn document(title: &str, key: &[(Paint, String)], sections: &[Section]) -> S
     let mut entries: Vec<Figure> = key.iter().take(MAX_KEY_ENTRIES).map(entry).collect();
     entries.extend((key.len() > MAX_KEY_ENTRIES).then(|| paragraph("…", 12.0, width, INK)));
     let mut parts = vec![paragraph(&super::caption(title), 15.0, width, INK)];
+    parts.extend(note.map(|note| paragraph(note, 12.0, width, INK)));
     parts.extend((!key.is_empty()).then(|| flow(&entries, width, 12.0, true)));
     parts.extend(sections);
     stack(&parts, 12.0).document(title)

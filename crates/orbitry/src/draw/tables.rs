@@ -1,11 +1,15 @@
-//! Operations as Cayley tables, relations as graphs, and regular families as arrays.
+//! Operations as Cayley tables, relations as graphs, orders as Hasse diagrams, and regular families as arrays.
 
 use super::beads::{self, CELL};
-use super::figure::{Anchor, FAINT, Figure, INK, at, flow};
-use super::graph::{self, Edge};
+use super::figure::{Anchor, FAINT, Figure, INK, PAPER, at, flow};
+use super::graph::Drawing;
+use super::layout::{Layouts, Style};
+use super::orders::{Hasse, Parts};
 use super::palette::Paint;
+use super::route::Edge;
 use super::tree::{self, Look, Tree};
-use crate::structure::{Frame, PartTable, Table};
+use crate::error::Result;
+use crate::structure::PartTable;
 
 /// The width at which the parts of one structure go on below.
 const PARTS_WIDTH: f64 = 640.0;
@@ -26,82 +30,112 @@ pub fn array<R: AsRef<[u32]>>(rows: &[R]) -> Figure {
 pub struct Tables<'a> {
     size: usize,
     labeled: bool,
-    parts: Vec<PartTable<'a>>,
-    /// The binary relations, which share one graph, and then a subset that colors its nodes.
+    structure: &'a Parts<'a>,
+    hasse: Option<&'a Hasse>,
+    /// The binary relations that share one graph.
     in_graph: Vec<usize>,
+    /// The subset that colors the nodes of the Hasse diagram and of that graph.
+    subset: Option<usize>,
 }
 
 impl<'a> Tables<'a> {
-    pub fn new(frame: &'a Frame, table: &'a Table, labeled: bool) -> Tables<'a> {
-        let parts: Vec<_> = frame.part_tables(table).collect();
-        let relations = |arity| {
-            (0..)
-                .zip(&parts)
-                .filter(move |(_, part)| !part.is_operation() && part.arity() == arity)
-                .map(|(number, _)| number)
-        };
-        let mut in_graph: Vec<usize> = relations(2).collect();
-        in_graph.extend(relations(1).next().filter(|_| !in_graph.is_empty()));
-        Tables { size: frame.size(), labeled, parts, in_graph }
+    pub fn new(structure: &'a Parts<'a>, labeled: bool, hasse: Option<&'a Hasse>) -> Tables<'a> {
+        let (size, parts) = structure;
+        let relations =
+            |arity| (0..parts.len()).filter(move |&i| !parts[i].is_operation() && parts[i].arity() == arity);
+        let in_graph: Vec<usize> =
+            relations(2).filter(|&i| !hasse.is_some_and(|hasse| hasse.shows(i))).collect();
+        let subset = relations(1).next().filter(|_| !in_graph.is_empty() || hasse.is_some());
+        Tables { size: *size, labeled, structure, hasse, in_graph, subset }
     }
 
-    /// The colors of the parts that share a graph.
+    /// The parts that are told apart by color.
+    fn colored(&self) -> Vec<usize> {
+        let parts: Vec<usize> = self.in_graph.iter().copied().chain(self.subset).collect();
+        if parts.len() > 1 || self.hasse.is_some() { parts } else { Vec::new() }
+    }
+
     pub fn key(&self) -> Vec<(Paint, String)> {
         let entry = |&part: &usize| (Paint::numbered(part as u64, ""), format!("part {}", part + 1));
-        self.in_graph.iter().filter(|_| self.in_graph.len() > 1).map(entry).collect()
+        self.colored().iter().map(entry).collect()
     }
 
-    pub fn draw(&self) -> Figure {
-        let Tables { parts, in_graph, .. } = self;
+    pub fn draw(&self, layouts: &Layouts) -> Result<Figure> {
+        let parts = &self.structure.1;
         if let [part] = parts[..]
             && part.is_operation()
             && part.arity() == 1
             && self.size > 1
             && let Some(images) = part.entries().collect::<Option<Vec<u32>>>()
         {
-            return self.mapping(&images);
+            return Ok(self.mapping(&images));
         }
-        let numbered = self.labeled || in_graph.len() < parts.len() && parts.len() > 1;
+        let is_apart = |&i: &usize| {
+            !self.in_graph.contains(&i)
+                && self.subset != Some(i)
+                && !self.hasse.is_some_and(|hasse| hasse.shows(i))
+        };
+        let apart: Vec<usize> = (0..parts.len()).filter(is_apart).collect();
+        let has_graph = !self.in_graph.is_empty() || parts.is_empty();
+        // Numbers tie the figures of one structure together.
+        let numbered =
+            self.labeled || apart.len() + usize::from(has_graph) + usize::from(self.hasse.is_some()) > 1;
+        let mut figures = Vec::new();
+        if let Some(hasse) = self.hasse {
+            figures.push(self.diagram(hasse, &self.nodes(self.subset, numbered), layouts)?);
+        }
+        if has_graph {
+            figures.push(self.graph(&self.nodes(self.subset, numbered), layouts)?);
+        }
+        for number in apart {
+            let part = parts[number];
+            let tuples = || -> Vec<Vec<u32>> {
+                part.tuples().map(|tuple| tuple.iter().map(|point| point + 1).collect()).collect()
+            };
+            figures.push(match part.arity() {
+                _ if part.is_operation() => self.operation(part),
+                1 => beads::row(&self.nodes(Some(number), numbered)),
+                3.. if !part.is_ordered() => self.incidence(&tuples()),
+                _ => Some(array(&tuples())).filter(|array| array.width() > 0.0).unwrap_or_else(nothing),
+            });
+        }
+        Ok(flow(&figures, PARTS_WIDTH, 12.0, true))
+    }
+
+    /// A bead for each point. The members of the part `subset` have its color.
+    fn nodes(&self, subset: Option<usize>, numbered: bool) -> Vec<Paint> {
         let label = |node: u32| if numbered { (node + 1).to_string() } else { String::new() };
-        let blank: Vec<Paint> = (0..self.size as u32).map(|node| Paint::plain(label(node))).collect();
-        let (mut figures, mut nodes, mut edges) = (Vec::new(), blank.clone(), Vec::new());
-        for (number, &part) in parts.iter().enumerate() {
-            let paint = |label: String| Paint::numbered(number as u64, label);
-            let show_members = |nodes: &mut [Paint]| {
-                part.tuples().flatten().for_each(|&node| nodes[node as usize] = paint(label(node)))
-            };
-            let tuples = || {
-                part.tuples()
-                    .map(|tuple| tuple.iter().map(|point| point + 1).collect())
-                    .collect::<Vec<Vec<_>>>()
-            };
-            match part.arity() {
-                _ if part.is_operation() => figures.push(self.operation(part)),
-                1 if in_graph.contains(&number) => show_members(&mut nodes),
-                1 => {
-                    let mut row = blank.clone();
-                    show_members(&mut row);
-                    figures.push(beads::row(&row));
-                }
-                2 => {
-                    let color = if in_graph.len() > 1 { paint(String::new()).fill } else { INK.into() };
-                    let edge = |pair: &[u32]| Edge {
-                        from: pair[0] as usize,
-                        to: pair[1] as usize,
-                        directed: part.is_ordered(),
-                        color: color.clone(),
-                    };
-                    edges.extend(part.tuples().map(edge));
-                }
-                3.. if !part.is_ordered() => figures.push(self.incidence(&tuples())),
-                _ => figures
-                    .push(Some(array(&tuples())).filter(|array| array.width() > 0.0).unwrap_or_else(nothing)),
+        let mut nodes: Vec<Paint> = (0..self.size as u32).map(|node| Paint::plain(label(node))).collect();
+        if let Some(number) = subset {
+            for &node in self.structure.1[number].tuples().flatten() {
+                nodes[node as usize] = Paint::numbered(number as u64, label(node));
             }
         }
-        if !in_graph.is_empty() || parts.is_empty() {
-            figures.insert(0, graph::draw(&nodes, &edges));
+        nodes
+    }
+
+    fn graph(&self, nodes: &[Paint], layouts: &Layouts) -> Result<Figure> {
+        let (mut edges, mut inks, is_colored) = (Vec::new(), Vec::new(), !self.colored().is_empty());
+        for (color, &number) in self.in_graph.iter().enumerate() {
+            let (part, directed) = (self.structure.1[number], self.structure.1[number].is_ordered());
+            let edge = |pair: &[u32]| Edge { from: pair[0] as usize, to: pair[1] as usize, directed, color };
+            edges.extend(part.tuples().map(edge));
+            inks.push(if is_colored { Paint::numbered(number as u64, "").fill } else { INK.into() });
         }
-        flow(&figures, PARTS_WIDTH, 12.0, true)
+        let colors: Vec<u32> = nodes.iter().map(|node| u32::from(node.fill != PAPER)).collect();
+        let inks: Vec<&str> = inks.iter().map(String::as_str).collect();
+        Ok(Drawing::new(&colors, &edges, Style::Free, layouts)?.with_beads(nodes, &inks))
+    }
+
+    fn diagram(&self, hasse: &Hasse, nodes: &[Paint], layouts: &Layouts) -> Result<Figure> {
+        let order = hasse.order(self.structure);
+        let bead = |class: &Vec<usize>| match class[..] {
+            [point] => nodes[point].clone(),
+            _ => Paint::plain(class.len().to_string()),
+        };
+        let beads: Vec<Paint> = order.classes().iter().map(bead).collect();
+        let drawing = Drawing::new(&vec![0; beads.len()], &order.covers(), Style::Upward, layouts)?;
+        Ok(drawing.with_beads(&beads, &[INK]))
     }
 
     /// A table whose row is the last argument but one and whose column is the last. Earlier arguments

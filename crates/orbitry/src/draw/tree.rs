@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use super::beads::BEAD_RADIUS;
 use super::figure::{Anchor, FAINT, Figure, INK, Point, at, coordinates, polyline, text_width};
-use super::graph::draw_loop;
 use super::palette::Paint;
 
 const DOT_RADIUS: f64 = 4.0;
+const LOOP_RADIUS: f64 = 6.5;
 const TAG_SIZE: f64 = 10.0;
 const SIBLING_GAP: f64 = 7.0;
 /// The widest angle that one tree on a cycle takes, and one leaf.
@@ -33,6 +33,11 @@ impl Look {
             Look::Bead(_) => BEAD_RADIUS,
             Look::Tag(tag) => (text_width(tag, TAG_SIZE) / 2.0 + 4.0).max(BEAD_RADIUS),
         }
+    }
+
+    /// The least distance between two such nodes on one level.
+    pub fn pitch(&self) -> f64 {
+        2.0 * self.half_width() + SIBLING_GAP
     }
 
     fn draw(&self, figure: &mut Figure, center: Point) {
@@ -110,7 +115,7 @@ impl Tree {
     }
 
     /// Reingold and Tilford's layout: subtrees as close as their outlines allow, a parent over its children.
-    fn tidy(&self) -> Vec<Point> {
+    pub fn tidy(&self) -> Vec<Point> {
         let mut outlines: Vec<Outline> = self.looks.iter().map(|_| Outline::default()).collect();
         let mut places = vec![Point::default(); self.looks.len()];
         for (node, children) in self.children.iter().enumerate().rev() {
@@ -153,14 +158,7 @@ impl Tree {
 pub fn cycle(trees: &[Tree], directed: bool) -> Figure {
     let mut figure = Figure::default();
     if let [tree] = trees {
-        draw_loop(
-            &mut figure,
-            Point::default(),
-            tree.looks[0].half_width().min(BEAD_RADIUS),
-            at(0.0, -1.0),
-            INK,
-            directed,
-        );
+        draw_loop(&mut figure, tree.looks[0].half_width().min(BEAD_RADIUS), directed);
         tree.draw_at(&mut figure, &tree.tidy());
         return figure;
     }
@@ -215,6 +213,21 @@ pub fn cycle(trees: &[Tree], directed: bool) -> Figure {
         tree.looks.iter().zip(places).for_each(|(look, place)| look.draw(&mut figure, place));
     }
     figure
+}
+
+/// A loop on top of a round node at the origin, which is to be drawn over it.
+fn draw_loop(figure: &mut Figure, radius: f64, directed: bool) {
+    let (direction, distance) = (at(0.0, -1.0), radius + 0.7 * LOOP_RADIUS);
+    let center = direction * distance;
+    figure.circle(center, LOOP_RADIUS, &[("stroke", INK)]);
+    if directed {
+        // The law of cosines gives the place where the loop meets the node.
+        let meeting = ((distance.powi(2) + LOOP_RADIUS.powi(2) - radius.powi(2))
+            / (2.0 * distance * LOOP_RADIUS))
+            .acos();
+        let on_loop = |angle: f64| center - direction.turned(-angle) * LOOP_RADIUS;
+        figure.arrowhead(on_loop(meeting), on_loop(meeting) - on_loop(meeting + 0.9), INK);
+    }
 }
 
 /// The depth and the angle of each node: each tree has a sector, which its leaves share evenly.

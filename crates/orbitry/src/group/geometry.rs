@@ -27,6 +27,11 @@ impl Group {
         }
     }
 
+    /// The graph whose automorphisms these are, if the group was made from one.
+    pub fn graph(&self) -> Option<&OfGraph> {
+        self.graph.as_ref()
+    }
+
     /// The adjacent pairs of different points, both ways round, if the group's points have neighbors.
     pub fn neighbors(&self) -> Option<Tuples> {
         let pairs = match (&self.kind, &self.graph) {

@@ -28,7 +28,7 @@ use std::sync::{Arc, OnceLock};
 pub use action::on_pairs;
 pub use census::{Census, Detail, split_by_tag};
 pub use chain::{Level, StabChain};
-pub use geometry::{Direction, Tuples};
+pub use geometry::{Direction, OfGraph, Tuples};
 pub use index::{Classes, CycleIndex, symmetric_classes};
 pub use lattice::Lattice;
 use malachite::Natural;
@@ -36,6 +36,7 @@ use named::NamedGroup;
 pub use named::solid::{Mesh, Part, Solid};
 pub use orbits::orbits;
 pub use perm::Perm;
+pub use random::ProductReplacement;
 pub use representatives::{Likeness, Representative};
 pub use sampler::TypeSampler;
 

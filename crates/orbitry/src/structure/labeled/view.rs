@@ -19,6 +19,10 @@ impl Frame {
         self.written_parts().iter().map(|cells| PartTable { frame: self, cells, word: &table.0 })
     }
 
+    pub fn has_laws(&self) -> bool {
+        self.signature.has_laws()
+    }
+
     pub(super) fn written_parts(&self) -> &[PartCells] {
         &self.parts[..self.signature.parts.len()]
     }
@@ -45,6 +49,12 @@ impl Frame {
 }
 
 impl<'a> PartTable<'a> {
+    /// Its symbol, or nothing.
+    pub fn name(self) -> &'a str {
+        let number = self.frame.parts.iter().position(|cells| std::ptr::eq(cells, self.cells));
+        number.and_then(|number| self.frame.signature.names.get(number)).map_or("", String::as_str)
+    }
+
     pub fn is_operation(self) -> bool {
         matches!(self.cells.part.kind, Kind::Operation { .. })
     }

@@ -1,14 +1,18 @@
-//! A species' structures as rings, trees or mappings where they are such, and else as their terms.
+//! A species' structures as rings, trees, mappings or partitions where they are such, and else as their terms.
 //!
 //! A term alone does not tell whether `(1, (2, 3))` is a vertex with two children or a fork with a leaf, so
 //! it is read alongside the equations that made it.
+
+mod blocks;
 
 use rustc_hash::FxHashMap;
 
 use super::colorings::Layout;
 use super::figure::{Figure, flow};
+use super::layout::Layouts;
 use super::palette::{Paint, Palette};
 use super::tree::{self, Look, Tree};
+use crate::error::Result;
 use crate::group::GroupKind;
 use crate::listing::Value;
 use crate::species::listing::{Kind, Tag, Term, list_name};
@@ -19,13 +23,40 @@ use crate::stack::deeper;
 const COMPONENTS_WIDTH: f64 = 820.0;
 
 /// The figures of some structures of `root`, unless they have none that tell them apart.
-pub fn figures(system: &System, root: NodeId, labeled: bool, terms: &[&Term]) -> Option<Vec<Figure>> {
-    let mut reader = Reader { system, labeled, recursive: FxHashMap::default() };
-    let figures: Vec<Figure> = terms.iter().map(|term| reader.figure(root, term)).collect::<Option<_>>()?;
+pub fn figures(
+    system: &System,
+    root: NodeId,
+    labeled: bool,
+    terms: &[&Term],
+    layouts: &Layouts,
+) -> Result<Option<Vec<Figure>>> {
+    let mut groups = FxHashMap::default();
+    for (id, node) in system.nodes.iter().enumerate() {
+        if let Node::Group(group) = node {
+            // A structure may hold several pictures of the group.
+            let each = |term: &&Term| 1 + term.size() as usize / group.degree().max(1) as usize;
+            groups.insert(id, Layout::of(group, terms.iter().map(each).sum(), layouts)?);
+        }
+    }
+    let mut reader = Reader {
+        system,
+        labeled,
+        groups: &groups,
+        recursive: FxHashMap::default(),
+        extents: FxHashMap::default(),
+    };
+    let (is_partition, mut figures) = (reader.is_partition(root), Vec::new());
+    for term in terms {
+        layouts.job.check()?;
+        let figure =
+            if is_partition { reader.partition((Some(root), term)) } else { reader.figure(root, term) };
+        let Some(figure) = figure else { return Ok(None) };
+        figures.push(figure);
+    }
     let mut seen = FxHashMap::default();
     let is_faithful =
         figures.iter().zip(terms).all(|(figure, term)| *seen.entry(figure.shapes()).or_insert(term) == term);
-    is_faithful.then_some(figures)
+    Ok(is_faithful.then_some(figures))
 }
 
 /// A term's tree of values, with a box for each tag.
@@ -100,7 +131,10 @@ enum Top<'v> {
 struct Reader<'a> {
     system: &'a System,
     labeled: bool,
+    /// The layout of each node that is a group.
+    groups: &'a FxHashMap<NodeId, Layout>,
     recursive: FxHashMap<NodeId, bool>,
+    extents: FxHashMap<NodeId, Option<blocks::Extent>>,
 }
 
 impl Reader<'_> {
@@ -206,9 +240,9 @@ impl Reader<'_> {
             _ => return None,
         };
         let (layout, directed) = match &self.system.nodes[outer] {
-            Node::Primitive(Primitive::Cyc, _) => (Layout::Ring, true),
-            Node::Primitive(Primitive::Bracelet, _) => (Layout::Ring, false),
-            Node::Group(group) => (Layout::of(group), matches!(group.kind(), GroupKind::Cyclic(_))),
+            Node::Primitive(Primitive::Cyc, _) => (&Layout::Ring, true),
+            Node::Primitive(Primitive::Bracelet, _) => (&Layout::Ring, false),
+            Node::Group(group) => (&self.groups[&outer], matches!(group.kind(), GroupKind::Cyclic(_))),
             Node::Primitive(Primitive::Set | Primitive::PowerSet, _) => {
                 let components = parts.iter().map(|&(id, part)| deeper(|| self.figure(id?, part)));
                 return Some(flow(&components.collect::<Option<Vec<_>>>()?, COMPONENTS_WIDTH, 10.0, true));
@@ -243,9 +277,9 @@ impl Reader<'_> {
         let [(order, order_slots), (blocks, block_slots)] =
             [side, 1 - side].map(|side| skeleton(&both.children()[side]));
         let layout = match (order.kind(), self.node(id)) {
-            (Kind::List(Primitive::Cyc | Primitive::Bracelet), _) => Layout::Ring,
-            (Kind::List(Primitive::Seq | Primitive::Chain), _) => Layout::Row,
-            (Kind::Group(_), Node::Group(group)) => Layout::of(group),
+            (Kind::List(Primitive::Cyc | Primitive::Bracelet), _) => &Layout::Ring,
+            (Kind::List(Primitive::Seq | Primitive::Chain), _) => &Layout::Row,
+            (Kind::Group(_), Node::Group(_)) => &self.groups[&self.resolve(id)],
             _ => return None,
         };
         // An atom may come with markers and numbers.
