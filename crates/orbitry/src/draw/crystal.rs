@@ -5,6 +5,7 @@ use super::palette::Paint;
 use crate::crystal::Configurations;
 use crate::crystal::geometry::{Basis, Real, along, box_points, cross, dot, length, real, scaled, volume};
 use crate::crystal::species::Species;
+use crate::sort::SharedSort;
 
 /// The distance between neighboring sites, about, and the radii of the beads.
 const SPACING: f64 = 30.0;
@@ -57,7 +58,7 @@ pub fn figure(all: &Configurations, object: &[u32], key: &[(Paint, String)]) -> 
     }
     figure.path(&edges, &[("stroke", FAINT), ("stroke-width", "0.7")]);
     let depth = |own: &(Real, &Species, bool)| dot(along(own.0, &basis), near);
-    occupants.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+    occupants.shared_sort_by(|a, b| depth(a).total_cmp(&depth(b)));
     for (position, species, is_variable) in occupants {
         if let Some((paint, _)) = key.iter().find(|own| own.1 == species.name) {
             paint.bead(&mut figure, seen(position), if is_variable { VARIABLE } else { FIXED });

@@ -3,6 +3,7 @@
 use super::figure::{Anchor, FAINT, Figure, INK, Point, at, flow, paragraph, polyline, stack};
 use super::fit::Fit;
 use crate::error::{Error, Result};
+use crate::sort::SharedSort;
 
 const SIZE: Point = at(560.0, 320.0);
 const TICKS: f64 = 7.0;
@@ -114,7 +115,7 @@ impl Chart {
                 .chain(crowd.iter().max_by(by_height))
                 .copied()
                 .collect();
-            ends.sort_by(|a, b| a.x.total_cmp(&b.x));
+            ends.shared_sort_by(|a, b| a.x.total_cmp(&b.x));
             ends.dedup();
             ends
         };

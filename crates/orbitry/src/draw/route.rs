@@ -8,6 +8,7 @@ use super::figure::{Point, at, coordinates, polyline};
 use super::layout::sort_by_value;
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 /// The radius around a vertex that other edges stay out of. Layouts keep these discs disjoint.
 pub const KEEP_OUT: f64 = BEAD_RADIUS + 2.5;
@@ -66,7 +67,7 @@ fn loop_sides(places: &[Point], edges: &[Edge]) -> Vec<Option<Point>> {
         }
     }
     let side = |mut angles: Vec<f64>| {
-        angles.sort_by(f64::total_cmp);
+        angles.shared_sort_by(f64::total_cmp);
         angles.extend(angles.first().map(|first| first + TAU));
         let mut best = (0.0, at(0.0, -1.0));
         for pair in angles.windows(2) {
@@ -148,7 +149,7 @@ fn passed(places: &[Point], cells: &Cells, [from, to]: [usize; 2], reach: f64) -
             is_beside && direction.cross(offset).abs() < reach && vertex != to
         }));
     }
-    found.sort_unstable();
+    found.shared_sort();
     found.dedup();
     found.iter().map(|&vertex| places[vertex]).collect()
 }

@@ -6,6 +6,7 @@ use std::f64::consts::{PI, TAU};
 use super::figure::{FAINT, Figure, INK, Point, at, polyline};
 use super::palette::Paint;
 use crate::group::{Mesh, Part, Solid};
+use crate::sort::SharedSort;
 
 const VERTEX_RADIUS: f64 = 6.5;
 
@@ -127,7 +128,7 @@ fn schlegel(solid: Solid, mesh: &Mesh) -> Vec<Point> {
     let left = without(without(mesh.vertices[face[1]], axis), up);
     let depth = |vertex: [f64; 3]| (-100.0 * dot(vertex, axis)).round() as i64;
     let mut layers: Vec<i64> = mesh.vertices.iter().copied().map(depth).collect();
-    layers.sort_unstable();
+    layers.shared_sort();
     layers.dedup();
     let upright = if solid == Solid::Cube { PI / 4.0 } else { 0.0 };
     let place = |&vertex: &[f64; 3]| {

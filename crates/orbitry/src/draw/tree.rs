@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::beads::BEAD_RADIUS;
 use super::figure::{Anchor, FAINT, Figure, INK, Point, at, coordinates, polyline, text_width};
 use super::palette::Paint;
+use crate::sort::SharedSort;
 
 const DOT_RADIUS: f64 = 4.0;
 const LOOP_RADIUS: f64 = 6.5;
@@ -173,7 +174,7 @@ pub fn cycle(trees: &[Tree], directed: bool) -> Figure {
     // Each depth has the least radius at which its nodes keep clear of each other.
     let mut radii: Vec<f64> = Vec::new();
     for angles in &mut levels {
-        angles.sort_by(f64::total_cmp);
+        angles.shared_sort_by(f64::total_cmp);
         let around = TAU + angles[0] - angles[angles.len() - 1];
         let gap = angles.windows(2).map(|pair| pair[1] - pair[0]).fold(around, f64::min).min(TAU / 2.0);
         let room = 2.0 * reach + if radii.is_empty() { 14.0 } else { 3.0 };

@@ -7,6 +7,7 @@ use crate::api::{Asymptotics, Counts, Decimal, Integer, Scale, Stats};
 use crate::draw::fit::{Fit, FitModel};
 use crate::draw::plot::{self, Formula, Spread};
 use crate::error::Result;
+use crate::sort::SharedSort;
 
 impl Picture {
     /// The counts against the size, on a logarithmic scale. Counts with markers are added up for each size.
@@ -76,7 +77,7 @@ impl Picture {
             Some(Spread { size: row.size, mean: row.mean.as_ref()?.to_f64(), deviation })
         };
         let mut rows: Vec<Spread> = stats.iter().filter_map(spread).collect();
-        rows.sort_by_key(|row| row.size);
+        rows.shared_sort_by_key(|row| row.size);
         let formula = formula.map(|formula| formula.of_mean(rows.iter().map(|row| row.size).collect()));
         Ok(Picture { svg: plot::statistic(title, &rows, fit, formula.as_ref())?, truncated: false })
     }

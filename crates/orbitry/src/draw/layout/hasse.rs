@@ -11,6 +11,7 @@ use crate::draw::figure::{Point, at};
 use crate::draw::route::KEEP_OUT;
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 /// The room between a vertex and an edge that passes its level, as a share of that between two vertices.
 const BESIDE_EDGE: f64 = 0.9;
@@ -145,7 +146,7 @@ impl<'a> Layers<'a> {
     fn new(shape: &'a Shape) -> Layers<'a> {
         let levels = levels(shape);
         let mut used = levels.clone();
-        used.sort_unstable();
+        used.shared_sort();
         used.dedup();
         let slot = |ends, share, row| Slot { ends, share, row, joined: Default::default() };
         let row_of = |vertex: usize| used.partition_point(|&level| level < levels[vertex]);

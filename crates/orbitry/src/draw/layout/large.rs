@@ -8,6 +8,7 @@ use crate::draw::cells::Cells;
 use crate::draw::figure::{Point, at};
 use crate::error::Result;
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 const PIVOTS: usize = 64;
 /// The most vertices at distance 2 to which one has springs.
@@ -84,7 +85,7 @@ fn sparse_stress(shape: &Shape, pivots: &[usize], distances: &[Vec<u32>]) -> Str
         regions[nearest].push(distances[nearest][vertex]);
     }
     for ((&pivot, row), region) in pivots.iter().zip(distances).zip(&mut regions) {
-        region.sort_unstable();
+        region.shared_sort();
         for (vertex, &distance) in row.iter().enumerate().filter(|(_, distance)| **distance > 2) {
             let pairs = region.partition_point(|&within| 2 * within <= distance);
             stress.add([vertex, pivot], distance, [pairs as f32, 0.0]);

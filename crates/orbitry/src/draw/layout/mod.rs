@@ -27,6 +27,7 @@ use crate::canon::sparse::{Canonizer, Link, LinkGraph};
 use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
 use crate::job::{Job, lock};
+use crate::sort::SharedSort;
 
 /// In pixels: the usual edge, the least distance between vertices, and that from a vertex to a straight edge.
 const EDGE: f64 = 38.0;
@@ -44,9 +45,9 @@ fn is_small(shape: &Shape) -> bool {
     shape.vertices() <= 150 && shape.edges.len() <= 600
 }
 
-/// Keeps the order of items with equal values. All layouts share this one instance of the sort.
+/// Keeps the order of items with equal values.
 pub(super) fn sort_by_value(items: &mut [usize], value: &dyn Fn(usize) -> f64) {
-    items.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
+    items.shared_sort_by(|&a, &b| value(a).total_cmp(&value(b)));
 }
 
 /// The same drawing with its center of mass at the origin.
@@ -151,7 +152,7 @@ impl<'a> Layouts<'a> {
             Style::Upward => [labels[a], labels[b]],
         };
         let mut key: Key = (style, shape.edges.iter().map(relabeled).collect());
-        key.1.sort_unstable();
+        key.1.shared_sort();
         let known = lock(&self.known).get(&key).cloned();
         let points = match known {
             Some(points) => points,

@@ -9,6 +9,7 @@ use crate::draw::figure::{Point, at};
 use crate::error::Result;
 use crate::group::{Perm, ProductReplacement};
 use crate::job::Job;
+use crate::sort::SharedSort;
 
 /// How far a vertex may be from its mirror image, in edges, for a drawing to count as symmetric.
 const TOLERANCE: f64 = 0.03;
@@ -81,7 +82,7 @@ pub fn possible_motions(shape: &Shape, distances: &[Vec<u32>], generators: &[Per
     let (vertices, mut elements) = (shape.vertices(), generators.to_vec());
     let mut random = ProductReplacement::new(vertices, generators);
     elements.extend((0..SAMPLES.min(6 * generators.len() * generators.len())).map(|_| random.next()));
-    elements.sort_unstable();
+    elements.shared_sort();
     elements.dedup();
     let (mut motions, mut invariants) = (Vec::new(), Vec::new());
     for element in &elements {

@@ -4,6 +4,7 @@ use super::{Reader, Top, Typed};
 use crate::draw::figure::Figure;
 use crate::draw::palette::Paint;
 use crate::draw::partitions;
+use crate::sort::SharedSort;
 use crate::species::system::{Node, NodeId, Primitive};
 use crate::stack::deeper;
 
@@ -108,7 +109,7 @@ impl Reader<'_> {
             }
         }
         if !ordered {
-            rows.sort_by_key(|row| std::cmp::Reverse(row.len()));
+            rows.shared_sort_by_key(|row| std::cmp::Reverse(row.len()));
         }
         Some(if self.labeled {
             partitions::blocks(&blocks, ordered)
