@@ -214,12 +214,26 @@ impl<'a> Dominance<'a> {
                 (labels, points) = (labels | decision.chosen, points | 1 << value);
             }
         }
-        let rest = members(all & !labels).zip(members(all & !points));
-        for (label, point) in members(labels).map(|label| (label, self.point_of[label] as usize)).chain(rest)
-        {
-            join(&mut self.orbits, label, point);
+        members(all & !labels).zip(members(all & !points)).for_each(|(label, point)| self.bind(label, point));
+        if !self.keeps_settled_cells() {
+            return Outcome::Dominated;
         }
+        (0..self.layout.n).for_each(|label| join(&mut self.orbits, label, self.point_of[label].into()));
         Outcome::Automorphism
+    }
+
+    /// Whether a relabeling that agrees with the decisions also agrees with the cells that they have settled.
+    /// The laws alone would see to that, but kept relabelings settle cells too. They only forbid what belongs to
+    /// an earlier node, so tables that can be relabeled to differ there are dominated.
+    fn keeps_settled_cells(&mut self) -> bool {
+        let (layout, board) = (self.layout, self.board);
+        self.work += layout.cells().len() as u64;
+        layout.cells().filter(|&cell| !board.is_open(cell)).all(|cell| {
+            let (source, value) = (layout.image(cell, &self.point_of, self.reversed), board.value[cell as usize]);
+            let is_relation = layout.place(cell).sort == Sort::Relation;
+            let expected = if is_relation { value } else { self.point_of[value as usize] };
+            board.domain[source as usize] >> expected & 1 == 1
+        })
     }
 
     fn branch(&mut self, position: usize, label: usize, labels: u64, points: u64) -> Outcome {
