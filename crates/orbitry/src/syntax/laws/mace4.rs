@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{ALL, EXISTS, Statement, Token, Tree, Variables, check_depth, skip_comments};
+use super::tree::{ALL, EXISTS, Statement, Token, Tokens, Tree, Variables, check_depth, skip_comments};
 use crate::error::{Error, Result, Span};
 
 const SPECIAL: &str = "+-*/\\^<>=`~?@&|!#';:";
@@ -81,14 +81,7 @@ fn unquoted(name: &str) -> &str {
     name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(name)
 }
 
-impl<'a> Parser<'a> {
-    fn declare(&mut self, name: &'a str, operator: Option<Operator>) {
-        match operator {
-            Some(operator) => drop(self.operators.insert((name, operator.left.is_none()), operator)),
-            None => self.operators.retain(|key, _| key.0 != name),
-        }
-    }
-
+impl<'a> Tokens<'a> for Parser<'a> {
     /// The next token. A run of special characters is cut after the longest operator that begins it.
     fn peek(&self) -> Result<Token<'a>> {
         let start = skip_comments(self.text, self.position, ["%BEGIN", "END%"])?;
@@ -110,17 +103,17 @@ impl<'a> Parser<'a> {
         Ok(Token { text: &rest[..length], span: Span { start, end: start + length } })
     }
 
-    fn take(&mut self) -> Result<Token<'a>> {
-        self.peek().inspect(|token| self.position = token.span.end)
+    fn move_to(&mut self, position: usize) {
+        self.position = position;
     }
+}
 
-    fn take_if(&mut self, text: &str) -> Result<bool> {
-        Ok(self.peek()?.text == text && self.take().is_ok())
-    }
-
-    fn expect(&mut self, text: &str) -> Result<()> {
-        let token = self.take()?;
-        if token.text == text { Ok(()) } else { Err(token.unexpected(&format!("`{text}`"))) }
+impl<'a> Parser<'a> {
+    fn declare(&mut self, name: &'a str, operator: Option<Operator>) {
+        match operator {
+            Some(operator) => drop(self.operators.insert((name, operator.left.is_none()), operator)),
+            None => self.operators.retain(|key, _| key.0 != name),
+        }
     }
 
     /// The last period of a text may be left out.

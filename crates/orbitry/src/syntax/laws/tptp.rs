@@ -1,6 +1,6 @@
 //! The forms `cnf` and `fof` of the TPTP library.
 
-use super::tree::{ALL, EXISTS, Statement, Token, Tree, check_depth, skip_comments};
+use super::tree::{ALL, EXISTS, Statement, Token, Tokens, Tree, check_depth, skip_comments};
 use crate::error::{Error, Result, Span};
 
 const FORMS: [&str; 6] = ["cnf", "fof", "include", "tff", "thf", "tcf"];
@@ -52,7 +52,7 @@ fn is_in_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || c == '$'
 }
 
-impl<'a> Parser<'a> {
+impl<'a> Tokens<'a> for Parser<'a> {
     fn peek(&self) -> Result<Token<'a>> {
         let start = skip_comments(self.text, self.position, ["/*", "*/"])?;
         let rest = &self.text[start..];
@@ -77,19 +77,12 @@ impl<'a> Parser<'a> {
         Ok(Token { text: &rest[..length], span: Span { start, end: start + length } })
     }
 
-    fn take(&mut self) -> Result<Token<'a>> {
-        self.peek().inspect(|token| self.position = token.span.end)
+    fn move_to(&mut self, position: usize) {
+        self.position = position;
     }
+}
 
-    fn take_if(&mut self, text: &str) -> Result<bool> {
-        Ok(self.peek()?.text == text && self.take().is_ok())
-    }
-
-    fn expect(&mut self, text: &str) -> Result<()> {
-        let token = self.take()?;
-        if token.text == text { Ok(()) } else { Err(token.unexpected(&format!("`{text}`"))) }
-    }
-
+impl Parser<'_> {
     fn statement(&mut self) -> Result<Statement> {
         let form = self.take()?;
         if !FORMS[..3].contains(&form.text) {

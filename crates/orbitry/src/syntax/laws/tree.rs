@@ -70,6 +70,27 @@ impl Token<'_> {
     }
 }
 
+/// A text that is read token by token.
+pub trait Tokens<'a> {
+    fn peek(&self) -> Result<Token<'a>>;
+
+    /// Goes on from the end of a token.
+    fn move_to(&mut self, position: usize);
+
+    fn take(&mut self) -> Result<Token<'a>> {
+        self.peek().inspect(|token| self.move_to(token.span.end))
+    }
+
+    fn take_if(&mut self, text: &str) -> Result<bool> {
+        Ok(self.peek()?.text == text && self.take().is_ok())
+    }
+
+    fn expect(&mut self, text: &str) -> Result<()> {
+        let token = self.take()?;
+        if token.text == text { Ok(()) } else { Err(token.unexpected(&format!("`{text}`"))) }
+    }
+}
+
 /// The position after the white space and the comments from `start` on. `block` opens and closes a long one.
 pub fn skip_comments(text: &str, mut start: usize, [open, close]: [&str; 2]) -> Result<usize> {
     loop {
