@@ -243,3 +243,29 @@ fn options_that_do_not_fit_are_refused() {
     }
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn a_changed_include_stops_a_merge_and_a_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored");
+    let write = |name: &str, text: &str| std::fs::write(folder.join(name), text).unwrap();
+    write("top.p", "include('middle.ax').");
+    write("middle.ax", "include('law.ax').");
+    write("law.ax", "cnf(a, axiom, f(f(X,Y),Z) = f(X,f(Y,Z))).");
+    let job = "count 'Structure(file=\"top.p\")' -n 3";
+    // These files are from before names told of includes.
+    let (old, resume) = (stored.join("included"), format!("\"$O\" {job} --checkpoint state"));
+    let old = old.display();
+    assert_eq!(
+        output(folder, &format!("\"$O\" merge '{old}.0' '{old}.1'; cp '{old}' state; {resume}")),
+        "24\n24\n"
+    );
+    output(folder, &shard_all(job, 2, "file"));
+    output(folder, &shard_all("count \"Structure(laws=\\\"include('law.ax').\\\")\" -n 3", 2, "text"));
+    assert_eq!(output(folder, "\"$O\" merge file.*; \"$O\" merge text.*"), "24\n24\n");
+    write("law.ax", "cnf(a, axiom, f(X,f(Y,Z)) = f(f(X,Y),Z)).");
+    assert_fails(folder, "\"$O\" merge file.*", 2, "has changed");
+    assert_fails(folder, "\"$O\" merge text.*", 2, "has changed");
+    assert_fails(folder, &resume, 2, "another job");
+}

@@ -17,6 +17,7 @@ use crate::job::record::Writer;
 use crate::species::Species;
 use crate::species::system::{Node, NodeId, System};
 use crate::syntax::ast::{Expr, ExprKind, Program};
+use crate::syntax::laws::add_included;
 use crate::syntax::lower::{Lowered, lower};
 use crate::syntax::{combstruct, parser};
 
@@ -39,7 +40,8 @@ pub(super) struct Inner {
     /// None where the program uses `n`, and so means something else at each size.
     instance: Option<Instance>,
     files: Snapshot,
-    files_checksum: OnceLock<Option<u32>>,
+    /// That of the files that the program names, and of those that its laws include.
+    checksums: OnceLock<[Option<u32>; 2]>,
 }
 
 /// The text that a program's spans point into, and how it was read.
@@ -194,7 +196,7 @@ impl Family {
     pub(super) fn new(source: Source, program: Program) -> Result<Family> {
         let files = Snapshot::current().unwrap_or_default();
         let instance = files.serve(|| Instance::of(&program, None)).map_err(|error| source.locate(error))?;
-        Ok(Family(Arc::new(Inner { source, program, instance, files, files_checksum: OnceLock::new() })))
+        Ok(Family(Arc::new(Inner { source, program, instance, files, checksums: OnceLock::new() })))
     }
 
     /// The text that this was read from. That of a [`super::Session`] begins with the definitions that it uses.
@@ -203,27 +205,38 @@ impl Family {
     }
 
     /// A checksum of the files that the program names, if there are any, as they were first read. With
-    /// the program's own text, it belongs in the name of a shard or a checkpoint.
+    /// the program's own text, it belongs in the name of a shard or a checkpoint. [`super::Question::name`]
+    /// also covers the files that a TPTP text includes.
     ///
     /// ```
     /// assert_eq!(orbitry::Family::parse("Cyclic(6)")?.files_checksum(), None);
     /// # Ok::<(), orbitry::Error>(())
     /// ```
     pub fn files_checksum(&self) -> Option<u32> {
-        *self.0.files_checksum.get_or_init(|| {
-            let files = &self.0.files;
-            let (paths, mut digest) = (named_files(self.0.program.clone()), Writer::digest());
-            for path in paths
-                .iter()
-                .map(Path::new)
-                .filter(|path| path.is_file() || (!path.exists() && files.has(path)))
-            {
-                digest
-                    .bytes(files.serve(|| crate::files::read_text(path)).unwrap_or_default().as_bytes())
-                    .ok()?;
+        self.checksums()[0]
+    }
+
+    pub(super) fn checksums(&self) -> [Option<u32>; 2] {
+        let checksum = |texts: &[String]| {
+            let mut digest = Writer::digest();
+            texts.iter().try_for_each(|text| digest.bytes(text.as_bytes())).ok().map(|()| digest.checksum())
+        };
+        let read = || {
+            let ((paths, texts), mut named, mut included) =
+                (files_and_texts(self.0.program.clone()), Vec::new(), Vec::new());
+            let is_file = |path: &&Path| path.is_file() || (!path.exists() && self.0.files.has(path));
+            for path in paths.iter().map(Path::new).filter(is_file) {
+                let text = crate::files::read_text(path).unwrap_or_default();
+                add_included(&text, Some(path), &mut included);
+                named.push(text);
             }
-            (!paths.is_empty()).then(|| digest.checksum())
-        })
+            texts.iter().for_each(|text| add_included(text, None, &mut included));
+            [
+                checksum(&named).filter(|_| !paths.is_empty()),
+                checksum(&included).filter(|_| !included.is_empty()),
+            ]
+        };
+        *self.0.checksums.get_or_init(|| self.0.files.serve(read))
     }
 
     /// The number of points of a group or a coloring that does not use `n`. Such a family needs no size.
@@ -286,8 +299,8 @@ impl Family {
     }
 }
 
-/// The values of `file=`. A path that comes by way of a name may be any of the program's texts.
-fn named_files(mut program: Program) -> Vec<String> {
+/// The values of `file=`, and all texts. A path that comes by way of a name may be any of the program's texts.
+fn files_and_texts(mut program: Program) -> (Vec<String>, Vec<String>) {
     let (mut paths, mut texts, mut is_indirect) = (Vec::new(), Vec::new(), false);
     program.rewrite(&mut |expr: &mut Expr| match &expr.kind {
         ExprKind::Text(text) => texts.push(text.clone()),
@@ -301,7 +314,7 @@ fn named_files(mut program: Program) -> Vec<String> {
         }
         _ => {}
     });
-    if is_indirect { texts } else { paths }
+    (if is_indirect { texts.clone() } else { paths }, texts)
 }
 
 impl FromStr for Family {

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::job::Job;
+use crate::job::record::{INCLUDED, without_included};
 
 /// What a [`Question`] asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -162,7 +163,13 @@ impl Question {
             None => Family::parse(&text),
         };
         question.family = program.map(read).transpose()?;
-        if !name.ends_with(&question.files()) {
+        let files = question.files();
+        // Only a name that tells of included files is held against them.
+        let is_same = match name == without_included(name) {
+            true => name.ends_with(without_included(&files)),
+            false => name.ends_with(&files) && files != without_included(&files),
+        };
+        if !is_same {
             return Err(Error::input(
                 "a file that the program reads has changed since the shards were computed",
             ));
@@ -202,8 +209,8 @@ impl Question {
     }
 
     fn files(&self) -> String {
-        let checksum = self.family.as_ref().and_then(Family::files_checksum);
-        checksum.map_or(String::new(), |checksum| format!(" # files {checksum:08x}"))
+        let checksums = self.family.iter().flat_map(Family::checksums).zip([" # files ", INCLUDED]);
+        checksums.filter_map(|(checksum, words)| Some(format!("{words}{:08x}", checksum?))).collect()
     }
 
     /// What it asks for.

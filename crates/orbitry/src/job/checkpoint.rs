@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::record::{Format, Reader, replace, unreadable, unwritable};
+use super::record::{Format, Reader, replace, unreadable, unwritable, without_included};
 use super::tally::{Work, other_cut};
 use super::{Job, excerpt, lock};
 use crate::error::{Error, Result};
@@ -135,7 +135,7 @@ fn read(path: &Path, name: &str) -> Result<Vec<Work>> {
         }
         _ => name.into(),
     };
-    if plain(&stored) != plain(name) {
+    if ![name, without_included(name)].map(plain).contains(&plain(&stored)) {
         let message = format!("it is the checkpoint of another job, `{}`", excerpt(&stored));
         return Err(Error::input(message).help("name another file, or remove this one"));
     }

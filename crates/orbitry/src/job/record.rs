@@ -48,6 +48,15 @@ impl Format {
     }
 }
 
+/// In the name of a job, this and a checksum end it if its laws include files.
+pub(crate) const INCLUDED: &str = " # included ";
+
+/// The name that a job had before names told of included files.
+pub(crate) fn without_included(name: &str) -> &str {
+    let is_checksum = |word: &str| word.len() == 8 && word.bytes().all(|digit| digit.is_ascii_hexdigit());
+    name.rsplit_once(INCLUDED).filter(|parts| is_checksum(parts.1)).map_or(name, |parts| parts.0)
+}
+
 /// Keeps the length and the checksum of what passes through.
 pub struct Writer<W> {
     out: W,

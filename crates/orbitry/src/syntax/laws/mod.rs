@@ -7,7 +7,7 @@ mod tests;
 mod tptp;
 mod tree;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::tree::{Statement, Variables};
 use crate::error::{Error, Result, Span};
@@ -89,18 +89,13 @@ impl Reader {
         Ok(())
     }
 
-    /// The library names its axioms from its own root, so the folders above the file are tried in turn.
     fn include(&mut self, name: &str, from: Option<&Path>) -> Result<()> {
         self.includes += 1;
         if self.includes > MAX_INCLUDES {
             return Err(Error::refused(format!("too many files are included: the limit is {MAX_INCLUDES}")));
         }
-        let folder = from.and_then(Path::parent).unwrap_or(Path::new(""));
-        let paths = ["", "..", "../.."].map(|up| folder.join(up).join(name));
-        match paths.iter().find_map(|path| Some((path, read_text(path).ok()?))) {
-            Some((path, text)) => self.read(&text, Some(path)),
-            None => self.read_file(&paths[0]),
-        }
+        let (path, text) = find_included(name, from)?;
+        self.read(&text, Some(&path))
     }
 
     pub fn finish(mut self) -> Reading {
@@ -138,6 +133,35 @@ impl Reader {
         }
         let symbols = order.into_iter().map(|symbol| self.symbols[symbol].clone()).collect();
         Reading { symbols, laws: self.laws, notes: self.notes }
+    }
+}
+
+/// A file and its text. The TPTP library names its axioms from its own root, so the folders above are tried in turn.
+fn find_included(name: &str, from: Option<&Path>) -> Result<(PathBuf, String)> {
+    let folder = from.and_then(Path::parent).unwrap_or(Path::new(""));
+    let read = |up: &str| {
+        let path = folder.join(up).join(name);
+        read_text(&path).map(|text| (path, text))
+    };
+    read("").or_else(|error| read("..").or_else(|_| read("../..")).map_err(|_| error))
+}
+
+/// Appends the texts of the files that any text would include as laws, at any depth, as far as they can be read.
+pub fn add_included(text: &str, from: Option<&Path>, texts: &mut Vec<String>) {
+    let first = texts.len();
+    let mut pending = vec![(from.map(PathBuf::from), text.to_string())];
+    while let Some((from, text)) = pending.pop() {
+        for statement in
+            if tptp::recognizes(&text) { tptp::parse(&text).unwrap_or_default() } else { Vec::new() }
+        {
+            if let Statement::Include(name, _) = statement
+                && texts.len() - first < MAX_INCLUDES
+                && let Ok((path, text)) = find_included(&name, from.as_deref())
+            {
+                texts.push(text.clone());
+                pending.push((Some(path), text));
+            }
+        }
     }
 }
 
