@@ -7,8 +7,6 @@ use super::layout::{Cell, Layout, MAX_VALUES, PerCell, UNRESOLVED, per_cell};
 pub enum Watcher {
     /// This cell has the same value.
     Link(Cell),
-    /// An equation of which the cell is one side.
-    Equation(u32),
     /// A term of an instance, whose evaluation the cell holds up.
     Term { instance: u32, term: u16 },
 }
@@ -18,6 +16,14 @@ pub struct Watch {
     pub watcher: Watcher,
     pub next: u32,
     cell: Cell,
+}
+
+/// A cell equals the one at the slot `base + stride · inner`, whose inner cell is not known yet.
+#[derive(Debug, Clone, Copy)]
+pub struct Lookup {
+    pub inner: Cell,
+    pub base: u16,
+    pub stride: u16,
 }
 
 /// A cell has got its value or, if `is_new_argument`, at least a class of interchangeable values.
@@ -40,6 +46,7 @@ pub struct Mark {
     changes: u32,
     events: u32,
     watches: u32,
+    lookups: u32,
 }
 
 pub struct Board {
@@ -58,6 +65,10 @@ pub struct Board {
     /// Lists that end at position 0.
     pub first_watch: PerCell<u32>,
     pub watches: Vec<Watch>,
+    /// By cell. Most are out of date when the cell is settled, so they lie side by side for a quick look.
+    pub lookups: Vec<Vec<Lookup>>,
+    /// The cells that got those, in order.
+    looking: Vec<Cell>,
     /// Steps of a few nanoseconds, by which methods are compared.
     pub work: u64,
 }
@@ -76,6 +87,8 @@ impl Board {
             seen_events: 0,
             first_watch: per_cell(),
             watches: vec![Watch { watcher: Watcher::Link(0), next: 0, cell: 0 }],
+            lookups: vec![Vec::new(); layout.cells().end as usize],
+            looking: Vec::new(),
             work: 0,
         };
         let constants = (0..UNRESOLVED).map(|cell| (cell, 1 << cell));
@@ -96,6 +109,7 @@ impl Board {
         board.argument[..end].copy_from_slice(&self.argument[..end]);
         board.first_watch[..end].copy_from_slice(&self.first_watch[..end]);
         board.watches.clone_from(&self.watches);
+        board.lookups.clone_from(&self.lookups);
         board
     }
 
@@ -143,10 +157,17 @@ impl Board {
     }
 
     #[inline]
+    pub fn add_lookup(&mut self, cell: Cell, lookup: Lookup) {
+        self.lookups[cell as usize].push(lookup);
+        self.looking.push(cell);
+    }
+
+    #[inline]
     pub fn mark(&self) -> Mark {
-        let [changes, events, watches] =
-            [self.changes.len(), self.events.len(), self.watches.len()].map(|len| len as u32);
-        Mark { changes, events, watches }
+        let [changes, events, watches, lookups] =
+            [self.changes.len(), self.events.len(), self.watches.len(), self.looking.len()]
+                .map(|len| len as u32);
+        Mark { changes, events, watches, lookups }
     }
 
     #[inline]
@@ -159,6 +180,10 @@ impl Board {
         for watch in self.watches[mark.watches as usize..].iter().rev() {
             self.first_watch[watch.cell as usize] = watch.next;
         }
+        for &cell in &self.looking[mark.lookups as usize..] {
+            self.lookups[cell as usize].pop();
+        }
+        self.looking.truncate(mark.lookups as usize);
         (self.seen_changes, self.seen_events) = (mark.changes as usize, mark.events as usize);
         self.changes.truncate(self.seen_changes);
         self.events.truncate(self.seen_events);

@@ -12,6 +12,7 @@ use super::board::Board;
 use super::constraints::{Constraints, Instance, REGISTERS, Side};
 use super::layout::{Cell, FAILS, FIRST_CELL, HOLDS, Layout};
 use super::search::Search;
+use crate::arith::random::Random;
 use crate::combinat::subsets::members;
 use crate::combinat::union_find::UnionFind;
 use crate::error::Result;
@@ -67,8 +68,7 @@ impl Reach<'_> {
     /// Appends the cells, and tells whether every completion keeps the constraint.
     fn is_entailed(&mut self, mut number: usize) -> bool {
         let Constraints { equations, choices, lines, cardinalities, instances, .. } = self.constraints;
-        if let Some(equation) = equations.get(number) {
-            let [left, right] = &equation.sides;
+        if let Some([left, right]) = equations.get(number) {
             return (self.side(left) | self.side(right)).is_power_of_two();
         }
         number -= equations.len();
@@ -138,15 +138,60 @@ impl Components {
     /// The number of completions of the search's node. No values may be merged, and no law may be left as a
     /// formula. All calls must be for one problem.
     pub fn completions(&mut self, search: &mut Search) -> Result<Natural> {
+        let whole = self.whole(search);
+        self.product(search, &whole)
+    }
+
+    /// Does some of the work of [`Components::completions`], and estimates the steps of the rest. A component
+    /// that takes more than about `limit` is judged by one random branch.
+    pub fn steps_left(&mut self, search: &mut Search, limit: u64, random: &mut Random) -> Result<f64> {
+        let whole = self.whole(search);
+        self.dive(search, &whole, limit, random)
+    }
+
+    fn dive(
+        &mut self,
+        search: &mut Search,
+        whole: &Component,
+        limit: u64,
+        random: &mut Random,
+    ) -> Result<f64> {
+        let (mark, mut left) = (search.board.mark(), 0.0);
+        for component in self.split(search, whole) {
+            if component.constraints.is_empty() || self.cache.contains_key(&component.key) {
+                continue;
+            }
+            let cell = component.open[0];
+            let enter = |search: &mut Search, value: usize| {
+                search.board.undo(mark);
+                search.board.set(cell, 1 << value);
+                search.propagate()
+            };
+            let values: Vec<_> =
+                members(search.board.domain[cell as usize]).filter(|&value| enter(search, value)).collect();
+            let (before, mut below) = (search.board.work, 0.0);
+            if !values.is_empty() && enter(search, values[random.index(values.len())]) {
+                below = deeper(|| self.dive(search, &component, limit, random))?;
+            }
+            search.board.undo(mark);
+            let (branch, outer_limit) = ((search.board.work - before) as f64 + below, search.work_limit);
+            search.work_limit = outer_limit.min(search.board.work + limit);
+            // The branch that is done is in the cache.
+            if below > 0.0 || self.sum(search, component).is_err() {
+                left += (below + branch * values.len().saturating_sub(1) as f64).max(1.0);
+            }
+            search.work_limit = outer_limit;
+            search.board.undo(mark);
+            search.check()?;
+        }
+        Ok(left)
+    }
+
+    fn whole(&mut self, search: &Search) -> Component {
         let (layout, constraints) = (&search.problem.layout, search.problem.constraints.len() as u32);
         self.positions.resize(layout.cells().end as usize, 0);
         self.stamps.resize(layout.cells().end as usize, 0);
-        let whole = Component {
-            open: layout.cells().collect(),
-            constraints: (0..constraints).collect(),
-            key: Vec::new(),
-        };
-        self.product(search, &whole)
+        Component { open: layout.cells().collect(), constraints: (0..constraints).collect(), key: Vec::new() }
     }
 
     /// The count of what is left of a component.

@@ -32,11 +32,7 @@ impl Side {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Equation {
-    pub sides: [Side; 2],
-    pub number: u32,
-}
+pub type Equation = [Side; 2];
 
 /// The registers of a [`Program`].
 pub const REGISTERS: usize = 256;
@@ -157,6 +153,8 @@ pub struct Triggers {
 #[derive(Debug, Default)]
 pub struct Constraints {
     pub equations: Vec<Equation>,
+    /// Whether a side of those has two inner cells.
+    pub has_pairs: bool,
     /// In each, some cell has one of the values beside it.
     pub choices: Vec<Vec<(Cell, u64)>>,
     /// Each holds every point once.

@@ -6,25 +6,28 @@ use malachite::base::num::arithmetic::traits::{DivExact, Factorial};
 use malachite::{Integer, Natural};
 
 use super::Models;
-use super::counter::{Counter, Measure, Plan};
+use super::counter::{Counter, Measure};
 use super::cut::Cutter;
 use super::ground::{Identified, Problem, Scope};
-use super::probe::{self, Goal, STEP_SECONDS};
+use super::oversee::Overseer;
+use super::probe::{Forecast, Goal};
 use super::search::{Search, Start};
 use super::stored::{self, STAGE, StoredCut};
 use super::strategy::Strategy;
 use crate::arith::cycle_type::CycleType;
+use crate::arith::random::Random;
 use crate::arith::weight::{Monomial, Weight};
 use crate::combinat::partitions::partitions;
 use crate::error::Result;
-use crate::job::{Cost, Job, Units, lock};
+use crate::job::{Job, Units, lock};
 
 /// The subtrees that threads share, and the share of the estimated work that finding them may take.
 const SUBTREES: usize = 512;
 const CUTTING_SHARE: f64 = 0.01;
 const LEAST_CUTTING_STEPS: f64 = 1e5;
 const MOST_CUTTING_STEPS: f64 = 2e9;
-/// Shards and checkpoints deal out more subtrees.
+/// A long count has one for so many steps, up to the number that shards and checkpoints deal out.
+const SUBTREE_STEPS: f64 = 1e8;
 const STORED_SUBTREES: usize = 16_384;
 
 /// A problem whose count, times a factor, goes into one of the results.
@@ -32,15 +35,6 @@ struct Summand {
     problem: Arc<Problem>,
     result: usize,
     factor: Natural,
-}
-
-pub(super) fn admit(n: usize, steps: f64, job: &Job) -> Result<()> {
-    let what = format!("the search for models on {n} points");
-    job.admit(
-        &what,
-        Cost { seconds: steps * STEP_SECONDS, bytes: 0.0 },
-        "try a smaller size, or `list --limit 1` for one model",
-    )
 }
 
 impl Models {
@@ -57,10 +51,11 @@ impl Models {
         else {
             return Ok(Vec::new());
         };
-        let (plan, steps) = self.plan(&sized(sizes[largest.result]), &largest.problem, job)?;
-        admit(largest.problem.layout.n, steps, job)?;
-        if !plan.by_components {
-            return sum(&summands, plan, Measure::Classes, steps, &vec![1u32.into(); sizes.len()], job);
+        let scope = sized(sizes[largest.result]);
+        let overseer = self.overseer(&scope, Some(&largest.problem), job)?;
+        if !overseer.forecast().plan.by_components {
+            return overseer
+                .run(&|| sum(&summands, &overseer, Measure::Classes, &vec![1u32.into(); sizes.len()], job));
         }
         // Burnside's lemma.
         let (mut by_types, mut orders) = (Vec::new(), vec![Natural::from(1u32); sizes.len()]);
@@ -74,15 +69,22 @@ impl Models {
                 }
             }
         }
-        sum(&by_types, plan, Measure::Members, steps, &orders, job)
+        overseer.run(&|| sum(&by_types, &overseer, Measure::Members, &orders, job))
     }
 
-    /// The best plan, among those of the method of a stored count that goes on, and its estimated steps.
-    fn plan(&self, scope: &Scope, problem: &Problem, job: &Job) -> Result<(Plan, f64)> {
-        let splits = StoredCut::resumed(job).map(|cut| cut.by_components && problem.can_split());
-        let goal = if splits == Some(false) { Goal::CountByPrefixes } else { Goal::Count };
-        let (plan, steps) = probe::plan(&self.theory, scope, problem, goal, job)?;
-        Ok((if splits == Some(true) { Plan::BY_COMPONENTS } else { plan }, steps))
+    /// Admits the best plan, among those of the method of a stored count that goes on.
+    fn overseer<'a>(
+        &'a self,
+        scope: &'a Scope,
+        problem: Option<&Arc<Problem>>,
+        job: &'a Job,
+    ) -> Result<Overseer<'a>> {
+        let goal = match StoredCut::resumed(job) {
+            Some(cut) if cut.by_components => Goal::CountByComponents,
+            Some(_) => Goal::CountByPrefixes,
+            None => Goal::Count,
+        };
+        Overseer::new(&self.theory, scope, self.forecast(scope, goal, problem, job)?, job)
     }
 
     /// The models that a permutation of this type fixes and, if opposites are identified, those that it reverses.
@@ -100,20 +102,13 @@ impl Models {
         if let Some(known) = lock(&self.fixed).get(&key).filter(|_| !job.is_recorded()) {
             return Ok(known.clone());
         }
-        let known = lock(&self.plans).get(scope).copied().filter(|_| !job.is_recorded());
-        let (plan, steps) = match known {
-            Some(known) => known,
-            None => {
-                self.plan(scope, &Problem::new(&self.theory, scope, Identified::ByPermutations, job)?, job)?
-            }
-        };
-        lock(&self.plans).insert(scope.clone(), (plan, steps));
-        admit(scope.n, steps, job)?;
+        let overseer = self.overseer(scope, None, job)?;
         let summand = |problem| Summand { problem, result: 0, factor: 1u32.into() };
         let summands: Vec<_> = self.fixed_by(scope, shape, job)?.into_iter().map(summand).collect();
         // The fixed pairs of opposites number the mean of the two counts.
-        let weight =
-            sum(&summands, plan, Measure::Members, steps, &[summands.len().into()], job)?.swap_remove(0);
+        let weight = overseer
+            .run(&|| sum(&summands, &overseer, Measure::Members, &[summands.len().into()], job))?
+            .swap_remove(0);
         lock(&self.fixed).insert(key, weight.clone());
         Ok(weight)
     }
@@ -123,7 +118,11 @@ impl Models {
 type Unit = Vec<(usize, Start)>;
 
 /// The name of the stage, the strategy that leads to its subtrees, and its units.
-fn cut(summands: &[Summand], plan: Plan, steps: f64, job: &Job) -> Result<(String, Strategy, Vec<Unit>)> {
+fn cut(
+    summands: &[Summand],
+    Forecast { plan, steps }: Forecast,
+    job: &Job,
+) -> Result<(String, Strategy, Vec<Unit>)> {
     let is_stored = job.is_recorded();
     let resumed = StoredCut::resumed(job)
         .filter(|cut| cut.lengths.len() == summands.len() && cut.by_components == plan.by_components);
@@ -145,15 +144,24 @@ fn cut(summands: &[Summand], plan: Plan, steps: f64, job: &Job) -> Result<(Strin
         // The smaller sizes are far quicker than the first.
         let share = if summand.result == summands[0].result { CUTTING_SHARE } else { CUTTING_SHARE / 16.0 };
         let work = (share * steps).clamp(LEAST_CUTTING_STEPS, MOST_CUTTING_STEPS) as u64;
-        let cut = match resumed {
+        let wanted = if is_stored {
+            STORED_SUBTREES
+        } else {
+            (share / CUTTING_SHARE * steps / SUBTREE_STEPS) as usize
+        };
+        let mut cut = match resumed {
             Some(_) => cutter.at(
                 &mut search,
                 lengths[number].min(summand.problem.layout.cells().len()),
                 usize::MAX,
             )?,
-            None => cutter.cut(&mut search, if is_stored { STORED_SUBTREES } else { SUBTREES }, work)?,
+            None => cutter.cut(&mut search, wanted.clamp(SUBTREES, STORED_SUBTREES), work)?,
         };
         lengths[number] = cut.depth;
+        // The first subtrees are by far the largest. In a random order, the share that is done tells the time.
+        if steps > SUBTREES as f64 * SUBTREE_STEPS / 16.0 {
+            Random::new(0, 0).shuffle(&mut cut.starts);
+        }
         for start in cut.starts {
             match &start {
                 Start::Prefix(prefix) => units[stored::unit(number, prefix)].push((number, start)),
@@ -168,13 +176,12 @@ fn cut(summands: &[Summand], plan: Plan, steps: f64, job: &Job) -> Result<(Strin
 /// The results, each divided by its own number.
 fn sum(
     summands: &[Summand],
-    plan: Plan,
+    overseer: &Overseer<'_>,
     measure: Measure,
-    steps: f64,
     divisors: &[Natural],
     job: &Job,
 ) -> Result<Vec<Weight>> {
-    let (name, cut_order, units) = cut(summands, plan, steps, job)?;
+    let (name, cut_order, units) = cut(summands, overseer.forecast(), job)?;
     let stage = Units { stage: &name, count: units.len() };
     let idle = Mutex::new(Vec::<(usize, Counter)>::new());
     let totals = job.sum_units(stage, |unit| {
@@ -183,8 +190,7 @@ fn sum(
             let Summand { problem, result, factor } = &summands[*number];
             let kept = lock(&idle).pop().filter(|kept| kept.0 == *number).map(|kept| kept.1);
             let Some(mut counter) = kept.or_else(|| Counter::new(problem, job)) else { continue };
-            let mut totals = Vec::new();
-            counter.add(cut_order, start, plan, measure, &mut totals)?;
+            let totals = overseer.count(&mut counter, cut_order, start, measure)?;
             lock(&idle).push((*number, counter));
             for (weight, total) in totals.into_iter().enumerate().filter(|(_, total)| *total != 0u32) {
                 let position = weight * divisors.len() + result;

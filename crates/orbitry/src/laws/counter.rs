@@ -7,9 +7,9 @@ use malachite::base::num::arithmetic::traits::DivExact;
 
 use super::components::Components;
 use super::ground::Problem;
-use super::layout::HOLDS;
+use super::layout::{HOLDS, below, join};
 use super::linked::Links;
-use super::search::{Search, Stage, Start};
+use super::search::{Roulette, Search, Stage, Start};
 use super::strategy::Strategy;
 use super::theory::Sort;
 use crate::combinat::subsets::members;
@@ -68,7 +68,7 @@ impl Search {
 
     fn is_connected(&self) -> bool {
         let layout = &self.problem.layout;
-        let mut classes: Vec<u64> = (0..layout.n).map(|point| 1 << point).collect();
+        let mut classes = std::array::from_fn(|point| 1 << point);
         for cell in layout.cells() {
             let (place, value) = (layout.place(cell), self.board.value[cell as usize]);
             let joined = match place.sort {
@@ -80,11 +80,19 @@ impl Search {
                 }
                 _ => continue,
             };
-            let union = members(joined).fold(0, |union, point| union | classes[point]);
-            members(union).for_each(|point| classes[point] = union);
+            members(joined).for_each(|point| join(&mut classes, point, joined.trailing_zeros() as usize));
         }
-        classes.first().is_some_and(|class| class.count_ones() as usize == layout.n)
+        classes[0] == below(layout.n)
     }
+}
+
+/// The completions of a linked node and the order of its group, if it can be counted at once.
+#[inline]
+fn linked(search: &mut Search, links: &mut Links) -> Option<(u128, usize)> {
+    let (order, layout) = (search.group()?.count(), &search.problem.layout);
+    let completions = links.completions(layout, &search.board)?;
+    search.board.work += 30 + (order * layout.cells().len()) as u64 / 2;
+    Some((completions, order))
 }
 
 impl Counter {
@@ -132,11 +140,9 @@ impl Counter {
                 Stage::Open if plan.by_components && search.is_past_early_cells() => {
                     add(0, members(search) * components.completions(search)?);
                 }
-                Stage::Linked if is_plain && search.group().is_some() => {
+                Stage::Linked if is_plain => {
+                    let Some((completions, order)) = linked(search, links) else { return Ok(true) };
                     let layout = &search.problem.layout;
-                    let Some(completions) = links.completions(layout, &search.board) else { return Ok(true) };
-                    let order = search.group().map_or(1, Iterator::count);
-                    search.board.work += 30 + (order * layout.cells().len()) as u64 / 2;
                     add(
                         0,
                         match measure {
@@ -157,5 +163,21 @@ impl Counter {
         })?;
         add(0, leaves.into());
         Ok(())
+    }
+
+    /// Estimates the steps of a whole count. Components that take about `limit` or fewer are counted in full.
+    pub fn estimate(&mut self, plan: Plan, limit: u64, roulette: &mut Roulette) -> Result<()> {
+        let Counter { search, links, components, .. } = self;
+        *components = Components::default();
+        if !search.enter(plan.strategy, &Start::default()) {
+            return search.check();
+        }
+        search.play(roulette, 1.0, &mut |search, stage, random| match stage {
+            Stage::Open if plan.by_components && search.is_past_early_cells() => {
+                components.steps_left(search, limit, random).map(Some)
+            }
+            Stage::Linked if search.problem.is_plain() => Ok(linked(search, links).map(|_| 0.0)),
+            _ => Ok(None),
+        })
     }
 }

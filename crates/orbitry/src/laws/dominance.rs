@@ -5,7 +5,7 @@
 use malachite::Natural;
 
 use super::board::Board;
-use super::layout::{Layout, MAX_VALUES, below};
+use super::layout::{Layout, MAX_VALUES, below, join};
 use super::relabelings::Decision;
 use super::theory::Sort;
 use crate::combinat::subsets::members;
@@ -186,7 +186,11 @@ impl<'a> Dominance<'a> {
                     points,
                 );
             }
-            let source = decision.source(self.layout, &self.point_of, self.reversed);
+            let source = decision.source(
+                self.layout,
+                |label| self.point_of[label as usize % MAX_VALUES],
+                self.reversed,
+            );
             let value = self.board.value[source as usize] as usize;
             if self.board.is_open(source) {
                 let domain = self.board.domain[source as usize];
@@ -229,7 +233,8 @@ impl<'a> Dominance<'a> {
         let (layout, board) = (self.layout, self.board);
         self.work += layout.cells().len() as u64;
         layout.cells().filter(|&cell| !board.is_open(cell)).all(|cell| {
-            let (source, value) = (layout.image(cell, &self.point_of, self.reversed), board.value[cell as usize]);
+            let (source, value) =
+                (layout.image(cell, &self.point_of, self.reversed), board.value[cell as usize]);
             let is_relation = layout.place(cell).sort == Sort::Relation;
             let expected = if is_relation { value } else { self.point_of[value as usize] };
             board.domain[source as usize] >> expected & 1 == 1
@@ -254,14 +259,5 @@ impl<'a> Dominance<'a> {
             untried &= !self.twins[point];
         }
         Outcome::Undecided(waiting)
-    }
-}
-
-/// Merges two classes of a partition that has the class of each point.
-#[inline]
-fn join(classes: &mut [u64; MAX_VALUES], a: usize, b: usize) {
-    if classes[a] != classes[b] {
-        let union = classes[a] | classes[b];
-        members(union).for_each(|point| classes[point] = union);
     }
 }

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 
 use super::theory::{Sort, Symbol};
+use crate::combinat::subsets::members;
 use crate::error::{Error, Result};
 
 /// Cells and slots are 16-bit numbers, so arrays of this length need no check of bounds.
@@ -33,6 +34,15 @@ pub fn per_cell<T: Copy + Default>() -> PerCell<T> {
 /// The set of the values below `count`.
 pub fn below(count: usize) -> u64 {
     u64::MAX.checked_shr(64 - count as u32).unwrap_or(0)
+}
+
+/// Merges two classes of a partition that has the class of each point.
+#[inline]
+pub fn join(classes: &mut [u64; MAX_VALUES], a: usize, b: usize) {
+    if classes[a] != classes[b] {
+        let union = classes[a] | classes[b];
+        members(union).for_each(|point| classes[point] = union);
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -149,8 +159,13 @@ impl Layout {
     /// The cell whose arguments are the images of this one's, read backwards if `reversed`.
     #[inline]
     pub fn image(&self, cell: Cell, images: &[u8], reversed: bool) -> Cell {
+        self.image_by(cell, |x| images[x as usize], reversed)
+    }
+
+    #[inline]
+    pub fn image_by(&self, cell: Cell, image: impl Fn(u8) -> u8, reversed: bool) -> Cell {
         let place = self.place(cell);
-        let arguments = place.arguments.iter().map(|&x| images[x as usize]);
+        let arguments = place.arguments.iter().map(|&x| image(x));
         if reversed { self.find(place.symbol, arguments.rev()) } else { self.find(place.symbol, arguments) }
     }
 

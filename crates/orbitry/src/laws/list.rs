@@ -1,5 +1,6 @@
 //! One model of each class, in pieces.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use malachite::Natural;
@@ -22,6 +23,9 @@ const CUTTING_STEPS: u64 = 4_000_000;
 const STORED_PIECES: usize = 1024;
 /// A listing that finds nothing is heard from once in so many nodes.
 const PATIENCE: u32 = 256;
+/// Models are rare if they have taken five seconds, and at a pace at which ten million would take a day.
+const RARE_STEPS: u64 = 1_000_000_000;
+const RARE_STEPS_EACH: u64 = 2_000_000;
 
 /// Takes a model and the order of its group, if that was asked for; or None, while the search goes on.
 pub type Visit<'a> = dyn FnMut(Option<(Model<'_>, Option<Natural>)>) -> Result<()> + 'a;
@@ -31,9 +35,12 @@ pub struct Listing {
     strategy: Strategy,
     /// Without it the models are the least words of their classes, in increasing order, and a piece is a prefix.
     quick: bool,
-    /// In a quick listing, a piece is the number of one of these.
+    /// In a quick listing, a piece begins with the number of one of these.
     subtrees: OnceLock<Vec<Start>>,
     idle: Mutex<Vec<Search>>,
+    /// The work so far, and the models that it has found.
+    steps: AtomicU64,
+    models: AtomicU64,
 }
 
 impl Listing {
@@ -41,10 +48,16 @@ impl Listing {
         let identified = if labeled { Identified::Never } else { theory.identified() };
         let problem = Arc::new(Problem::new(theory, scope, identified, job)?);
         let strategy = match quick {
-            true => probe::plan(theory, scope, &problem, Goal::List, job)?.0.strategy,
+            true => probe::forecast(theory, scope, &problem, Goal::List, 0.0, job)?.plan.strategy,
             false => Strategy::canonical(theory),
         };
-        Ok(Listing { problem, strategy, quick, subtrees: OnceLock::new(), idle: Mutex::default() })
+        let (subtrees, idle, steps, models) = Default::default();
+        Ok(Listing { problem, strategy, quick, subtrees, idle, steps, models })
+    }
+
+    pub fn has_rare_models(&self) -> bool {
+        self.steps.load(Ordering::Relaxed)
+            > RARE_STEPS.max(RARE_STEPS_EACH * self.models.load(Ordering::Relaxed))
     }
 
     fn subtrees(&self, job: &Job) -> Result<&[Start]> {
@@ -64,7 +77,11 @@ impl Listing {
     pub fn pieces(&self, job: &Job, emit: &mut dyn FnMut(Vec<u32>) -> Result<()>) -> Result<()> {
         self.subtrees(job)?.iter().zip(0..).try_for_each(|(start, number)| match start {
             Start::Prefix(prefix) => emit(prefix.clone()),
-            Start::Path(_) => emit(vec![number]),
+            // Shards that were cut otherwise then differ in their checksums.
+            Start::Path(decisions) => {
+                let words = decisions.iter().flat_map(|own| [own.cell.into(), own.chosen.trailing_zeros()]);
+                emit([number].into_iter().chain(words).collect())
+            }
         })
     }
 
@@ -112,23 +129,30 @@ impl Listing {
         search.job = job.clone();
         let is_first = match self.subtrees.get().and_then(|subtrees| subtrees.first()) {
             Some(Start::Prefix(first)) => first == piece,
-            first => first.is_some() && piece == [0],
+            first => first.is_some() && piece[0] == 0,
         };
         search.haste = Some(Haste::new(is_first && !wants_orders));
-        let mut nodes = 0u32;
+        let (mut nodes, mut models) = (0u32, 0);
+        let report = |search: &mut Search, models: &mut u64| {
+            self.steps.fetch_add(std::mem::take(&mut search.board.work), Ordering::Relaxed);
+            self.models.fetch_add(std::mem::take(models), Ordering::Relaxed);
+        };
         if search.enter(self.strategy, start) {
             search.walk(&mut |search, stage| {
                 nodes = nodes.wrapping_add(1);
                 if stage == Stage::Complete && search.is_wanted() {
                     let model = Model { layout: &search.problem.layout, values: &search.board.value[..] };
+                    models += 1;
                     visit(Some((model, wants_orders.then(|| search.group_order()))))?;
                 } else if nodes.is_multiple_of(PATIENCE) {
+                    report(search, &mut models);
                     visit(None)?;
                 }
                 Ok(true)
             })?;
         }
         search.check()?;
+        report(&mut search, &mut models);
         search.job = Job::new();
         lock(&self.idle).push(search);
         Ok(())

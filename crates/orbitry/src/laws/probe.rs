@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::counter::{Counter, Measure, Plan};
+use super::estimate;
 use super::ground::{Identified, Problem, Scope};
 use super::strategy::{Shape, Strategy};
 use super::theory::{Sort, Theory};
@@ -13,25 +14,38 @@ use crate::job::{Job, unless_refused};
 
 /// What a step takes: from 4 to 6 ns on semigroups, quandles and lattices.
 pub const STEP_SECONDS: f64 = 5e-9;
-/// Probing may take this share of the estimated work. A poor choice can be a hundred times slower than its
-/// estimate, so it may also take as much as the estimate, between these numbers of steps.
-const SHARE: f64 = 0.06;
-const LEAST_STEPS: f64 = 3e6;
-const CHEAP_STEPS: f64 = 1e7;
+/// Probing may take this share of the estimated work, and so many steps in any case.
+const SHARE: f64 = 0.05;
+const LEAST_STEPS: f64 = 2e6;
+/// The real tree is sampled from this estimate on. A smaller one that is wrong soon shows as the search runs.
+const SAMPLED_STEPS: f64 = 1e9;
+/// Samples tell plans apart only by this factor.
+const FAR_AHEAD: f64 = 10.0;
 /// It ends at about this many, so that a refusal comes within seconds. A listing should begin sooner.
 const MOST_STEPS: u64 = 400_000_000;
 /// Differences below this many steps say little.
 const NOISE: u64 = 20_000;
+/// Work that goes up and down is extrapolated from so many sizes.
+const WINDOW: usize = 8;
 /// Below this many, only the first rival runs.
 const TRIVIAL: u64 = 8000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Goal {
     Count,
     /// A count that is split by prefixes, which rules out components.
     CountByPrefixes,
+    /// One that has begun by components.
+    CountByComponents,
     /// Every leaf is visited, and the first should come soon.
     List,
+}
+
+/// A plan, and the steps that it is expected to take.
+#[derive(Debug, Clone, Copy)]
+pub struct Forecast {
+    pub plan: Plan,
+    pub steps: f64,
 }
 
 /// The first is taken where nothing is known.
@@ -75,9 +89,30 @@ fn extrapolate(works: &[u64], ahead: usize) -> f64 {
         ((known.iter().copied().max().unwrap_or(0) + 500) as f64).ln()
     };
     let [a, b, c] = [2, 1, 0].map(|back| logarithm(back) - logarithm(back + 1));
-    let (slope, bend) = if a < b && b < c { (c, (c - b).min(b - a)) } else { ((b + c) / 2.0, 0.0) };
+    let recent = &works[works.len().saturating_sub(WINDOW + 1)..];
+    let (slope, bend) = if recent.windows(2).any(|pair| pair[1] < pair[0] && pair[0] > NOISE) {
+        ((logarithm(0) - logarithm(recent.len() - 1)) / (recent.len() - 1) as f64, 0.0)
+    } else if a < b && b < c {
+        (c, (c - b).min(b - a))
+    } else {
+        ((b + c) / 2.0, 0.0)
+    };
     let ahead = ahead as f64;
     (logarithm(0) + slope * ahead + bend * ahead * (ahead + 1.0) / 2.0).exp()
+}
+
+/// Whether a strategy finishes one substructure after another. Others can be far slower at some sizes.
+fn is_safe(strategy: Strategy) -> bool {
+    matches!(
+        strategy,
+        Strategy {
+            shape: Shape::Concentric,
+            diagonal_first: false,
+            follows_values: false,
+            descending: true,
+            ..
+        }
+    )
 }
 
 /// Work as a score, corrected for what only shows at larger sizes.
@@ -103,6 +138,8 @@ struct Race {
     ahead: usize,
     spent: u64,
     most_steps: u64,
+    /// What is known of the target's steps from elsewhere.
+    known: f64,
 }
 
 impl Race {
@@ -117,11 +154,14 @@ impl Race {
         }
     }
 
-    /// The steps that probing may still take.
+    /// The steps that probing may take for a target of so many.
+    fn budget(&self, steps: f64) -> f64 {
+        (SHARE * steps.max(self.known)).clamp(LEAST_STEPS, self.most_steps as f64)
+    }
+
+    /// The steps that it may still take.
     fn allowance(&self) -> f64 {
-        let estimate = self.estimate().0;
-        let allowed = (SHARE * estimate).max(estimate.clamp(LEAST_STEPS, CHEAP_STEPS));
-        allowed.min(self.most_steps as f64) - self.spent as f64
+        self.budget(self.estimate().0) - self.spent as f64
     }
 
     /// The work of a plan, unless it is over the limit.
@@ -134,36 +174,74 @@ impl Race {
         Ok(unless_refused(outcome)?.map(|()| counter.search.board.work))
     }
 
-    /// Runs the rivals on one size, and drops those that fall far behind or that there is no time for.
+    /// Runs the best rival on the next size. It gets little time where components are ahead of it, and gives way
+    /// to a safe one if it takes far longer than expected.
+    fn run_leader(&mut self, counter: &mut Counter) -> Result<()> {
+        let ((steps, splits), leader) = (self.estimate(), self.rivals[0].1);
+        let safest =
+            self.rivals.iter().position(|rival| is_safe(rival.1)).filter(|&place| place > 0 && !splits);
+        let limit = match safest {
+            Some(_) => NOISE * 100 + (2.0 * FAR_AHEAD * extrapolate(&self.works, 1)).min(1e15) as u64,
+            None if splits => 2 * self.budget(steps) as u64,
+            None => self.most_steps,
+        };
+        match (self.trial(counter, Plan::direct(leader), limit)?, safest) {
+            (None, Some(place)) if limit < self.most_steps => {
+                self.rivals[0].0 += 2 * limit;
+                self.rivals.swap(0, place);
+                return self.run_leader(counter);
+            }
+            (work, _) => self.works.push(work.unwrap_or(2 * limit.min(self.most_steps))),
+        }
+        Ok(())
+    }
+
+    /// Runs the others on that size, as far as there is time. One that is far behind gets spare time alone.
     fn run_rivals(&mut self, counter: &mut Counter) -> Result<()> {
-        let (rivals, mut least) = (std::mem::take(&mut self.rivals), u64::MAX / 2);
-        self.works.push(self.most_steps);
-        let (last, spent_before) = (self.works.len() - 1, self.spent);
-        for &(score, strategy) in &rivals {
-            let work = self.works[last];
-            if !self.rivals.is_empty() && work < TRIVIAL && least < TRIVIAL && self.rivals.len() == 1 {
-                self.rivals = rivals;
+        let (mut rivals, last, spent_before) = (self.rivals.clone(), self.works.len() - 1, self.spent);
+        if self.works[last] < TRIVIAL {
+            return Ok(());
+        }
+        if let Some(safest) = rivals.iter().position(|rival| is_safe(rival.1)).filter(|&place| place > 0) {
+            rivals[1..=safest].rotate_right(1);
+        }
+        let (count, lead) = (rivals.len() as u64, rivals[0].0);
+        rivals[0].0 += handicapped(rivals[0].1, self.works[last]);
+        let mut least = rivals[0].0;
+        for (place, (score, strategy)) in rivals.iter_mut().enumerate().skip(1) {
+            let (work, allowance, spent_here) =
+                (self.works[last], self.allowance(), self.spent - spent_before);
+            // Some is kept for the next size, which tells more, unless that is out of reach.
+            let has_next = self.ahead > 1 && 4.0 * extrapolate(&self.works, 1) < allowance;
+            let leaves =
+                |times: u64| (work + if has_next { times * spent_here } else { 0 }) as f64 <= allowance;
+            let runs = match *score <= lead + lead / 2 || place == 1 {
+                true => work < NOISE || leaves(1),
+                false => leaves(4) && (16 * count * work) as f64 > allowance,
+            };
+            if place == 1 && !runs {
                 return Ok(());
             }
-            // Half is kept for the next size, which tells more, unless that is out of reach.
-            let has_next = self.ahead > 1 && 4.0 * extrapolate(&self.works, 1) < self.allowance();
-            let spent_here = if has_next && work > NOISE { self.spent - spent_before } else { 0 };
-            if !self.rivals.is_empty() && (work + spent_here) as f64 > self.allowance() && work > NOISE {
-                break;
-            }
-            let limit = (least + least / 2 + NOISE / 4).saturating_sub(score);
-            match self.trial(counter, Plan::direct(strategy), limit)? {
-                Some(work) => {
-                    let score = score + handicapped(strategy, work);
-                    (least, self.works[last]) = (least.min(score), self.works[last].min(work));
-                    self.rivals.push((score, strategy));
+            let limit = (least + least / 2).saturating_sub(*score).max(work);
+            match if runs { self.trial(counter, Plan::direct(*strategy), limit)? } else { None } {
+                Some(own) => {
+                    *score += handicapped(*strategy, own);
+                    (least, self.works[last]) = (least.min(*score), work.min(own));
                 }
-                None if self.rivals.is_empty() => self.rivals.push((score, strategy)),
-                None => {}
+                None => *score = (*score + 2 * work).max(least + least / 2 + *score / 8),
             }
         }
-        self.rivals.sort_by_key(|rival| rival.0);
+        rivals.sort_by_key(|rival| rival.0);
+        self.rivals = rivals;
         Ok(())
+    }
+
+    /// The best rival, unless a safe one is near it and the target is far.
+    fn winner(&self) -> Strategy {
+        let (least, best) = self.rivals[0];
+        let margin = (2..self.ahead).fold(1.04, |margin, _| margin * 1.15);
+        let safest = self.rivals.iter().find(|rival| is_safe(rival.1));
+        safest.filter(|rival| rival.0 as f64 <= margin * least as f64).map_or(best, |rival| rival.1)
     }
 
     /// Components have an overhead, so they stay while they gain on the best rival.
@@ -182,9 +260,16 @@ impl Race {
     }
 }
 
-/// The best plan for a problem, and an estimate of its steps.
-pub fn plan(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, job: &Job) -> Result<(Plan, f64)> {
-    let may_split = goal == Goal::Count && target.can_split();
+/// The best plan for a problem. A search that is under way may have shown that its steps are about `known`.
+pub fn forecast(
+    theory: &Theory,
+    scope: &Scope,
+    target: &Arc<Problem>,
+    goal: Goal,
+    known: f64,
+    job: &Job,
+) -> Result<Forecast> {
+    let may_split = matches!(goal, Goal::Count | Goal::CountByComponents) && target.can_split();
     let mut race = Race {
         rivals: candidates(theory, target, goal).into_iter().map(|strategy| (0, strategy)).collect(),
         works: Vec::new(),
@@ -192,6 +277,7 @@ pub fn plan(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, job: &
         ahead: 0,
         spent: 0,
         most_steps: if goal == Goal::List { MOST_STEPS / 10 } else { MOST_STEPS },
+        known,
     };
     for n in (2..scope.n).take_while(|_| target.root.is_some()) {
         if race.works.iter().any(|&work| work > NOISE) && extrapolate(&race.works, 1) > race.allowance() {
@@ -208,13 +294,28 @@ pub fn plan(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, job: &
             race.split_works.iter_mut().for_each(|works| works.push(0));
             continue;
         };
-        race.run_rivals(&mut direct)?;
+        race.run_leader(&mut direct)?;
         if race.split_works.is_some() {
             let has_opposites = target.identified == Identified::WithOpposites;
-            let own = if has_opposites { counter(Identified::ByPermutations)? } else { None };
-            race.run_components(&mut own.unwrap_or(direct))?;
+            let mut own = if has_opposites { counter(Identified::ByPermutations)? } else { None };
+            race.run_components(own.as_mut().unwrap_or(&mut direct))?;
         }
+        race.run_rivals(&mut direct)?;
     }
-    let (steps, splits) = race.estimate();
-    Ok((if splits { Plan::BY_COMPONENTS } else { Plan::direct(race.rivals[0].1) }, steps))
+    let (guess, splits) = race.estimate();
+    let splits = splits || may_split && goal == Goal::CountByComponents;
+    let plan = if splits { Plan::BY_COMPONENTS } else { Plan::direct(race.winner()) };
+    if goal == Goal::List || known == 0.0 && guess < SAMPLED_STEPS {
+        return Ok(Forecast { plan, steps: guess });
+    }
+    let sample = |plan| -> Result<Forecast> {
+        let steps = Counter::new(target, job).map(|counter| estimate::steps(counter, plan, guess.max(known)));
+        Ok(Forecast { plan, steps: steps.transpose()?.unwrap_or(0.0) })
+    };
+    // Caution may have passed over the only plan that can end.
+    let (safe, leader) = (sample(plan)?, Plan::direct(race.rivals[0].1));
+    if splits || leader == plan || safe.steps < FAR_AHEAD * guess.max(known) {
+        return Ok(safe);
+    }
+    sample(leader).map(|bold| if FAR_AHEAD * bold.steps < safe.steps { bold } else { safe })
 }

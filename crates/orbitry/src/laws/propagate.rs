@@ -1,6 +1,6 @@
 //! What the constraints make of a settled cell. Every function returns false at a contradiction.
 
-use super::board::{Board, Event, Watcher};
+use super::board::{Board, Event, Lookup, Watcher};
 use super::constraints::{Cardinality, Constraints, Equation, Program, REGISTERS, Side};
 use super::layout::{Cell, FAILS, HOLDS, Layout, UNRESOLVED, below};
 use crate::combinat::subsets::members;
@@ -63,10 +63,6 @@ impl Propagator<'_> {
             self.board.work += 2;
             let is_consistent = match watch.watcher {
                 Watcher::Link(other) => self.board.narrow(other, domain),
-                Watcher::Equation(number) => {
-                    let [left, right] = &constraints.equations[number as usize].sides;
-                    self.restrict(if self.resolve(left) == cell { right } else { left }, domain)
-                }
                 Watcher::Term { instance, term } => self.instance(instance, Some(term)),
             };
             if !is_consistent {
@@ -74,11 +70,14 @@ impl Propagator<'_> {
             }
             position = watch.next;
         }
-        if !is_new_argument {
+        if !self.follow_lookups(cell, domain) {
+            return false;
+        } else if !is_new_argument {
             return true;
         }
         self.board.work += 4 + 2 * (triggers.equations.len() + triggers.choices.len()) as u64;
-        triggers.equations.iter().all(|equation| self.equation(equation))
+        let equations = &triggers.equations;
+        (if constraints.has_pairs { self.equations::<2>(equations) } else { self.equations::<1>(equations) })
             && triggers.choices.iter().all(|&(satisfying, choice)| {
                 domain & satisfying != 0 || self.choice(&constraints.choices[choice as usize])
             })
@@ -88,51 +87,90 @@ impl Propagator<'_> {
                 .all(|&i| self.cardinality(&constraints.cardinalities[i as usize]))
     }
 
+    /// The cell that a side leads to, if it has at most so many inner cells.
     #[inline(always)]
-    fn resolve(&self, side: &Side) -> Cell {
-        self.layout.cell_at[side.slot(side.arguments(self.board))]
+    fn resolve<const INNER: usize>(&self, side: &Side) -> Cell {
+        let [first, second] = side.arguments(self.board);
+        self.layout.cell_at[side.slot([first, if INNER > 1 { second } else { 0 }])]
+    }
+
+    /// Most equations hold already. Telling which takes no branch, as the processor could not predict it.
+    #[inline(always)]
+    fn equations<const INNER: usize>(&mut self, equations: &[Equation]) -> bool {
+        equations.chunks(64).all(|chunk| {
+            let pending = chunk.iter().rev().fold(0, |pending, [left, right]| {
+                let (left, right) = (self.resolve::<INNER>(left), self.resolve::<INNER>(right));
+                let both = self.board.domain[left as usize] | self.board.domain[right as usize];
+                2 * pending + u64::from((both & both.wrapping_sub(1) != 0) & (left != right))
+            });
+            members(pending).all(|position| self.equation(&chunk[position]))
+        })
     }
 
     #[inline(always)]
-    pub fn equation(&mut self, equation: &Equation) -> bool {
-        let (left, right) = (self.resolve(&equation.sides[0]), self.resolve(&equation.sides[1]));
-        let (a, b) = (self.board.domain[left as usize], self.board.domain[right as usize]);
-        if (a ^ b) | (a & a.wrapping_sub(1)) == 0 || left == right {
+    pub fn equation(&mut self, sides: &Equation) -> bool {
+        let (left, right) = (self.resolve::<2>(&sides[0]), self.resolve::<2>(&sides[1]));
+        let common = self.board.domain[left as usize] & self.board.domain[right as usize];
+        if left == right {
             return true;
         }
-        if left != UNRESOLVED && right != UNRESOLVED {
-            let common = a & b;
+        if (left != UNRESOLVED) & (right != UNRESOLVED) {
             if common & common.wrapping_sub(1) != 0 {
                 self.board.watch(left, Watcher::Link(right));
                 self.board.watch(right, Watcher::Link(left));
             }
             return self.board.narrow(left, common) && self.board.narrow(right, common);
         }
-        let (known, blocked) = if left == UNRESOLVED { (right, 0) } else { (left, 1) };
-        if self.board.argument[known as usize] == self.board.unknown {
-            self.board.watch(known, Watcher::Equation(equation.number));
-            return true;
-        }
-        self.restrict(&equation.sides[blocked], a & b)
-    }
-
-    /// Where just one inner cell of a side is unknown, keeps its values that can give an `allowed` one.
-    #[inline]
-    fn restrict(&mut self, side: &Side, allowed: u64) -> bool {
-        let mut arguments = side.arguments(self.board);
+        let (known, blocked) = (left ^ right ^ UNRESOLVED, &sides[usize::from(right == UNRESOLVED)]);
+        let mut arguments = blocked.arguments(self.board);
         let is_open = arguments.map(|argument| argument == self.board.unknown);
-        if is_open[0] == is_open[1] {
+        if is_open[0] & is_open[1] {
             return true;
         }
         let open = usize::from(is_open[1]);
-        arguments[open] = 0;
-        let kept = self.supported(side.inner[open], side.slot(arguments) as u16, side.strides[open], allowed);
-        self.board.narrow(side.inner[open], kept)
+        arguments = if is_open[1] { [arguments[0], 0] } else { [0, arguments[1]] };
+        let lookup = Lookup {
+            inner: blocked.inner[open],
+            base: blocked.slot(arguments) as u16,
+            stride: blocked.strides[open],
+        };
+        if self.board.argument[known as usize] == self.board.unknown {
+            self.board.add_lookup(known, lookup);
+            return true;
+        }
+        self.restrict(lookup, common)
+    }
+
+    #[inline(always)]
+    fn follow_lookups(&mut self, cell: Cell, domain: u64) -> bool {
+        let count = self.board.lookups[cell as usize].len();
+        self.board.work += count as u64;
+        let mut start = 0;
+        while start < count {
+            let chunk = &self.board.lookups[cell as usize][start..count.min(start + 64)];
+            let pending = chunk.iter().rev().fold(0, |pending, lookup| {
+                2 * pending + u64::from(self.board.argument[lookup.inner as usize] == self.board.unknown)
+            });
+            for position in members(pending) {
+                if !self.restrict(self.board.lookups[cell as usize][start + position], domain) {
+                    return false;
+                }
+            }
+            start += 64;
+        }
+        true
+    }
+
+    /// Keeps the values of the inner cell that can give an `allowed` one.
+    #[inline(always)]
+    fn restrict(&mut self, lookup: Lookup, allowed: u64) -> bool {
+        let kept = self.supported(lookup, allowed);
+        self.board.narrow(lookup.inner, kept)
     }
 
     /// The values of `inner` that lead along a line of slots to a cell that may have an `allowed` value.
     #[inline(always)]
-    fn supported(&mut self, inner: Cell, base: u16, stride: u16, allowed: u64) -> u64 {
+    fn supported(&mut self, Lookup { inner, base, stride }: Lookup, allowed: u64) -> u64 {
         self.board.work += 4;
         members(self.board.domain[inner as usize] & below(self.layout.values)).fold(0, |kept, value| {
             let outer = self.layout.cell_at[base.wrapping_add(stride.wrapping_mul(value as u16)) as usize];
@@ -287,7 +325,8 @@ impl Propagator<'_> {
                 (false, true) => (step.right, step.base + left * radix, 1),
                 _ => return true,
             };
-            allowed = self.supported(self.registers.cells[inner as usize], base, stride, allowed);
+            allowed =
+                self.supported(Lookup { inner: self.registers.cells[inner as usize], base, stride }, allowed);
             if allowed == 0 {
                 return false;
             }

@@ -52,21 +52,22 @@ impl Decision {
 
     /// The cell that a relabeling moves to this one.
     #[inline(always)]
-    pub fn source<const N: usize>(&self, layout: &Layout, point_of: &[u8; N], reversed: bool) -> Cell {
+    pub fn source(&self, layout: &Layout, point_of: impl Fn(u8) -> u8, reversed: bool) -> Cell {
         let Some((base, [(x, a), (y, b)])) = self.short else {
-            return layout.image(self.cell, point_of, reversed);
+            return layout.image_by(self.cell, point_of, reversed);
         };
         let (x, y) = if reversed { (y, x) } else { (x, y) };
-        let slot = base + u16::from(point_of[x as usize % N]) * a + u16::from(point_of[y as usize % N]) * b;
+        let slot = base + u16::from(point_of(x)) * a + u16::from(point_of(y)) * b;
         layout.cell_at[slot as usize]
     }
 }
 
 /// A partial bijection from the points of the tables to labels. "Undefined" is its own label.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Relabeling {
-    point_of: [u8; WIDTH],
-    label_of: [u8; WIDTH],
+    /// Four bits for each, so that it stays in registers.
+    point_of: u64,
+    label_of: u64,
     labels: u16,
     points: u16,
     /// The number of decisions that it agrees with.
@@ -78,17 +79,30 @@ struct Relabeling {
 impl Relabeling {
     #[inline(always)]
     fn bind(&mut self, label: usize, point: usize) {
-        (self.point_of[label % WIDTH], self.label_of[point % WIDTH]) = (point as u8, label as u8);
+        self.point_of |= (point as u64) << (4 * label);
+        self.label_of |= (label as u64) << (4 * point);
         self.labels |= 1 << label;
         self.points |= 1 << point;
     }
 
-    /// The points that have one of these labels, or may get one.
     #[inline(always)]
-    fn preimage(&self, labels: u64, all: u64) -> u64 {
-        let bound =
-            members(labels & u64::from(self.labels)).fold(0, |set, l| set | 1 << self.point_of[l % WIDTH]);
-        bound | if labels & all & !u64::from(self.labels) != 0 { all & !u64::from(self.points) } else { 0 }
+    fn point(&self, label: u8) -> u8 {
+        (self.point_of >> (4 * label) & 15) as u8
+    }
+
+    #[inline(always)]
+    fn label(&self, point: usize) -> u64 {
+        self.label_of >> (4 * point) & 15
+    }
+
+    /// Those of the `points` that have, or may get, an earlier label than a decision's; and a chosen one.
+    #[inline(always)]
+    fn preimages(&self, decision: &Decision, points: u64, all: u64) -> [u64; 2] {
+        let labels = [decision.earlier, decision.chosen];
+        let (free_points, free_labels) = (points & !u64::from(self.points), all & !u64::from(self.labels));
+        let free = labels.map(|labels| if labels & free_labels != 0 { free_points } else { 0 });
+        members(points & u64::from(self.points))
+            .fold(free, |sets, point| [0, 1].map(|i| sets[i] | (labels[i] >> self.label(point) & 1) << point))
     }
 }
 
@@ -127,17 +141,8 @@ pub struct Context<'a> {
 
 impl Relabelings {
     pub fn new() -> Relabelings {
-        let none = Relabeling {
-            point_of: [0; WIDTH],
-            label_of: [0; WIDTH],
-            labels: 0,
-            points: 0,
-            position: 0,
-            reversed: false,
-            next: 0,
-        };
         Relabelings {
-            pool: vec![none],
+            pool: vec![Relabeling::default()],
             first: per_cell(),
             relinks: Vec::new(),
             tally: Tally::default(),
@@ -163,7 +168,7 @@ impl Relabelings {
     /// Forgets those that there are, and finds all afresh.
     pub fn restart(&mut self, reversals: bool, context: &mut Context<'_>) -> Result<(), Halt> {
         self.tally = Tally { floor: self.pool.len() as u32, ..Tally::default() };
-        let mut empty = self.pool[0];
+        let mut empty = Relabeling::default();
         (context.layout.n..context.layout.values).for_each(|undefined| empty.bind(undefined, undefined));
         self.resume(empty, context)?;
         if reversals { self.resume(Relabeling { reversed: true, ..empty }, context) } else { Ok(()) }
@@ -209,11 +214,11 @@ impl Relabelings {
                     relabeling.points.trailing_ones() as usize,
                 );
             }
-            (relabeling.point_of, relabeling.reversed)
+            (std::array::from_fn(|label| relabeling.point(label as u8)), relabeling.reversed)
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn park(&mut self, mut relabeling: Relabeling, cell: Cell) -> Result<(), Halt> {
         relabeling.next = std::mem::replace(&mut self.first[cell as usize], self.pool.len() as u32);
         self.relinks.push((cell, relabeling.next));
@@ -222,23 +227,36 @@ impl Relabelings {
         if self.tally.agreeing + self.tally.waiting > self.limit { Err(Halt::TooMany) } else { Ok(()) }
     }
 
+    /// Resumes a relabeling with each free point for one more label.
+    fn branch(
+        &mut self,
+        relabeling: Relabeling,
+        label: usize,
+        context: &mut Context<'_>,
+    ) -> Result<(), Halt> {
+        for point in members(below(context.layout.n) & !u64::from(relabeling.points)) {
+            let mut longer = relabeling;
+            longer.bind(label, point);
+            self.resume(longer, context)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
     fn resume(&mut self, mut relabeling: Relabeling, context: &mut Context<'_>) -> Result<(), Halt> {
         let (layout, all) = (context.layout, below(context.layout.n));
         while let Some(decision) = context.decisions.get(relabeling.position as usize) {
             context.board.work += 3;
             let needed = decision.points & !u64::from(relabeling.labels);
             if needed != 0 {
-                return members(all & !u64::from(relabeling.points)).try_for_each(|point| {
-                    let mut longer = relabeling;
-                    longer.bind(needed.trailing_zeros() as usize, point);
-                    self.resume(longer, context)
-                });
+                return self.branch(relabeling, needed.trailing_zeros() as usize, context);
             }
-            let source = decision.source(layout, &relabeling.point_of, relabeling.reversed);
+            let source = decision.source(layout, |label| relabeling.point(label), relabeling.reversed);
             if context.board.is_open(source) {
-                let [earlier, chosen] = [decision.earlier, decision.chosen].map(|labels| {
-                    if decision.is_relation { labels } else { relabeling.preimage(labels, all) }
-                });
+                let [earlier, chosen] = match decision.is_relation {
+                    true => [decision.earlier, decision.chosen],
+                    false => relabeling.preimages(decision, context.board.domain[source as usize], all),
+                };
                 if !context.board.narrow(source, !earlier) {
                     return Err(Halt::Dominated);
                 }
@@ -259,7 +277,7 @@ impl Relabelings {
             let labels = match decision.is_relation {
                 true => 1 << value,
                 false if is_new => all & !u64::from(relabeling.labels),
-                false => 1 << relabeling.label_of[value % WIDTH],
+                false => 1 << relabeling.label(value),
             };
             if labels & decision.earlier != 0 {
                 return Err(Halt::Dominated);

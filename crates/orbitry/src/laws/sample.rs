@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 use malachite::Natural;
 
 use super::Models;
-use super::count::admit;
 use super::counter::{Counter, Measure, Plan};
 use super::cut::Cutter;
 use super::ground::{Identified, Problem, Scope};
 use super::layout::{Cell, Model};
-use super::probe::{self, Goal};
+use super::oversee::Overseer;
+use super::probe::Goal;
 use super::search::Start;
 use super::strategy::Strategy;
 use crate::arith::random::{Random, Weighted};
@@ -67,10 +67,14 @@ impl Index {
         Ok(starts?.unwrap_or_default())
     }
 
-    fn branch(&self, start: &Start, job: &Job) -> Result<Branch> {
+    /// Only the branches of the root are overseen, as no other takes longer than the one that it lies in.
+    fn branch(&self, start: &Start, overseer: Option<&Overseer<'_>>, job: &Job) -> Result<Branch> {
         let mut totals = Vec::new();
-        self.with_counter(job, |counter| {
-            counter.add(self.order, start, self.plan, self.measure, &mut totals)
+        self.with_counter(job, |counter| match overseer {
+            Some(overseer) => {
+                overseer.count(counter, self.order, start, self.measure).map(|own| totals = own)
+            }
+            None => counter.add(self.order, start, self.plan, self.measure, &mut totals),
         })?;
         let prefix = if let Start::Prefix(prefix) = start { prefix.clone() } else { Vec::new() };
         Ok(Branch { prefix, count: totals.into_iter().sum(), children: OnceLock::new() })
@@ -91,7 +95,7 @@ impl Index {
         let mut children = Vec::new();
         if branch.children.get().is_none() {
             for start in self.cut(&branch.prefix, BRANCHES, job)? {
-                children.extend(Some(self.branch(&start, job)?).filter(|child| child.count != 0u32));
+                children.extend(Some(self.branch(&start, None, job)?).filter(|child| child.count != 0u32));
             }
             let bytes = children.len() * (size_of::<Branch>() + 4 * self.cells.len());
             if self.bytes.fetch_add(bytes, Ordering::Relaxed) < KEPT_BYTES {
@@ -122,18 +126,21 @@ impl Models {
             return Ok(index.clone());
         }
         let problem = Arc::new(Problem::new(&self.theory, scope, key.1.clone(), job)?);
-        let all = Problem::new(&self.theory, scope, self.theory.identified(), job)?;
-        let (plan, steps) = probe::plan(&self.theory, scope, &all, Goal::CountByPrefixes, job)?;
-        admit(scope.n, steps, job)?;
+        let forecast = self.forecast(scope, Goal::CountByPrefixes, None, job)?;
+        let (overseer, plan) = (Overseer::new(&self.theory, scope, forecast, job)?, forecast.plan);
         let order = Strategy::canonical(&self.theory);
         let (cells, (branches, total, bytes, idle)) = (order.order(&problem.layout), Default::default());
         let mut index = Index { problem, order, cells, plan, measure, branches, total, bytes, idle };
         let starts = index.cut(&[], ROOT_BRANCHES, job)?;
-        let stage = job.paced_stage("counting models", 0, starts.len() as u64);
-        let branch = |number: usize| {
-            index.branch(&starts[number], job).and_then(|branch| stage.advance(1).map(|()| branch))
-        };
-        index.branches = job.run(|| parallel::map(starts.len(), branch))?;
+        index.branches = overseer.run(&|| {
+            let stage = job.paced_stage("counting models", 0, starts.len() as u64);
+            let branch = |number: usize| {
+                let branch = index.branch(&starts[number], Some(&overseer), job)?;
+                stage.advance(1).map(|()| branch)
+            };
+            job.run(|| parallel::map(starts.len(), branch))
+        })?;
+        index.plan = overseer.forecast().plan;
         index.total = index.branches.iter().map(|branch| &branch.count).sum();
         Ok(lock(&self.indexes).entry(key).or_insert(Arc::new(index)).clone())
     }

@@ -35,6 +35,10 @@ impl<O, F: FnMut(&O, Option<Natural>) -> Result<()>> Sink<O> for Visitor<'_, F> 
     fn wants_stabilizers(&self) -> bool {
         cfg!(test)
     }
+
+    fn is_scan(&self) -> bool {
+        true
+    }
 }
 
 /// Visits the listing's structures in order, until `visitor` breaks off with a result.

@@ -25,6 +25,11 @@ pub trait Sink<O> {
     /// Whether stabilizers are of use, so that an engine should give those that it can get cheaply.
     fn wants_stabilizers(&self) -> bool;
 
+    /// Whether the listing is a means to one answer, such as a rank, so that it may be refused as hopeless.
+    fn is_scan(&self) -> bool {
+        false
+    }
+
     /// Where bare lines in the request's notation are all that is wanted: the text so far. An engine that
     /// prints faster than by [`Sink::take`] may append whole lines, and then calls [`Sink::wrote`].
     fn lines(&mut self) -> Option<&mut Vec<u8>> {

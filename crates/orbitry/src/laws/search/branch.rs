@@ -2,7 +2,7 @@
 
 use super::{Fork, Search, Stage};
 use crate::combinat::subsets::members;
-use crate::laws::layout::{Cell, below};
+use crate::laws::layout::{Cell, below, join};
 use crate::laws::theory::Sort;
 
 impl Search {
@@ -89,8 +89,7 @@ impl Search {
             let is_alike =
                 |&other: &usize| lookups.iter().all(|line| value(line, point) == value(line, other));
             if let Some(other) = members(self.node.classified).find(is_alike) {
-                let class = board.class[other] | 1 << point;
-                members(class).for_each(|member| board.class[member] = class);
+                join(&mut board.class, other, point);
             }
             self.node.classified |= 1 << point;
             board.work += lookups.len() as u64;

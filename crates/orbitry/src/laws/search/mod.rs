@@ -1,25 +1,25 @@
 //! The search tree, whose leaves are one model of each class.
 
 mod branch;
+mod roulette;
 
 use std::sync::Arc;
 
 use malachite::Natural;
 use malachite::base::num::arithmetic::traits::Factorial;
 
+pub use self::roulette::Roulette;
 use super::board::{Board, Mark};
 use super::dominance::Dominance;
 use super::evaluate::Evaluator;
 use super::ground::{Identified, Problem};
+use super::latin::may_fill_corner;
 use super::layout::{Cell, below};
 use super::propagate::{Propagator, Registers};
 use super::relabelings::{Context, Decision, Halt, Relabelings, Tally, WIDTH};
 use super::strategy::Strategy;
 use crate::error::{Error, Result};
 use crate::job::Job;
-
-/// As many relabelings are kept as it took steps to find them afresh, within these bounds.
-const KEPT_RELABELINGS: (u64, u64) = (1000, 1 << 20);
 
 /// How far the tables of a node are settled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -107,6 +107,8 @@ pub struct Search {
     pub work_limit: u64,
     /// It ends at the first leaf.
     pub haste: Option<Haste>,
+    /// As many relabelings are kept as it took steps to find them afresh, within these bounds.
+    pub kept_relabelings: (u64, u64),
     strategy: Strategy,
     order: Vec<Cell>,
     /// For each point, the cells that have it as an argument, in that order.
@@ -135,6 +137,7 @@ impl Search {
             job: job.clone(),
             work_limit: u64::MAX,
             haste: None,
+            kept_relabelings: (1000, 1 << 20),
             strategy: Strategy::CONCENTRIC,
             order: Vec::new(),
             cells_on: Vec::new(),
@@ -331,7 +334,9 @@ impl Search {
             let first_event = self.board.events.len();
             self.note(decision);
             self.board.set(cell, chosen);
-            if !is_tracked {
+            if self.haste.is_some() && !self.may_fill_squares(decision.points) {
+                return false;
+            } else if !is_tracked {
                 return self.settle();
             }
             match self.track(Some(first_event)) {
@@ -394,10 +399,23 @@ impl Search {
         self.board.work += dominance_work;
         let Some(survey) = survey else { return dominance_work > most_steps };
         self.surveyed_order = survey.order;
-        self.node.most_relabelings = dominance_work.clamp(KEPT_RELABELINGS.0, KEPT_RELABELINGS.1) as u32;
+        self.node.most_relabelings =
+            dominance_work.clamp(self.kept_relabelings.0, self.kept_relabelings.1) as u32;
         let are_few = survey.relabelings < f64::from(self.node.most_relabelings / 4);
         self.node.is_tracked = are_few && self.problem.layout.values <= WIDTH && !is_leaf;
         !self.node.is_tracked || self.track(None).is_ok() && self.may_keep_residue()
+    }
+
+    /// A test that the first Latin squares need, as they would begin with subsquares that are too large.
+    fn may_fill_squares(&mut self, points: u64) -> bool {
+        let side = 64 - points.leading_zeros() as usize;
+        self.problem.squares.is_empty()
+            || self.propagate()
+                && self
+                    .problem
+                    .squares
+                    .iter()
+                    .all(|&symbol| may_fill_corner(&self.problem.layout, &self.board, symbol, side))
     }
 
     #[inline]

@@ -34,7 +34,15 @@ impl StructureCatalog {
         let (frame, labeled) = (&self.frame, self.request.labeled);
         let (mut reader, mut table) = (ModelReader::default(), Table(Vec::new()));
         listing.list(piece, out.wants_stabilizers() && !labeled, job, &mut |found| {
-            let Some((model, order)) = found else { return out.check() };
+            let Some((model, order)) = found else {
+                // A scan is bounded by its lines, which is no bound where they are rare.
+                if let Some(models) =
+                    frame.signature.laws.as_ref().filter(|_| out.is_scan() && listing.has_rare_models())
+                {
+                    models.admit(&self.scope(), job)?;
+                }
+                return out.check();
+            };
             reader.read(frame, model, &mut table);
             if labeled && !frame.precedes_its_opposite(&table.0) {
                 return out.check();

@@ -1,16 +1,10 @@
+mod plans;
+
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use malachite::Natural;
-
-use super::counter::{Counter, Measure, Plan};
-use super::cut::Cutter;
-use super::ground::{Identified, Problem, Scope};
-use super::probe::{Goal, candidates};
-use super::strategy::Strategy;
+use super::ground::Scope;
 use super::{Models, Theory};
 use crate::arith::random::Random;
-use crate::job::unless_refused;
 use crate::syntax::laws::Reader;
 use crate::{ErrorKind, Family, Job, Notation, Query, Selection};
 
@@ -202,86 +196,6 @@ fn theory(laws: &str) -> Theory {
     reader.read(laws, None).unwrap();
     let reading = reader.finish();
     Theory::new(reading.symbols, reading.laws)
-}
-
-/// Every strategy, with and without cuts and components, against the leaves of the plainest search.
-fn check_plans(theory: &Theory, n: usize, identified: Identified, plans: usize, random: &mut Random) {
-    let job = Job::new();
-    let problem = Arc::new(Problem::new(theory, &Scope { n, ..Scope::default() }, identified, &job).unwrap());
-    let Some(mut counter) = Counter::new(&problem, &job) else { return };
-    let mut run = |plan: Plan, measure, prefix: Option<Option<&[u32]>>, limit| {
-        (counter.search.board.work, counter.search.work_limit) = (0, limit);
-        let (mut starts, mut order, mut totals) = (vec![Default::default()], plan.strategy, Vec::new());
-        if let Some(prefix) = prefix {
-            let cutter =
-                Cutter { strategy: plan.strategy, prefix, stops_early: plan.by_components, is_hasty: false };
-            starts = cutter.cut(&mut counter.search, 20, 100_000)?.starts;
-            order = if prefix.is_some() { order.order_alone() } else { order };
-        }
-        starts.iter().try_for_each(|start| counter.add(order, start, plan, measure, &mut totals))?;
-        Ok(totals.into_iter().sum::<Natural>())
-    };
-    let strategies = candidates(theory, &problem, Goal::Count);
-    for measure in [Measure::Classes, Measure::Members] {
-        let plain = Plan::direct(Strategy::CONCENTRIC);
-        let Some(expected) = unless_refused(run(plain, measure, None, 5_000_000)).unwrap() else { return };
-        for _ in 0..plans {
-            let mut plan = Plan::direct(strategies[random.index(strategies.len())]);
-            if measure == Measure::Members && problem.is_plain() && random.below(3) == 0 {
-                plan = Plan::BY_COMPONENTS;
-            }
-            let prefix = [None, Some(None), Some(Some(&[][..]))][random.index(3)];
-            assert_eq!(
-                run(plan, measure, prefix, u64::MAX).unwrap(),
-                expected,
-                "{:?} {n} {plan:?}",
-                theory.laws
-            );
-        }
-    }
-}
-
-#[test]
-fn all_plans_agree() {
-    let random = &mut Random::new(1, 0);
-    check_plans(&theory(ASSOCIATIVE), 5, Identified::ByPermutations, 6, random);
-    check_plans(&theory(ASSOCIATIVE), 5, Identified::WithOpposites, 3, random);
-    check_plans(
-        &theory("(x * y) * z = (u * v) * w. x * (y * z) = (u * v) * w"),
-        5,
-        Identified::WithOpposites,
-        6,
-        random,
-    );
-    check_plans(
-        &theory("x * y = x * z -> y = z. (x * y) * (x * z) = x * (y * z)"),
-        5,
-        Identified::ByPermutations,
-        6,
-        random,
-    );
-    for seed in theories(40) {
-        let (language, random) =
-            (Language { operations: &[("f", 2)], relations: &[] }, &mut Random::new(seed, 1));
-        let equation = |_| {
-            format!(
-                "f({},{}) = {}",
-                language.term(1, random),
-                language.term(1, random),
-                language.term(2, random)
-            )
-        };
-        let mut laws: Vec<_> = (0..1 + seed % 2).map(equation).collect();
-        laws.extend((seed % 5 == 0).then(|| language.law(random)));
-        let turn = Identified::ByCentralizer { images: vec![0, 1, 3, 2], reversed: seed % 8 == 3 };
-        check_plans(
-            &theory(&laws.join(". ")),
-            4,
-            if seed % 4 == 3 { turn } else { Identified::ByPermutations },
-            3,
-            random,
-        );
-    }
 }
 
 #[test]
