@@ -11,6 +11,7 @@ use super::strategy::{Shape, Strategy};
 use super::theory::{Sort, Theory};
 use crate::error::Result;
 use crate::job::{Job, unless_refused};
+use crate::sort::SharedSort;
 
 /// What a step takes: from 4 to 6 ns on semigroups, quandles and lattices.
 pub const STEP_SECONDS: f64 = 5e-9;
@@ -231,7 +232,7 @@ impl Race {
                 None => *score = (*score + 2 * work).max(least + least / 2 + *score / 8),
             }
         }
-        rivals.sort_by_key(|rival| rival.0);
+        rivals.shared_sort_by_key(|rival| rival.0);
         self.rivals = rivals;
         Ok(())
     }

@@ -18,6 +18,7 @@ use crate::arith::random::{Random, Weighted};
 use crate::error::Result;
 use crate::group::Perm;
 use crate::job::{Job, lock, parallel};
+use crate::sort::SharedSort;
 
 /// The branches of the root, whose counts threads share, and of any other node; with the steps to find them in.
 const ROOT_BRANCHES: (usize, u64) = (512, 2_000_000);
@@ -188,7 +189,7 @@ impl Models {
         // A uniform one of the maps that turn the standard permutation of this type into `perm`.
         let mut cycles = perm.cycles();
         random.shuffle(&mut cycles);
-        cycles.sort_by_key(Vec::len);
+        cycles.shared_sort_by_key(Vec::len);
         for cycle in &mut cycles {
             let turn = random.index(cycle.len());
             cycle.rotate_left(turn);

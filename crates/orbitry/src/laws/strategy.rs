@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::layout::{Cell, Layout};
 use super::theory::{Sort, Theory};
 use crate::combinat::subsets::members;
+use crate::sort::SharedSort;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
@@ -64,7 +65,7 @@ impl Strategy {
 
     pub fn order(&self, layout: &Layout) -> Vec<Cell> {
         let mut cells: Vec<_> = layout.cells().collect();
-        cells.sort_by_key(|&cell| {
+        cells.shared_sort_by_key(|&cell| {
             let place = layout.place(cell);
             let line = match self.shape {
                 Shape::Concentric => None,

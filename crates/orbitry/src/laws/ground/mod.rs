@@ -17,6 +17,7 @@ use super::theory::{Atom, Clause, Formula, Sort, Symbol, Term, Theory};
 use crate::error::{Error, Result};
 use crate::group::Perm;
 use crate::job::{Cost, Job};
+use crate::sort::SharedSort;
 
 /// What one ground instance takes.
 const INSTANCE_BYTES: f64 = 150.0;
@@ -142,7 +143,7 @@ impl Problem {
             .iter()
             .for_each(|(marker, range)| grounder.add_cardinality(marked_by(*marker), range.clone()));
         // What the short clauses settle simplifies the instances of the long ones.
-        clauses.sort_by_key(|clause| clause.variables);
+        clauses.shared_sort_by_key(|clause| clause.variables);
         if n > 0 {
             clauses.iter().try_for_each(|clause| grounder.add_clause(clause, job))?;
         }
@@ -223,7 +224,7 @@ fn lookups(layout: &Layout, constraints: &Constraints) -> Vec<(u16, u16)> {
     }
     // The last lines are the likeliest to be open.
     let mut lines: Vec<_> = lines.into_iter().collect();
-    lines.sort_unstable_by_key(|&(base, stride)| {
+    lines.shared_sort_by_key(|&(base, stride)| {
         std::cmp::Reverse((layout.cell_at[base as usize], base, stride))
     });
     lines

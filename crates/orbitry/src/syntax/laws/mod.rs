@@ -13,6 +13,7 @@ use self::tree::{Statement, Variables};
 use crate::error::{Error, Result, Span};
 use crate::files::read_text;
 use crate::laws::{Atom, Formula, Law, Symbol, Term};
+use crate::sort::SharedSort;
 
 /// Files include each other at most so many times.
 const MAX_INCLUDES: usize = 32;
@@ -110,7 +111,7 @@ impl Reader {
             }
         }
         let mut order: Vec<usize> = (0..self.symbols.len()).collect();
-        order.sort_by_key(|&symbol| self.first_uses[symbol]);
+        order.shared_sort_by_key(|&symbol| self.first_uses[symbol]);
         let mut numbers = order.clone();
         order.iter().enumerate().for_each(|(number, &symbol)| numbers[symbol] = number);
         for law in &mut self.laws {
