@@ -1,7 +1,7 @@
-"""Times orbitry beside the fastest peer known for each job: `python benches/compare.py [NAME ...]`.
+"""Prints the tables of docs/performance.md: `python benches/compare.py [NAME ...]`.
 
-It needs a release build, and for the peers gp, gap, nauty, a C compiler, and python-flint in the Python
-that runs this. orbitry's time is the median of three runs, with its output thrown away.
+It needs a release build, GNU time, and for the peers gp, gap, nauty, a C compiler, and python-flint in the
+Python that runs this. Beside a peer, orbitry's time is the median of three runs. Its output is thrown away.
 """
 
 import itertools
@@ -54,7 +54,7 @@ def mappings(_: Path) -> Outcome:
 
 
 def components(_: Path) -> Outcome:
-    ours = ["count", "T = X*Set(T); Set(Mark(u)*Cyc(T))", "-n", "1..1000"]
+    ours = shlex.split(f"count {COMPONENTS} -n 1..1000")
     return "PARI/GP", gp("components.gp", "by_components(1000)"), [ours]
 
 
@@ -140,13 +140,22 @@ def fibonacci(_: Path) -> Outcome:
     return "PARI/GP", peer, [["count", "Seq(X + X^2)", "-n", "3*10^7"]]
 
 
+def partitions(_: Path) -> Outcome:
+    return "PARI/GP", gp("burnside.gp", "print(numbpart(10^5))"), [["count", "Partition", "-n", "10^5"]]
+
+
+def bell(_: Path) -> Outcome:
+    peer = seconds([sys.executable, "-c", "import flint; print(flint.fmpz.bell_number(10000).str())"])
+    return "FLINT", peer, [["count", "Partition", "-n", "10000", "--labeled"]]
+
+
 TRIANGLE_FREE = """'Structure(laws="-E(x,x). E(x,y) -> E(y,x). -(E(x,y) & E(y,z) & E(z,x))")'"""
 CUBIC = "'Structure(Rel(2, symmetric, irreflexive, degree=3))'"
 QUICK = "--quick --format graph6"
 BY_EDGES = "'Structure(Rel(2, symmetric, irreflexive, mark=e))'"
 JOBS: dict[str, Callable[[Path], Outcome]] = {
     **{job.__name__: job for job in [mappings, components, groups, magmas, graphs, bracelets, crystal]},
-    **{job.__name__: job for job in [fibonacci, set_partitions, posets]},
+    **{job.__name__: job for job in [fibonacci, set_partitions, posets, partitions, bell]},
     "list_graphs": against_nauty("geng -l 10", "list Graph -n 10 --format graph6"),
     "quick_graphs": against_nauty("geng 10", f"list Graph -n 10 {QUICK}"),
     "quick_by_edges": against_nauty("geng 12 17:17", f"list {BY_EDGES} -n 12 --where e=17 {QUICK}"),
@@ -160,19 +169,54 @@ JOBS: dict[str, Callable[[Path], Outcome]] = {
     ),
     "canon_random": against_nauty("labelg", f"canon Graph -n 30 {QUICK}", "genrang -g -S1 30 100000"),
     "canon_cubic": against_nauty("labelg -t", f"canon Graph -n 100 {QUICK}", "genrang -g -S1 -r3 100 5000"),
+    "plain_trees": against_nauty("gentreeg 20", "list Tree -n 20 --format sparse6"),
+    "plain_canon": against_nauty("labelg", "canon Graph -n 30 --format graph6", "genrang -g -S1 30 20000"),
 }
+COMPONENTS = "'T = X*Set(T); Set(Mark(u)*Cyc(T))'"
+ALONE = [
+    "count Mapping -n 0..1000000 --mod 1000000007",
+    f"stats {COMPONENTS} -n 4000",
+    "count 'Bracelet >< (Set*Set)' -n 1..3000",
+    "count 'Subset @ (Set[2]*Set)' -n 40",
+    "count 'Colorings(Product(Symmetric(38), Symmetric(38)), 2)'",
+    f"count {BY_EDGES} -n 34",
+    "count Magma -n 80",
+    "count 'Magma(arity=3)' -n 50",
+    "count Graph -n 150",
+    "count Semigroup -n 7",
+    "count Semigroup -n 8",
+    "count Quandle -n 10",
+    "count Lattice -n 11",
+    "asymptotics Tree --digits 1000",
+    "sample Mapping -n 2000 --seed 1",
+    "sample Tree -n 10^5 --quick --seed 1",
+    "sample Tree -n 10^6 --within 10% --seed 1",
+    "list 'Bracelet >< Set(Set[2])' -n 16",
+    "list 'Bracelet >< Set(Set[2])' -n 16 --quick",
+    "regular bound --set 16,24,36,54,97",
+]
+
+
+def beside_peer(name: str) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        peer, theirs, runs = JOBS[name](Path(scratch))
+        given = Path(scratch, "input")
+        text = given.read_text() if given.exists() else ""
+        fast = statistics.median(sum(seconds([ORBITRY, *run], text) for run in runs) for _ in range(3))
+        single = sum(seconds([ORBITRY, *run], text, RAYON_NUM_THREADS="1") for run in runs)
+    return f"| {name} | {fast:.3f} s | {single:.3f} s | {peer} | {theirs:.2f} s | {theirs / fast:.3g} |"
+
+
+def alone(job: str) -> str:
+    with tempfile.NamedTemporaryFile("r") as report:
+        taken = seconds(["time", "-f", "%M", "-o", report.name, ORBITRY, *shlex.split(job)])
+        return f"| `{job}` | {taken:.2f} s | {int(report.read()) / 1024:.0f} MB |"
 
 
 def main() -> None:
-    for name in sys.argv[1:] or JOBS:
-        with tempfile.TemporaryDirectory() as scratch:
-            peer, theirs, runs = JOBS[name](Path(scratch))
-            given = Path(scratch, "input")
-            text = given.read_text() if given.exists() else ""
-            fast = statistics.median(sum(seconds([ORBITRY, *run], text) for run in runs) for _ in range(3))
-            single = sum(seconds([ORBITRY, *run], text, RAYON_NUM_THREADS="1") for run in runs)
-        ours = f"{fast:.3f} s, {single:.3f} s on one thread"
-        print(f"{name}: {ours}; {peer} {theirs:.2f} s; {theirs / fast:.1f}x", flush=True)
+    for name in sys.argv[1:] or [*JOBS, "alone"]:
+        for row in map(alone, ALONE) if name == "alone" else [beside_peer(name)]:
+            print(row, flush=True)
 
 
 if __name__ == "__main__":
