@@ -138,7 +138,9 @@ pub(super) fn read(lines: &[Line], format: Option<Format>) -> Result<Draft> {
             Some(Ok(permutations)) => permutations,
             Some(Err(error)) => with_header(&rows, format).map_err(|_| error)?,
             None => with_header(&rows, format).map_err(|error| match rows[0].numbers[..] {
-                [1 | 3..=6, (2..), height, _] if height == rows.len() as u64 - 1 && rows[1].cells == 1 => {
+                [1 | 3..=6, (2..), height @ (1..), _]
+                    if height == rows.len() as u64 - 1 && rows[1].cells == 1 =>
+                {
                     matrix(rows[0].line)
                 }
                 _ => error,

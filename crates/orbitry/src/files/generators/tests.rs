@@ -213,6 +213,7 @@ fn nothing_that_may_be_a_permutation_is_passed_over() {
     let cases = [
         ("", "no permutations"),
         ("Only a title", "no permutations"),
+        ("3 4 0 1", "line 1"),
         ("(1,2)\n(1,2,x)", "line 2"),
         ("(1,2)\n(a,b)", "line 2"),
         ("(1,2)\n(1,-2)", "line 2"),
