@@ -188,3 +188,29 @@ impl Shard {
         input.end().map(|()| Shard::new(id, tallies))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::api::Question;
+
+    /// The bytes of the length and the checksum, which end a file.
+    const SEAL: usize = 12;
+
+    #[test]
+    fn results_that_do_not_fit_their_job_are_refused_behind_a_right_checksum() {
+        let (job, mut refused) = (Job::new(), 0);
+        let question = Question::named("count --size=0..30 -- Mapping").unwrap();
+        let id = ShardId::new(question.name(), 0, 1).unwrap();
+        let shard = Shard::compute(id, &job, |job| question.answer(job)).unwrap().to_bytes();
+        for place in (0..shard.len() - SEAL).step_by(5) {
+            let mut bytes = shard[..shard.len() - SEAL + 8].to_vec();
+            bytes[place] ^= 1;
+            bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+            let Ok(changed) = Shard::from_bytes(&bytes) else { continue };
+            let merged = Shard::merge(vec![changed], &job, |job| question.answer(job));
+            refused += usize::from(merged.is_err_and(|error| error.to_string().contains("damaged")));
+        }
+        assert!(refused > 8, "only {refused} were refused");
+    }
+}

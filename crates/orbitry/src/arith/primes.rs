@@ -11,6 +11,13 @@ pub const GAP_BITS: u32 = 43;
 /// A lower bound on the number of these primes.
 pub const SUPPLY: usize = 240_000;
 
+/// Whether a number is one of the primes.
+pub fn is_among_primes(number: u64) -> bool {
+    ((1 << PRIME_BITS) - (1 << GAP_BITS)..1 << PRIME_BITS).contains(&number)
+        && number % (1 << TWO_ADICITY) == 1
+        && number.is_prime()
+}
+
 /// All the primes, each once, from a starting point that `seed` chooses.
 pub fn primes(seed: u64) -> impl Iterator<Item = u64> {
     let candidates: u64 = 1 << (GAP_BITS - TWO_ADICITY);

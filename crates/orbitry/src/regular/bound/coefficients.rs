@@ -6,6 +6,7 @@ use malachite::base::num::factorization::traits::IsPrime;
 use super::exponents;
 use crate::arith::number::log2_factorial;
 use crate::error::Result;
+use crate::job::record::damaged;
 use crate::job::{Cost, Job, Units};
 
 /// The list is worked out modulo primes just over 2 to this power, one in each unit of work.
@@ -28,6 +29,9 @@ pub fn bound(set: &[u64], weights: &[u64], modulus: u128, job: &Job) -> Result<N
     let residues = job.map_units(Units { stage: "multiplying out", count }, |unit| {
         Ok(vec![constant_term(&shifts, modulus as usize, primes[unit] as i64, job)?])
     })?;
+    if !residues.iter().zip(&primes).all(|(residue, &prime)| matches!(residue[..], [own] if own < prime)) {
+        return Err(damaged().within("a stored state"));
+    }
     let primes: Vec<Natural> = primes.into_iter().map(Natural::from).collect();
     let residues: Vec<Natural> = residues.into_iter().flatten().map(Natural::from).collect();
     Ok(Natural::multi_crt(&primes, &residues).expect("the primes differ"))

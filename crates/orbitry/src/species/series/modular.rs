@@ -2,15 +2,18 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use rustc_hash::FxHashSet;
+
 use super::layout::Layout;
 use super::residues::Batch;
 use super::{Solver, WAY_ON};
 use crate::arith::crt::{Lifter, primes_for};
 use crate::arith::lanes::{self, LANES};
-use crate::arith::primes::{SUPPLY, primes};
+use crate::arith::primes::{SUPPLY, is_among_primes, primes};
 use crate::arith::relaxed::MAX_LENGTH;
 use crate::arith::weight::Weight;
 use crate::error::{Error, Result};
+use crate::job::record::damaged;
 use crate::job::{Cost, Job, Units, parallel};
 use crate::species::circuit::{Circuit, Plan};
 
@@ -94,14 +97,22 @@ fn lift(
     batches: &[Vec<u64>],
     job: &Job,
 ) -> Result<Option<Vec<Vec<Weight>>>> {
-    let primes: Vec<u64> = batches.iter().flat_map(|batch| &batch[..LANES]).copied().collect();
-    let lifter = Lifter::new(&primes);
     let mut start = 1;
     let mut rows: Vec<(usize, usize)> = Vec::new();
     for (_, n) in layout.rows(circuit) {
         rows.push((n, start));
         start += layout.entries(n);
     }
+    // Batches may come from stored files.
+    let primes: Vec<u64> = batches.iter().flat_map(|batch| batch.iter().take(LANES)).copied().collect();
+    if job.is_recorded()
+        && (batches.iter().any(|batch| batch.len() != LANES * start)
+            || !primes.iter().all(|&prime| is_among_primes(prime))
+            || FxHashSet::from_iter(&primes).len() < primes.len())
+    {
+        return Err(damaged().within("a stored state"));
+    }
+    let lifter = Lifter::new(&primes);
     let stage = job.stage("joining the primes", rows.len() as u64);
     // The last rows are the likeliest to need more primes, so they go first.
     let (runs, too_few) = (rows.rchunks(ROWS_IN_A_RUN).collect::<Vec<_>>(), AtomicBool::new(false));

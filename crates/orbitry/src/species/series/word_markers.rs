@@ -12,6 +12,7 @@ use crate::arith::lanes::{self, LANES};
 use crate::arith::primes::primes;
 use crate::arith::weight::Weight;
 use crate::error::Result;
+use crate::job::record::damaged;
 use crate::job::{Cost, Job, Units, parallel};
 use crate::species::circuit::{Circuit, Plan};
 
@@ -49,6 +50,15 @@ impl Solver<'_> {
             let points = unit * length..span.min((unit + 1) * length);
             word::run(self.simd, Values { circuit, plan, layout, points, modulus, job })
         })?;
+        let has_every_value = values.iter().map(Vec::len).sum::<usize>() == span * rows.len();
+        let is_sound = |unit: &Vec<u64>| {
+            !unit.is_empty()
+                && unit.len().is_multiple_of(rows.len())
+                && unit.iter().all(|&value| value < modulus)
+        };
+        if !has_every_value || !values.iter().all(is_sound) {
+            return Err(damaged().within("a stored state"));
+        }
         let residues = parallel::map(rows.len(), |row| {
             let of_row = values.iter().flat_map(|unit| unit[row..].iter().step_by(rows.len()));
             interpolate(of_row.take(layout.span(rows[row].1)).copied().collect(), modulus, job)
