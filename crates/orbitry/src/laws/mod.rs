@@ -71,9 +71,10 @@ impl Models {
         }
     }
 
-    /// An estimate of the time that [`Models::count`] takes.
+    /// A rough estimate of the time that [`Models::count`] takes.
     pub fn seconds_to_count(&self, scope: &Scope, job: &Job) -> Result<f64> {
-        Ok(self.forecast(scope, Goal::Count, None, job)?.steps * probe::STEP_SECONDS)
+        let problem = Problem::new(&self.theory, scope, self.theory.identified(), job)?;
+        Ok(probe::guess(&self.theory, scope, &problem, job)? * probe::STEP_SECONDS)
     }
 
     /// Refuses a scope whose classes are hopeless to count.

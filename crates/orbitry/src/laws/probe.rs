@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::job::{Job, unless_refused};
 use crate::sort::SharedSort;
 
-/// What a step takes: from 4 to 6 ns on semigroups, quandles and lattices.
+/// What a step takes: from 3 to 6 ns on semigroups, quandles and lattices.
 pub const STEP_SECONDS: f64 = 5e-9;
 /// Probing may take this share of the estimated work, and so many steps in any case.
 const SHARE: f64 = 0.05;
@@ -26,6 +26,8 @@ const FAR_AHEAD: f64 = 10.0;
 const MOST_STEPS: u64 = 400_000_000;
 /// Differences below this many steps say little.
 const NOISE: u64 = 20_000;
+/// A leader that takes this many times its expected work has stumbled.
+const STUMBLE: u64 = 20;
 /// Work that goes up and down is extrapolated from so many sizes.
 const WINDOW: usize = 8;
 /// Below this many, only the first rival runs.
@@ -181,8 +183,9 @@ impl Race {
         let ((steps, splits), leader) = (self.estimate(), self.rivals[0].1);
         let safest =
             self.rivals.iter().position(|rival| is_safe(rival.1)).filter(|&place| place > 0 && !splits);
+        let expected = extrapolate(&self.works, 1).min(1e15) as u64;
         let limit = match safest {
-            Some(_) => NOISE * 100 + (2.0 * FAR_AHEAD * extrapolate(&self.works, 1)).min(1e15) as u64,
+            Some(_) => LEAST_STEPS as u64 + STUMBLE * expected,
             None if splits => 2 * self.budget(steps) as u64,
             None => self.most_steps,
         };
@@ -192,7 +195,8 @@ impl Race {
                 self.rivals.swap(0, place);
                 return self.run_leader(counter);
             }
-            (work, _) => self.works.push(work.unwrap_or(2 * limit.min(self.most_steps))),
+            (Some(work), _) => self.works.push(work),
+            (None, _) => self.works.push((2 * limit.min(self.most_steps)).max(expected)),
         }
         Ok(())
     }
@@ -261,15 +265,7 @@ impl Race {
     }
 }
 
-/// The best plan for a problem. A search that is under way may have shown that its steps are about `known`.
-pub fn forecast(
-    theory: &Theory,
-    scope: &Scope,
-    target: &Arc<Problem>,
-    goal: Goal,
-    known: f64,
-    job: &Job,
-) -> Result<Forecast> {
+fn race(theory: &Theory, scope: &Scope, target: &Problem, goal: Goal, known: f64, job: &Job) -> Result<Race> {
     let may_split = matches!(goal, Goal::Count | Goal::CountByComponents) && target.can_split();
     let mut race = Race {
         rivals: candidates(theory, target, goal).into_iter().map(|strategy| (0, strategy)).collect(),
@@ -303,8 +299,26 @@ pub fn forecast(
         }
         race.run_rivals(&mut direct)?;
     }
+    Ok(race)
+}
+
+/// The steps of a count, from smaller sizes alone.
+pub fn guess(theory: &Theory, scope: &Scope, target: &Problem, job: &Job) -> Result<f64> {
+    Ok(race(theory, scope, target, Goal::Count, 0.0, job)?.estimate().0)
+}
+
+/// The best plan for a problem. A search that is under way may have shown that its steps are about `known`.
+pub fn forecast(
+    theory: &Theory,
+    scope: &Scope,
+    target: &Arc<Problem>,
+    goal: Goal,
+    known: f64,
+    job: &Job,
+) -> Result<Forecast> {
+    let race = race(theory, scope, target, goal, known, job)?;
     let (guess, splits) = race.estimate();
-    let splits = splits || may_split && goal == Goal::CountByComponents;
+    let splits = splits || goal == Goal::CountByComponents && target.can_split();
     let plan = if splits { Plan::BY_COMPONENTS } else { Plan::direct(race.winner()) };
     if goal == Goal::List || known == 0.0 && guess < SAMPLED_STEPS {
         return Ok(Forecast { plan, steps: guess });
