@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use malachite::Natural;
 
 use super::counter::{Counter, Measure};
+use super::estimate;
 use super::ground::{Problem, Scope};
 use super::probe::{self, Forecast, Goal, STEP_SECONDS};
 use super::search::Start;
@@ -16,7 +17,9 @@ use crate::job::{Cost, Job, lock};
 /// A count is reviewed when it has taken this many times its forecast, and at least so many steps.
 const OVERRUN: f64 = 4.0;
 const LEAST_STEPS: f64 = 1e7;
-/// It is then taken to need this many times what it has had.
+/// It just goes on if a sample is sure that it ends within this many times what it has had.
+const NEAR: f64 = 3.0;
+/// Otherwise it is taken to need this many times what it has had.
 const OUTLOOK: f64 = 10.0;
 /// It is cut anew, for threads and progress, if it loses no more than this share by that.
 const LOST_SHARE: f64 = 0.02;
@@ -112,6 +115,13 @@ impl<'a> Overseer<'a> {
         let (theory, scope, job) = (self.theory, self.scope, self.job);
         let goal = if forecast.plan.by_components { Goal::CountByComponents } else { Goal::CountByPrefixes };
         let problem = Arc::new(Problem::new(theory, scope, theory.identified(), job)?);
+        let (plan, near) = (forecast.plan, NEAR * spent as f64);
+        if let Some(counter) = Counter::new(&problem, job) {
+            let steps = estimate::steps(counter, plan, near)?;
+            if (spent as f64..near).contains(&steps) {
+                return Ok(State::new(Forecast { plan, steps }, spent));
+            }
+        }
         let new = probe::forecast(theory, scope, &problem, goal, OUTLOOK * spent as f64, job)?;
         let is_badly_cut = !job.is_recorded() && (spent as f64) < LOST_SHARE * new.steps;
         Ok(State { is_badly_cut, ..State::new(new, spent) })

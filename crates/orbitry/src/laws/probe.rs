@@ -112,6 +112,7 @@ fn is_safe(strategy: Strategy) -> bool {
             shape: Shape::Concentric,
             diagonal_first: false,
             follows_values: false,
+            leader: None,
             descending: true,
             ..
         }
@@ -241,12 +242,15 @@ impl Race {
         Ok(())
     }
 
+    fn safest(&self) -> Option<(u64, Strategy)> {
+        self.rivals.iter().copied().find(|rival| is_safe(rival.1))
+    }
+
     /// The best rival, unless a safe one is near it and the target is far.
     fn winner(&self) -> Strategy {
         let (least, best) = self.rivals[0];
         let margin = (2..self.ahead).fold(1.04, |margin, _| margin * 1.15);
-        let safest = self.rivals.iter().find(|rival| is_safe(rival.1));
-        safest.filter(|rival| rival.0 as f64 <= margin * least as f64).map_or(best, |rival| rival.1)
+        self.safest().filter(|rival| rival.0 as f64 <= margin * least as f64).map_or(best, |rival| rival.1)
     }
 
     /// Components have an overhead, so they stay while they gain on the best rival.
@@ -327,10 +331,19 @@ pub fn forecast(
         let steps = Counter::new(target, job).map(|counter| estimate::steps(counter, plan, guess.max(known)));
         Ok(Forecast { plan, steps: steps.transpose()?.unwrap_or(0.0) })
     };
-    // Caution may have passed over the only plan that can end.
-    let (safe, leader) = (sample(plan)?, Plan::direct(race.rivals[0].1));
-    if splits || leader == plan || safe.steps < FAR_AHEAD * guess.max(known) {
-        return Ok(safe);
-    }
-    sample(leader).map(|bold| if FAR_AHEAD * bold.steps < safe.steps { bold } else { safe })
+    let (chosen, leader) = (sample(plan)?, race.rivals[0].1);
+    let Some(safest) = race.safest().filter(|&safest| !splits && safest.1 != leader) else {
+        return Ok(chosen);
+    };
+    Ok(if plan.strategy == leader && known > 0.0 {
+        // Smaller sizes have misled once already.
+        let safe = sample(Plan::direct(safest.1))?;
+        if safe.steps <= chosen.steps { safe } else { chosen }
+    } else if plan.strategy != leader && chosen.steps > FAR_AHEAD * guess.max(known) {
+        // Caution may have passed over the only plan that can end.
+        let bold = sample(Plan::direct(leader))?;
+        if FAR_AHEAD * bold.steps < chosen.steps { bold } else { chosen }
+    } else {
+        chosen
+    })
 }
