@@ -18,6 +18,12 @@ const COMPONENT_STEPS: u64 = 20_000;
 /// Three passes that are within this factor of each other are believed.
 const SPREAD: f64 = 4.0;
 
+pub struct Estimate {
+    pub steps: f64,
+    /// Whether the sample was whole, or its last passes agreed.
+    pub is_sure: bool,
+}
+
 struct Sample {
     counter: Counter,
     plan: Plan,
@@ -66,7 +72,7 @@ impl Sample {
 
 /// The steps of a count, given the guess from smaller sizes. Both ways miss more often than they exaggerate, so
 /// the guess is given up only for a sample that is sure of itself.
-pub fn steps(counter: Counter, plan: Plan, guess: f64) -> Result<f64> {
+pub fn steps(counter: Counter, plan: Plan, guess: f64) -> Result<Estimate> {
     let mut sample = Sample { counter, plan, passes: Vec::new(), unfinished: 0.0, is_exact: false };
     let (mut spent, mut steps) = (0, guess);
     loop {
@@ -75,7 +81,7 @@ pub fn steps(counter: Counter, plan: Plan, guess: f64) -> Result<f64> {
             if steps > HOPELESS_STEPS && !is_disputed || sample.is_sure() { HASTY_STEPS } else { MOST_STEPS };
         let left = (SHARE * steps.max(guess)).min(most) - spent as f64;
         if sample.is_exact || left <= sample.counter.search.board.work as f64 {
-            return Ok(steps);
+            return Ok(Estimate { steps, is_sure: sample.is_sure() });
         }
         sample.pass(left as u64)?;
         spent += sample.counter.search.board.work;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use malachite::Natural;
 
 use super::counter::{Counter, Measure};
-use super::estimate;
+use super::estimate::{self, Estimate};
 use super::ground::{Problem, Scope};
 use super::probe::{self, Forecast, Goal, STEP_SECONDS};
 use super::search::Start;
@@ -117,8 +117,8 @@ impl<'a> Overseer<'a> {
         let problem = Arc::new(Problem::new(theory, scope, theory.identified(), job)?);
         let (plan, near) = (forecast.plan, NEAR * spent as f64);
         if let Some(counter) = Counter::new(&problem, job) {
-            let steps = estimate::steps(counter, plan, near)?;
-            if (spent as f64..near).contains(&steps) {
+            let Estimate { steps, is_sure } = estimate::steps(counter, plan, near)?;
+            if is_sure && (spent as f64..near).contains(&steps) {
                 return Ok(State::new(Forecast { plan, steps }, spent));
             }
         }

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::counter::{Counter, Measure, Plan};
-use super::estimate;
+use super::estimate::{self, Estimate};
 use super::ground::{Identified, Problem, Scope};
 use super::strategy::{Shape, Strategy};
 use super::theory::{Sort, Theory};
@@ -327,22 +327,24 @@ pub fn forecast(
     if goal == Goal::List || known == 0.0 && guess < SAMPLED_STEPS {
         return Ok(Forecast { plan, steps: guess });
     }
-    let sample = |plan| -> Result<Forecast> {
-        let steps = Counter::new(target, job).map(|counter| estimate::steps(counter, plan, guess.max(known)));
-        Ok(Forecast { plan, steps: steps.transpose()?.unwrap_or(0.0) })
+    let sample = |plan| -> Result<(Forecast, bool)> {
+        let counter = Counter::new(target, job);
+        let estimate = counter.map(|counter| estimate::steps(counter, plan, guess.max(known))).transpose()?;
+        let Estimate { steps, is_sure } = estimate.unwrap_or(Estimate { steps: 0.0, is_sure: true });
+        Ok((Forecast { plan, steps }, is_sure))
     };
-    let (chosen, leader) = (sample(plan)?, race.rivals[0].1);
+    let (chosen, leader) = (sample(plan)?.0, race.rivals[0].1);
     let Some(safest) = race.safest().filter(|&safest| !splits && safest.1 != leader) else {
         return Ok(chosen);
     };
     Ok(if plan.strategy == leader && known > 0.0 {
         // Smaller sizes have misled once already.
-        let safe = sample(Plan::direct(safest.1))?;
+        let safe = sample(Plan::direct(safest.1))?.0;
         if safe.steps <= chosen.steps { safe } else { chosen }
     } else if plan.strategy != leader && chosen.steps > FAR_AHEAD * guess.max(known) {
-        // Caution may have passed over the only plan that can end.
-        let bold = sample(Plan::direct(leader))?;
-        if FAR_AHEAD * bold.steps < chosen.steps { bold } else { chosen }
+        // Caution may have passed over the only plan that can end. But a sample may just have missed the work.
+        let (bold, is_sure) = sample(Plan::direct(leader))?;
+        if is_sure && FAR_AHEAD * bold.steps < chosen.steps { bold } else { chosen }
     } else {
         chosen
     })

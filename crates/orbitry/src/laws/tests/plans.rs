@@ -153,7 +153,7 @@ fn samples_of_a_tree_come_near_its_work() {
 fn a_sample_overrules_a_wild_guess() {
     let (theory, plan) = (theory(LATIN), Plan::direct(Strategy::CONCENTRIC));
     let steps = run(&mut counter(&theory, 4), plan).1;
-    let estimate = estimate::steps(counter(&theory, 4), plan, 1e30).unwrap();
+    let estimate = estimate::steps(counter(&theory, 4), plan, 1e30).unwrap().steps;
     assert!((0.5..2.0).contains(&(estimate / steps)), "{estimate} for {steps}");
     // There are some 1.5e22 quasigroups of order 9.
     let mut roulette = Roulette::new(4, 0);
