@@ -203,7 +203,7 @@ mod tests {
         let question = Question::named("count --size=0..30 -- Mapping").unwrap();
         let id = ShardId::new(question.name(), 0, 1).unwrap();
         let shard = Shard::compute(id, &job, |job| question.answer(job)).unwrap().to_bytes();
-        for place in (0..shard.len() - SEAL).step_by(5) {
+        for place in (0..shard.len() - SEAL).step_by(23) {
             let mut bytes = shard[..shard.len() - SEAL + 8].to_vec();
             bytes[place] ^= 1;
             bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
@@ -211,6 +211,6 @@ mod tests {
             let merged = Shard::merge(vec![changed], &job, |job| question.answer(job));
             refused += usize::from(merged.is_err_and(|error| error.to_string().contains("damaged")));
         }
-        assert!(refused > 8, "only {refused} were refused");
+        assert!(refused > 40, "only {refused} were refused");
     }
 }

@@ -22,6 +22,8 @@ pub const STAGE: &str = "solving the series modulo primes";
 const BYTES_PER_ENTRY: f64 = 250.0;
 /// Consecutive counts have similar sizes, so they are lifted in runs of up to this many rows.
 const ROWS_IN_A_RUN: usize = 32;
+/// After so many rounds with too few primes, the stored batches are computed again.
+const SUSPECT_ROUNDS: usize = 6;
 
 /// The cost of counts of so many bits, at so many points, with so many entries in all.
 pub fn cost(circuit: &Circuit, plan: &Plan, bits: f64, points: f64, rows: f64, entries: f64) -> Cost {
@@ -62,6 +64,10 @@ impl Solver<'_> {
             }
         };
         let (mut supply, mut batches) = (primes(self.seed), Vec::<Vec<u64>>::new());
+        let solve = |primes: [u64; LANES]| {
+            lanes::run(self.simd, primes, Batch { circuit, plan, layout, primes, job })
+        };
+        let mut rounds = 0;
         loop {
             job.admit("this series", cost(circuit, plan, bits, layout.points as f64, rows, entries), WAY_ON)?;
             if primes_for(bits) > (SUPPLY - LANES) as f64 || plan.order >= MAX_LENGTH {
@@ -79,11 +85,17 @@ impl Solver<'_> {
                 .collect();
             let (fresh, _) = fresh.as_chunks::<LANES>();
             let units = Units { stage: STAGE, count: fresh.len() };
-            batches.extend(job.map_units(units, |unit| {
-                lanes::run(self.simd, fresh[unit], Batch { circuit, plan, layout, primes: fresh[unit], job })
-            })?);
+            batches.extend(job.map_units(units, |unit| solve(fresh[unit]))?);
             if let Some(counts) = lift(circuit, layout, &batches, job)? {
                 return Ok(counts);
+            }
+            rounds += 1;
+            // No number of primes confirms a count from a wrong residue, as a stored batch might hold.
+            if rounds == SUSPECT_ROUNDS && job.is_recorded() {
+                parallel::for_each(batches.len(), &|i| {
+                    let is_right = solve(std::array::from_fn(|lane| batches[i][lane]))? == batches[i];
+                    if is_right { Ok(()) } else { Err(damaged().within("a stored state")) }
+                })?;
             }
             bits = (50 * LANES * batches.len()) as f64 * if batches.len() < 8 { 2.0 } else { 1.25 };
         }
